@@ -4,7 +4,7 @@
 
 use rscl_scal::{Complex, Factor, Real};
 
-use crate::plan::Passes::{self, One, Two};
+use crate::passes::Passes::{self, One, Two};
 use crate::reciprocal::conjugate_over_norm_sqr;
 
 #[inline(always)]

@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 mod default;
+mod passes;
 mod plan;
 mod published;
 mod reciprocal;

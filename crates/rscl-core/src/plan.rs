@@ -4,6 +4,7 @@ use core::{fmt, iter};
 
 use rscl_scal::{Factor, Scal, Scalar, Scales, Strided};
 
+use crate::passes::Passes;
 use crate::{default, published};
 
 /// A way to turn a divisor into a [`Plan`].
@@ -26,13 +27,6 @@ impl Algorithm {
             Self::Published => Plan::published(a),
         }
     }
-}
-
-/// The factors that an algorithm chose, in the order in which they are applied.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Passes<R> {
-    One(Factor<R>),
-    Two(Factor<R>, Factor<R>),
 }
 
 /// The one or two multiplications that divide by a scalar of type `A`.

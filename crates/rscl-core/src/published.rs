@@ -6,7 +6,7 @@
 
 use rscl_scal::{Complex, Factor, Real};
 
-use crate::plan::Passes::{self, One, Two};
+use crate::passes::Passes::{self, One, Two};
 
 pub(crate) fn passes<R: Real>(a: Complex<R>) -> Passes<R> {
     if a.im.is_zero() {
