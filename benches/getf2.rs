@@ -10,9 +10,9 @@ use std::time::Instant;
 
 use rscl::factor::{Shape, Status, getf2};
 use rscl::{Algorithm, Complex64, Native, Scal, Vendor};
-use rscl_matrix::families::Source;
-use rscl_matrix::libraries::{OPENBLAS, REFERENCE_LAPACK, SCIPY_OPENBLAS};
-use rscl_matrix::statistics::{Ratio, Spread};
+use rscl_oracle::Random;
+use rscl_timing::statistics::{Ratio, Spread};
+use rscl_vendors::{OPENBLAS, REFERENCE_LAPACK, SCIPY_OPENBLAS};
 
 const ROUNDS: usize = 31;
 
@@ -41,16 +41,16 @@ fn vendors() -> Vec<(String, Zgetf2)> {
 
 fn main() {
     let vendors = vendors();
-    let mut source = Source::new(1);
+    let mut random = Random::new(1);
     println!(
         "Median of {ROUNDS} interleaved rounds, a copy of the matrix included. A ratio above 1 means rscl is faster."
     );
     for order in [8, 16, 32, 64, 128, 256] {
-        let original = source.vector::<Complex64>(order * order, -1..=0);
+        let original = random.vector::<Complex64>(order * order, -1..=0);
         let (mut a, mut pivots, mut ipiv) = (original.clone(), vec![0; order], vec![0; order]);
         let repeats = (2_000_000 / order.pow(3)).max(1);
         let mut times = vec![Vec::new(); 1 + vendors.len()];
-        for contender in (0..ROUNDS).flat_map(|_| source.permutation(1 + vendors.len())) {
+        for contender in (0..ROUNDS).flat_map(|_| random.permutation(1 + vendors.len())) {
             let start = Instant::now();
             for _ in 0..repeats {
                 a.copy_from_slice(black_box(&original));

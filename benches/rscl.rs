@@ -4,7 +4,8 @@ use std::hint::black_box;
 
 use criterion::{BenchmarkId, Criterion, Throughput};
 use rscl::{Plan, Scalar, Scales};
-use rscl_matrix::{PerRoutine, Routine, timing};
+use rscl_oracle::{PerRoutine, Routine};
+use rscl_timing::workloads;
 
 const LENGTHS: [usize; 4] = [4, 100, 16_384, 1 << 22];
 
@@ -18,8 +19,8 @@ fn group<A: Scalar, T: Scalar>(
         group.throughput(Throughput::Elements(len as u64));
         group.bench_function(BenchmarkId::from_parameter(len), |bencher| {
             let mut x = vec![T::zero(); len];
-            timing::fill(&mut x);
-            let mut divisors = timing::ordinary_pair::<A>().into_iter().cycle();
+            workloads::fill(&mut x);
+            let mut divisors = workloads::ordinary_pair::<A>().into_iter().cycle();
             bencher.iter(|| divide(black_box(divisors.next().unwrap()), black_box(&mut x)));
         });
     }
@@ -34,7 +35,7 @@ impl PerRoutine for Groups<'_> {
         let Self(criterion, routine) = self;
         let name = |contender: &str| format!("{}rscl/{contender}", routine.name());
         group::<A, T>(criterion, &name("division loop"), |a, x| {
-            x.iter_mut().for_each(|x| *x = timing::divide(*x, a))
+            x.iter_mut().for_each(|x| *x = workloads::divide(*x, a))
         });
         group::<A, T>(criterion, &name("default backend"), rscl::rscl);
         for backend in rscl_tests::backends() {

@@ -4,10 +4,11 @@ use std::str::FromStr;
 use std::thread;
 
 use rscl::{Complex, Plan, Real, Scal, Scalar, Scales, Strided, conformance};
-use rscl_matrix::contract::Expected;
-use rscl_matrix::families::{Family, Sample, Source};
-use rscl_matrix::oracle::{narrow, widen};
-use rscl_matrix::{PerRoutine, Routine};
+use rscl_oracle::Random;
+use rscl_oracle::contract::Expected;
+use rscl_oracle::exact::{narrow, widen};
+use rscl_oracle::families::{Family, Sample};
+use rscl_oracle::{PerRoutine, Routine};
 use rscl_tests::{backends, cases};
 
 fn assert_contract<A: Scalar, T: Scalar>(
@@ -76,7 +77,7 @@ impl PerRoutine for MixedVectors {
     type Output = ();
 
     fn run<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(self) {
-        let mut before = Source::new(2).vector::<T>(4500, -8..=8);
+        let mut before = Random::new(2).vector::<T>(4500, -8..=8);
         let specials = [f64::NAN, f64::INFINITY, 0.0].into_iter().cycle();
         for (element, special) in before.iter_mut().step_by(7).zip(specials) {
             *element = narrow(Complex::new(special, 1.0));

@@ -3,8 +3,8 @@
 use libm::scalbn;
 use rscl::factor::{Reflector, larfg};
 use rscl::{Algorithm, Complex32, Complex64, Native, Real, Scal, Scalar, Strided};
-use rscl_matrix::families::Source;
-use rscl_matrix::oracle::{narrow, unit_roundoff, widen};
+use rscl_oracle::Random;
+use rscl_oracle::exact::{narrow, unit_roundoff, widen};
 use rscl_tests::backends;
 use rscl_tests::exact::ExactComplex;
 
@@ -49,10 +49,10 @@ fn assert_reflects<T: Scalar>(backend: &dyn Scal, algorithm: Algorithm, original
 fn reflects<T: Scalar>() {
     let max = T::Real::MAX_EXPONENT;
     let least = 2 - max - T::Real::PRECISION;
-    let mut source = Source::new(7);
+    let mut random = Random::new(7);
     for backend in backends() {
         for len in [2, 3, 40] {
-            assert_reflects(&*backend, Algorithm::Published, &source.vector::<T>(len, -2..=2));
+            assert_reflects(&*backend, Algorithm::Published, &random.vector::<T>(len, -2..=2));
             for exponents in [
                 -2..=2,
                 max - 6..=max - 4,
@@ -61,7 +61,7 @@ fn reflects<T: Scalar>() {
                 least..=max - 4,
                 max / 4 - 2..=max / 4,
             ] {
-                assert_reflects(&*backend, Algorithm::Default, &source.vector::<T>(len, exponents));
+                assert_reflects(&*backend, Algorithm::Default, &random.vector::<T>(len, exponents));
             }
         }
     }

@@ -1,9 +1,9 @@
 //! The native kernel on each instruction set, at every length, alignment and several strides.
 
 use rscl::{Complex, Factor, Isa, Native, Real, Scalar, Scales, Strided};
-use rscl_matrix::families::Source;
-use rscl_matrix::oracle::{narrow, widen};
-use rscl_matrix::{PerRoutine, Routine};
+use rscl_oracle::Random;
+use rscl_oracle::exact::{narrow, widen};
+use rscl_oracle::{PerRoutine, Routine};
 
 const REGISTER_BYTES: usize = 64;
 
@@ -38,7 +38,7 @@ impl PerRoutine for EveryLayout {
         let guard = REGISTER_BYTES / size_of::<T::Real>();
         // Past 130, the lengths at which `f32` vectors are peeled and then unrolled.
         let lengths = (0..=130).chain([191, 192, 193, 255, 300]);
-        let original = Source::new(5).vector::<T::Real>(300 * 17 * parts + 3 * guard, -9..=9);
+        let original = Random::new(5).vector::<T::Real>(300 * 17 * parts + 3 * guard, -9..=9);
         let mut buffer = original.clone();
 
         for (len, stride) in lengths.flat_map(|len| [1, 2, 3, 4, 17].map(|stride| (len, stride))) {
@@ -138,7 +138,7 @@ fn a_foreign_instruction_set_is_refused() {
 fn threads_give_the_bits_of_one_thread() {
     let native = Native::new();
     let alpha = Factor::Complex(Complex::new(0.7, -1.3));
-    let original = Source::new(6).vector::<Complex<f64>>(3_700_001, -9..=9);
+    let original = Random::new(6).vector::<Complex<f64>>(3_700_001, -9..=9);
     for (threads, stride) in [(1, 1), (2, 1), (3, 2), (7, 1), (7, 17)] {
         let mut x = original.clone();
         let vector = Strided::new(&mut x, original.len().div_ceil(stride), stride).unwrap();

@@ -6,14 +6,12 @@ use std::fs;
 use std::path::Path;
 
 use rscl::{Complex64, LoadErrorKind, Plan, Scal, Strided, Vendor, conformance};
-use rscl_matrix::libraries::{
-    self, BLIS, BLIS_AS_LIBBLAS, OPENBLAS, OPENBLAS_ILP64, SCIPY_OPENBLAS,
-};
 use rscl_tests::{load, mock};
+use rscl_vendors::{BLIS, BLIS_AS_LIBBLAS, OPENBLAS, OPENBLAS_ILP64, SCIPY_OPENBLAS};
 
 #[test]
 fn each_library_tells_what_it_is() {
-    let mkl = cfg!(target_arch = "x86_64").then_some((libraries::MKL, Vendor::Mkl));
+    let mkl = cfg!(target_arch = "x86_64").then_some((rscl_vendors::MKL, Vendor::Mkl));
     let others = [
         (OPENBLAS, Vendor::OpenBlas),
         (OPENBLAS_ILP64, Vendor::OpenBlas),

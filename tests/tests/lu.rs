@@ -3,8 +3,8 @@
 use libm::scalbn;
 use rscl::factor::{Error, Shape, Status, getf2, solve};
 use rscl::{Algorithm, Complex, Complex32, Complex64, Native, Real, Scal, Scalar};
-use rscl_matrix::families::Source;
-use rscl_matrix::oracle::{narrow, unit_roundoff, widen};
+use rscl_oracle::Random;
+use rscl_oracle::exact::{narrow, unit_roundoff, widen};
 use rscl_tests::backends;
 use rscl_tests::exact::ExactComplex;
 
@@ -57,10 +57,10 @@ fn assert_backward_stable<T: Scalar>(
     exponent: impl Fn(usize, usize) -> i32,
 ) {
     let ld = rows + 2;
-    let mut source = Source::new((rows * 100 + columns) as u64);
+    let mut random = Random::new((rows * 100 + columns) as u64);
     let mut original = vec![narrow::<T>(Complex::new(7.0, 7.0)); ld * columns];
     for (i, j) in (0..columns).flat_map(|j| (0..rows).map(move |i| (i, j))) {
-        original[i + j * ld] = narrow(source.complex(exponent(i, j) - 2..=exponent(i, j)));
+        original[i + j * ld] = narrow(random.complex(exponent(i, j) - 2..=exponent(i, j)));
     }
     let steps = rows.min(columns);
     let (mut a, mut pivots) = (original.clone(), vec![0; steps]);

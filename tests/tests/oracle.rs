@@ -3,8 +3,8 @@
 use std::str::FromStr;
 
 use rscl::{Complex, Complex64, Real};
-use rscl_matrix::contract::Expected;
-use rscl_matrix::oracle::{Quotient, narrow, widen};
+use rscl_oracle::contract::Expected;
+use rscl_oracle::exact::{Quotient, narrow, widen};
 use rscl_tests::cases;
 
 const INF: f64 = f64::INFINITY;

@@ -4,9 +4,9 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use rscl::{Complex, Complex32, Complex64, Factor, LayoutError, Plan, Real, Strided};
-use rscl_matrix::families::Family;
-use rscl_matrix::oracle::{Quotient, widen};
-use rscl_matrix::timing;
+use rscl_oracle::exact::{Quotient, widen};
+use rscl_oracle::families::Family;
+use rscl_timing::workloads;
 // Links the provider of the feature `blas`.
 use rscl_tests as _;
 
@@ -57,7 +57,7 @@ fn a_real_valued_divisor_gives_a_real_factor() {
 #[test]
 fn the_timed_divisors_take_the_passes_that_they_are_named_for() {
     fn passes<A: rscl::Scalar>() -> [[usize; 2]; 2] {
-        [timing::ordinary_pair::<A>(), timing::two_pass_pair()]
+        [workloads::ordinary_pair::<A>(), workloads::two_pass_pair()]
             .map(|pair| pair.map(|a| Plan::new(a).factors().count()))
     }
     for found in [passes::<f32>(), passes::<f64>(), passes::<Complex32>(), passes::<Complex64>()] {
@@ -118,7 +118,9 @@ fn the_single_threaded_path_does_not_allocate() {
     let at_start = ALLOCATIONS.get();
     let mut x = std::hint::black_box(vec![Complex64::new(1.0, 2.0); 10_000]);
     assert_eq!(ALLOCATIONS.get(), at_start + 1, "the counter works");
-    for a in [timing::ordinary_pair::<Complex64>(), timing::two_pass_pair()].into_iter().flatten() {
+    for a in
+        [workloads::ordinary_pair::<Complex64>(), workloads::two_pass_pair()].into_iter().flatten()
+    {
         Plan::new(a).apply(&rscl::Native::new(), &mut x);
         Plan::published(a).apply(&rscl::Native::new(), &mut x);
     }

@@ -4,9 +4,9 @@ use std::cell::RefCell;
 use std::str::FromStr;
 
 use rscl::{Complex, Complex32, Complex64, Plan, Real, Scal, Scalar, Scales, Strided};
-use rscl_matrix::contract::{Expected, paper_bound};
-use rscl_matrix::families::Family;
-use rscl_matrix::oracle::{Quotient, widen};
+use rscl_oracle::contract::{Expected, paper_bound};
+use rscl_oracle::exact::{Quotient, widen};
+use rscl_oracle::families::Family;
 use rscl_tests::{backends, cases};
 
 type Call = (&'static str, Complex64);

@@ -3,22 +3,22 @@
 use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
-use rscl_matrix::libraries::{self, Library};
+use rscl_vendors::Library;
 
 use crate::cli::BackendOptions;
 use crate::results::{Absent, Backend, NATIVE, Outcome};
-use crate::worker::{Source, Worker};
+use crate::worker::{Origin, Worker};
 use crate::{machine, project};
 
 /// The backends that were found, and those that were not.
 #[derive(Debug, Default)]
 pub(crate) struct Roster {
-    pub(crate) present: Vec<(Backend, Source)>,
+    pub(crate) present: Vec<(Backend, Origin)>,
     pub(crate) absent: Vec<Absent>,
 }
 
-/// A backend to try: its source, or why it has none.
-type Candidate = (String, Result<Source, String>);
+/// A backend to try: its origin, or why it has none.
+type Candidate = (String, Result<Origin, String>);
 
 pub(crate) fn discover(options: &BackendOptions) -> Result<Roster> {
     // Bad flags are refused before anything is installed.
@@ -28,13 +28,13 @@ pub(crate) fn discover(options: &BackendOptions) -> Result<Roster> {
     }
     let mut worker = Worker::new(machine::cores(), Duration::from_secs(1));
     let mut roster = Roster::default();
-    for (name, source) in candidates(options)? {
+    for (name, origin) in candidates(options)? {
         let asked_for =
             options.backend.contains(&name) || options.blas.iter().any(|(given, _)| *given == name);
-        let reason = match source {
-            Ok(source) => match worker.describe(&source)? {
+        let reason = match origin {
+            Ok(origin) => match worker.describe(&origin)? {
                 Outcome::Done(backend) => {
-                    roster.present.push((Backend { name, ..backend }, source));
+                    roster.present.push((Backend { name, ..backend }, origin));
                     continue;
                 }
                 Outcome::Invalid(reason) => reason,
@@ -61,16 +61,16 @@ pub(crate) fn not_installed(registry: &str, package: &str) -> String {
 fn candidates(options: &BackendOptions) -> Result<Vec<Candidate>> {
     let installed = |name: &str, library: Library, registry: &str| {
         let advice = || not_installed(registry, library.package);
-        (name.to_owned(), library.find().map(Source::Path).ok_or_else(advice))
+        (name.to_owned(), library.find().map(Origin::Path).ok_or_else(advice))
     };
     let mut all: Vec<Candidate> = vec![
-        (NATIVE.to_owned(), Ok(Source::Native(options.isa.clone()))),
-        installed("openblas", libraries::OPENBLAS, "Debian"),
-        ("reference".to_owned(), Ok(Source::Reference)),
-        installed("blis", libraries::BLIS, "Debian"),
+        (NATIVE.to_owned(), Ok(Origin::Native(options.isa.clone()))),
+        installed("openblas", rscl_vendors::OPENBLAS, "Debian"),
+        ("reference".to_owned(), Ok(Origin::Reference)),
+        installed("blis", rscl_vendors::BLIS, "Debian"),
     ];
     let reserved = all.len();
-    let from_pypi = ["scipy-openblas", "mkl"].into_iter().zip(libraries::PYPI);
+    let from_pypi = ["scipy-openblas", "mkl"].into_iter().zip(rscl_vendors::PYPI);
     // A library given by path takes the place of the PyPI one of that name.
     let not_given =
         from_pypi.filter(|(name, _)| options.blas.iter().all(|(given, _)| given != name));
@@ -82,7 +82,7 @@ fn candidates(options: &BackendOptions) -> Result<Vec<Candidate>> {
                 if at < reserved { "belongs to a built-in backend" } else { "is given twice" };
             bail!("--blas: the name `{name}` {why}");
         }
-        all.push((name.clone(), Ok(Source::Path(path.clone()))));
+        all.push((name.clone(), Ok(Origin::Path(path.clone()))));
     }
     let names: Vec<&str> = all.iter().map(|(name, _)| name.as_str()).collect();
     for wanted in &options.backend {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, value_parser};
 use rscl::Isa;
-use rscl_matrix::Routine;
+use rscl_oracle::Routine;
 
 /// Compares the accuracy and speed of rscl's backends, and runs the project's checks.
 #[derive(Debug, Parser)]

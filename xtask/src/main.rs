@@ -57,7 +57,7 @@ fn measure_and_report(
     matrices: Matrices,
     default_folder: &str,
 ) -> Result<()> {
-    let target = rscl_matrix::libraries::workspace().join("target");
+    let target = rscl_vendors::workspace().join("target");
     let folder = options.out.clone().unwrap_or_else(|| target.join(default_folder));
     let roster = backends::discover(&options.backends)?;
     let schedule = measure::Schedule::new(options, matrices, machine::describe())?;

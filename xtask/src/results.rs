@@ -7,8 +7,8 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use rscl_matrix::Routine;
-use rscl_matrix::families::Family;
+use rscl_oracle::Routine;
+use rscl_oracle::families::Family;
 use serde::{Deserialize, Serialize};
 
 pub(crate) const FORMAT_VERSION: u64 = 1;

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 use rscl::{Complex64, Real, Scalar, Scales};
-use rscl_matrix::PerRoutine;
-use rscl_matrix::contract::{Expected, paper_bound};
-use rscl_matrix::families::{Family, Sample};
-use rscl_matrix::oracle::{unit_roundoff, widen};
+use rscl_oracle::PerRoutine;
+use rscl_oracle::contract::{Expected, paper_bound};
+use rscl_oracle::exact::{unit_roundoff, widen};
+use rscl_oracle::families::{Family, Sample};
 
 use super::progress::Progress;
 use super::{Schedule, alternatives};
@@ -57,13 +57,13 @@ impl PerRoutine for Column<'_> {
         };
 
         let mut rows = Vec::new();
-        for (backend, source) in &self.roster.present {
+        for (backend, origin) in &self.roster.present {
             let own = backend.own_rscl.contains(&routine).then_some(Method::VendorRscl);
             for method in [Method::Default, Method::Published].into_iter().chain(own) {
                 rows.push(row(
                     Some(backend.name.clone()),
                     method,
-                    self.worker.divide(source, method, self.inputs)?,
+                    self.worker.divide(origin, method, self.inputs)?,
                 ));
             }
         }

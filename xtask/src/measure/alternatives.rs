@@ -1,8 +1,8 @@
 //! The ways to divide that rscl competes with.
 
 use rscl::{Complex, Complex32, Complex64, Real, Scalar};
-use rscl_matrix::oracle::{narrow, widen};
-use rscl_matrix::timing;
+use rscl_oracle::exact::{narrow, widen};
+use rscl_timing::workloads;
 
 use crate::results::Method;
 
@@ -12,7 +12,7 @@ pub(super) type Divide<A, T> = fn(T, A) -> T;
 /// Those that apply to a divisor of type `A`.
 pub(super) fn list<A: Scalar<Real = T::Real>, T: Scalar>() -> Vec<(Method, Divide<A, T>)> {
     let mut methods: Vec<(Method, Divide<A, T>)> =
-        vec![(Method::Operator, timing::divide), (Method::Reciprocal, times_reciprocal)];
+        vec![(Method::Operator, workloads::divide), (Method::Reciprocal, times_reciprocal)];
     if A::IS_COMPLEX {
         methods.push((Method::Fdiv, fdiv));
         methods

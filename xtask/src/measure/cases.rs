@@ -1,7 +1,7 @@
 //! The axes of the speed matrix.
 
 use anyhow::{Result, ensure};
-use rscl_matrix::Routine;
+use rscl_oracle::Routine;
 
 use crate::cli::{RunOptions, Size};
 use crate::results::{Case, Machine};

@@ -10,7 +10,7 @@ mod speed;
 use std::time::{Duration, SystemTime};
 
 use anyhow::Result;
-use rscl_matrix::Routine;
+use rscl_oracle::Routine;
 
 use crate::backends::Roster;
 use crate::cli::{Matrices, RunOptions};

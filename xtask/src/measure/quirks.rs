@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use rscl::Complex64;
-use rscl_matrix::Routine;
+use rscl_oracle::Routine;
 
 use crate::backends::Roster;
 use crate::results::QuirkRow;
@@ -32,8 +32,8 @@ pub(super) fn measure(
                 Some(exact) => show(exact, complex_vector),
                 None => if needs_nan { "a NaN" } else { "not finite" }.to_owned(),
             };
-            for (backend, source) in &roster.present {
-                let results = worker.multiply(source, routine, alpha, x)?;
+            for (backend, origin) in &roster.present {
+                let results = worker.multiply(origin, routine, alpha, x)?;
                 rows.push(QuirkRow {
                     backend: backend.name.clone(),
                     routine,

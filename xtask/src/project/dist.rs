@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
-use rscl_matrix::libraries::workspace;
+use rscl_vendors::workspace;
 use serde_json::Value;
 
 /// The built libraries, and what a program that links the static one also needs.

@@ -6,7 +6,7 @@ mod packages;
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
-use rscl_matrix::libraries::workspace;
+use rscl_vendors::workspace;
 
 pub(crate) use self::dist::dist;
 pub(crate) use self::packages::install_vendors;

@@ -4,7 +4,7 @@ use std::io;
 use std::process::Command;
 
 use anyhow::{Context, Result, bail};
-use rscl_matrix::libraries::{PYPI, pypi_prefix};
+use rscl_vendors::{PYPI, pypi_prefix};
 
 use super::run;
 

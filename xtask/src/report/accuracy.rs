@@ -1,8 +1,8 @@
 //! What the report says about accuracy.
 
 use anyhow::Result;
-use rscl_matrix::Routine;
-use rscl_matrix::families::Family;
+use rscl_oracle::Routine;
+use rscl_oracle::families::Family;
 
 use super::charts::{self, Line, Stroke};
 use super::document::{Block, Cell, Tone, cell, distinct, label, number};

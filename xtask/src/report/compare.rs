@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rscl_matrix::statistics::Ratio;
+use rscl_timing::statistics::Ratio;
 
 use super::document::{Block, cell, label, number};
 use super::setup::describe_machine;

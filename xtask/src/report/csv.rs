@@ -1,7 +1,7 @@
 //! The three matrices as CSV, one cell per row.
 
 use anyhow::Result;
-use rscl_matrix::statistics::Spread;
+use rscl_timing::statistics::Spread;
 
 use crate::results::{Errors, Results};
 

@@ -1,7 +1,7 @@
 //! What the report says about speed.
 
 use anyhow::Result;
-use rscl_matrix::statistics::{Ratio, Spread};
+use rscl_timing::statistics::{Ratio, Spread};
 
 use super::charts::{self, Line, Stroke};
 use super::document::{Block, Cell, Tone, cell, distinct, label, number};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rscl_matrix::statistics::{Ratio, Spread};
+use rscl_timing::statistics::{Ratio, Spread};
 
 use crate::results::{Case, Contender, NATIVE, Results, SpeedRow};
 

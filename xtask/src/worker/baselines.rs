@@ -4,11 +4,11 @@ use std::hint::black_box;
 
 use pulp::{Arch, Simd, WithSimd};
 use rscl::{Scalar, Strided};
-use rscl_matrix::timing;
+use rscl_timing::workloads;
 
 /// The loop that a user would write, as the stock release profile compiles it.
 pub(super) fn divide<A: Scalar<Real = T::Real>, T: Scalar>(a: A, mut x: Strided<'_, T>) {
-    let divide = |element: &mut T| *element = timing::divide(*element, a);
+    let divide = |element: &mut T| *element = workloads::divide(*element, a);
     match x.as_mut_slice() {
         Some(elements) => elements.iter_mut().for_each(divide),
         None => x.iter_mut().for_each(divide),

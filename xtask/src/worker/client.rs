@@ -9,10 +9,10 @@ use std::{env, thread};
 
 use anyhow::{Context, Result};
 use rscl::Complex64;
-use rscl_matrix::Routine;
+use rscl_oracle::Routine;
 use serde::de::DeserializeOwned;
 
-use super::{ANSWER, Bits, HEARTBEAT, Inputs, Source, Task, from_bits, to_bits};
+use super::{ANSWER, Bits, HEARTBEAT, Inputs, Origin, Task, from_bits, to_bits};
 use crate::results::{Backend, Case, Contender, Method, Outcome};
 
 /// The patience for loading a library, and for our own code, which no busy machine should exhaust.
@@ -32,77 +32,77 @@ impl Worker {
     }
 
     /// Loads a backend. The outcome is `Invalid` if it is refused.
-    pub(crate) fn describe(&mut self, source: &Source) -> Result<Outcome<Backend>> {
-        let outcome = self.exchange(source, &Task::Describe, LONG_WAIT)?;
+    pub(crate) fn describe(&mut self, origin: &Origin) -> Result<Outcome<Backend>> {
+        let outcome = self.exchange(origin, &Task::Describe, LONG_WAIT)?;
         if let (Outcome::Done(_), Some(process)) = (&outcome, &mut self.process) {
-            process.loaded.insert(source.clone());
+            process.loaded.insert(origin.clone());
         }
         Ok(outcome)
     }
 
     pub(crate) fn divide(
         &mut self,
-        source: &Source,
+        origin: &Origin,
         method: Method,
         inputs: Inputs,
     ) -> Result<Outcome<Vec<Complex64>>> {
-        self.values(source, &Task::Divide(method, inputs), inputs.count)
+        self.values(origin, &Task::Divide(method, inputs), inputs.count)
     }
 
     pub(crate) fn multiply(
         &mut self,
-        source: &Source,
+        origin: &Origin,
         routine: Routine,
         alpha: Complex64,
         x: Complex64,
     ) -> Result<Outcome<Vec<Complex64>>> {
-        self.values(source, &Task::Multiply { routine, alpha: to_bits(alpha), x: to_bits(x) }, 0)
+        self.values(origin, &Task::Multiply { routine, alpha: to_bits(alpha), x: to_bits(x) }, 0)
     }
 
     pub(crate) fn time(
         &mut self,
-        source: &Source,
+        origin: &Origin,
         contender: Contender,
         case: Case,
         nanoseconds: f64,
     ) -> Result<Outcome<f64>> {
         let allowance = case.len * case.stride / 4 + (4e-3 * nanoseconds) as usize;
-        self.ask(source, &Task::Time { contender, case, nanoseconds }, allowance)
+        self.ask(origin, &Task::Time { contender, case, nanoseconds }, allowance)
     }
 
     fn values(
         &mut self,
-        source: &Source,
+        origin: &Origin,
         task: &Task,
         count: usize,
     ) -> Result<Outcome<Vec<Complex64>>> {
-        let outcome: Outcome<Vec<Bits>> = self.ask(source, task, 2 * count)?;
+        let outcome: Outcome<Vec<Bits>> = self.ask(origin, task, 2 * count)?;
         Ok(outcome.map(|values| values.into_iter().map(from_bits).collect()))
     }
 
     /// `extra_microseconds` allows for work between two signs of progress.
     fn ask<T: DeserializeOwned>(
         &mut self,
-        source: &Source,
+        origin: &Origin,
         task: &Task,
         extra_microseconds: usize,
     ) -> Result<Outcome<T>> {
-        if !self.process.as_ref().is_some_and(|process| process.loaded.contains(source))
-            && let Some(failure) = self.describe(source)?.failure()
+        if !self.process.as_ref().is_some_and(|process| process.loaded.contains(origin))
+            && let Some(failure) = self.describe(origin)?.failure()
         {
             return Ok(Outcome::Crashed(format!("it did not load again ({failure})")));
         }
-        let timeout = if matches!(source, Source::Native(_)) {
+        let timeout = if matches!(origin, Origin::Native(_)) {
             self.timeout.max(LONG_WAIT)
         } else {
             self.timeout
         };
-        self.exchange(source, task, timeout + Duration::from_micros(extra_microseconds as u64))
+        self.exchange(origin, task, timeout + Duration::from_micros(extra_microseconds as u64))
     }
 
     fn exchange<T: DeserializeOwned>(
         &mut self,
-        source: &Source,
+        origin: &Origin,
         task: &Task,
         timeout: Duration,
     ) -> Result<Outcome<T>> {
@@ -112,7 +112,7 @@ impl Worker {
         };
         // A failed write means a dead child, which the read below reports.
         let _ =
-            process.requests.write_all((serde_json::to_string(&(source, task))? + "\n").as_bytes());
+            process.requests.write_all((serde_json::to_string(&(origin, task))? + "\n").as_bytes());
         let deadline = || Instant::now() + timeout;
         let (mut until, mut printed) = (deadline(), String::new());
         loop {
@@ -143,7 +143,7 @@ struct Process {
     child: Child,
     requests: ChildStdin,
     lines: Receiver<String>,
-    loaded: HashSet<Source>,
+    loaded: HashSet<Origin>,
 }
 
 impl Process {

@@ -7,10 +7,10 @@ use std::{env, mem};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use rscl::{Blas, Isa, Native, Scal, Scalar, Strided};
-use rscl_matrix::Routine;
-use rscl_matrix::libraries::REFERENCE_LAPACK;
+use rscl_oracle::Routine;
+use rscl_vendors::REFERENCE_LAPACK;
 
-use super::Source;
+use super::Origin;
 use crate::backends::not_installed;
 use crate::results::Backend;
 
@@ -24,29 +24,29 @@ pub(super) enum Loaded {
 }
 
 impl Loaded {
-    pub(super) fn new(source: &Source) -> Result<Self> {
-        let blas = match source {
-            Source::Native(None) => {
+    pub(super) fn new(origin: &Origin) -> Result<Self> {
+        let blas = match origin {
+            Origin::Native(None) => {
                 let native = Native::new();
                 // Only a build of the whole workspace with vendor features differs.
                 let is_default = rscl::default_backend()
                     .is_ok_and(|default| default.identity() == native.identity());
                 return Ok(if is_default { Self::Default(native) } else { Self::Forced(native) });
             }
-            Source::Native(Some(name)) => {
+            Origin::Native(Some(name)) => {
                 let isa = Isa::available()
                     .find(|isa| isa.name() == name)
                     .context("no such instruction set")?;
                 return Ok(Self::Forced(Native::with_isa(isa)?));
             }
-            Source::Reference => reference_blas()?,
+            Origin::Reference => reference_blas()?,
             // SAFETY: the user named this library or installed it, and it runs in a process of its own.
-            Source::Path(path) => unsafe { Blas::load(path) }?,
+            Origin::Path(path) => unsafe { Blas::load(path) }?,
         };
         if blas.threads().is_some() {
             blas.set_threads(NonZeroUsize::try_from(rayon::current_num_threads())?)?;
         }
-        let lapack = if *source == Source::Reference { reference_lapack(&blas).ok() } else { None };
+        let lapack = if *origin == Origin::Reference { reference_lapack(&blas).ok() } else { None };
         Ok(Self::Vendor {
             lapack: Box::new(lapack.unwrap_or_else(|| blas.clone())),
             blas: Box::new(blas),

@@ -11,8 +11,8 @@ mod stopwatch;
 
 use std::path::PathBuf;
 
-use rscl_matrix::Routine;
-use rscl_matrix::families::Family;
+use rscl_oracle::Routine;
+use rscl_oracle::families::Family;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::client::Worker;
@@ -21,7 +21,7 @@ use crate::results::{Case, Contender, Method};
 
 /// Where a backend comes from.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub(crate) enum Source {
+pub(crate) enum Origin {
     /// With the name of a forced instruction set, if any.
     Native(Option<String>),
     Reference,

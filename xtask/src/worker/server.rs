@@ -6,34 +6,34 @@ use std::io;
 
 use anyhow::{Result, bail};
 use rscl::{Factor, Plan, Scalar, Scales, Strided};
-use rscl_matrix::PerRoutine;
-use rscl_matrix::oracle::{narrow, widen};
+use rscl_oracle::PerRoutine;
+use rscl_oracle::exact::{narrow, widen};
 use serde_json::{Value, json};
 
 use super::loaded::Loaded;
 use super::stopwatch::{Arena, Stopwatch};
-use super::{ANSWER, Bits, HEARTBEAT, Inputs, Source, Task, from_bits, to_bits};
+use super::{ANSWER, Bits, HEARTBEAT, Inputs, Origin, Task, from_bits, to_bits};
 use crate::results::Method;
 
 /// Answers one request per line until the parent closes the pipe.
 pub(crate) fn serve() -> Result<()> {
     let (mut backends, mut arena) = (HashMap::new(), Arena::default());
     for line in io::stdin().lines() {
-        let (source, task) = serde_json::from_str(&line?)?;
+        let (origin, task) = serde_json::from_str(&line?)?;
         let answer =
-            perform(&mut backends, &mut arena, source, task).map_err(|error| format!("{error:#}"));
+            perform(&mut backends, &mut arena, origin, task).map_err(|error| format!("{error:#}"));
         println!("\n{ANSWER}{}", serde_json::to_string(&answer)?);
     }
     Ok(())
 }
 
 fn perform(
-    backends: &mut HashMap<Source, Loaded>,
+    backends: &mut HashMap<Origin, Loaded>,
     arena: &mut Arena,
-    source: Source,
+    origin: Origin,
     task: Task,
 ) -> Result<Value> {
-    let backend = &*match backends.entry(source) {
+    let backend = &*match backends.entry(origin) {
         Entry::Occupied(entry) => entry.into_mut(),
         Entry::Vacant(entry) => {
             let backend = Loaded::new(entry.key())?;

@@ -4,8 +4,8 @@ use std::hint::black_box;
 
 use anyhow::{Context, Result, ensure};
 use rscl::{Factor, Plan, Scal, Scalar, Scales, Strided};
-use rscl_matrix::PerRoutine;
-use rscl_matrix::timing::{fill, is_steady, nanoseconds_per_call, ordinary_pair, two_pass_pair};
+use rscl_oracle::PerRoutine;
+use rscl_timing::workloads::{fill, is_steady, nanoseconds_per_call, ordinary_pair, two_pass_pair};
 
 use super::baselines;
 use super::loaded::Loaded;

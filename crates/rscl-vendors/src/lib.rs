@@ -9,13 +9,13 @@ use std::path::{Path, PathBuf};
 pub struct Library {
     /// The package that has it.
     pub package: &'static str,
-    source: Source,
+    registry: Registry,
     /// The names that its file may start with, the most preferred first.
     stems: &'static [&'static str],
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Source {
+enum Registry {
     /// The system's library folders, or this folder within them.
     System(&'static str),
     /// [`pypi_prefix`], under this folder of `site-packages` if any.
@@ -27,7 +27,7 @@ const fn system(
     folder: &'static str,
     stems: &'static [&'static str],
 ) -> Library {
-    Library { package, source: Source::System(folder), stems }
+    Library { package, registry: Registry::System(folder), stems }
 }
 
 /// The system's OpenBLAS.
@@ -44,12 +44,12 @@ pub const REFERENCE_LAPACK: Library = system("liblapack3", "lapack", &["liblapac
 /// Current OpenBLAS, from PyPI.
 pub const SCIPY_OPENBLAS: Library = Library {
     package: "scipy-openblas32",
-    source: Source::PyPi(Some("scipy_openblas32")),
+    registry: Registry::PyPi(Some("scipy_openblas32")),
     stems: &["libscipy_openblas"],
 };
 /// Current MKL, from PyPI. It exists for x86-64 only.
 pub const MKL: Library =
-    Library { package: "mkl", source: Source::PyPi(None), stems: &["libmkl_rt.so"] };
+    Library { package: "mkl", registry: Registry::PyPi(None), stems: &["libmkl_rt.so"] };
 
 /// The PyPI packages that exist for this architecture.
 pub const PYPI: &[Library] =
@@ -91,8 +91,8 @@ impl Library {
     }
 
     fn folders(self) -> Vec<PathBuf> {
-        match self.source {
-            Source::System(folder) => {
+        match self.registry {
+            Registry::System(folder) => {
                 let multiarch = format!("/usr/lib/{ARCH}-linux-gnu");
                 let roots = [
                     &multiarch,
@@ -104,7 +104,7 @@ impl Library {
                 ];
                 roots.map(|root| Path::new(root).join(folder)).into()
             }
-            Source::PyPi(module) => {
+            Registry::PyPi(module) => {
                 // Debian's pip adds `local` to a prefix and says `dist-packages`.
                 let libs = ["lib", "local/lib"].map(|lib| pypi_prefix().join(lib));
                 let Some(module) = module else { return libs.into() };

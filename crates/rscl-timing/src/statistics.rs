@@ -67,7 +67,7 @@ impl Ratio {
 #[cfg(test)]
 mod tests {
     use super::{Ratio, Spread};
-    use crate::families::Source;
+    use rscl_oracle::Random;
 
     #[test]
     fn quartiles_are_interpolated() {
@@ -77,10 +77,10 @@ mod tests {
 
     #[test]
     fn equal_contenders_tie_more_than_nine_times_in_ten() {
-        let mut source = Source::new(1);
+        let mut random = Random::new(1);
         for rounds in [3, 5, 7, 25] {
             let mut times = || -> Vec<f64> {
-                source.permutation(100)[..rounds].iter().map(|&at| 100.0 + at as f64).collect()
+                random.permutation(100)[..rounds].iter().map(|&at| 100.0 + at as f64).collect()
             };
             let ties = (0..1000).filter(|_| Ratio::paired(&times(), &times()).is_tie()).count();
             assert!(ties > 900, "{ties} ties in 1000, with {rounds} rounds");

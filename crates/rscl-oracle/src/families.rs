@@ -4,13 +4,11 @@ use std::ops::RangeInclusive;
 
 use libm::scalbn;
 use num_traits::float::FloatCore;
-use rand::seq::SliceRandom;
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-use rscl_scal::{Complex, Complex64, Real, Scalar};
+use rscl_scal::{Complex, Real, Scalar};
 use serde::{Deserialize, Serialize};
 
-use crate::oracle::{narrow, widen};
+use crate::Random;
+use crate::exact::{narrow, widen};
 
 /// One division, `x / a`.
 #[derive(Clone, Copy, Debug)]
@@ -102,55 +100,55 @@ impl Family {
             let pairs = |x: T| divisors.iter().map(move |&a| Sample { x, a });
             return special_values::<T>().into_iter().flat_map(pairs).collect();
         }
-        let mut source = Source::new(seed ^ ((self as u64) << 32));
-        (0..count).map(|_| self.draw(&mut source)).collect()
+        let mut random = Random::new(seed ^ ((self as u64) << 32));
+        (0..count).map(|_| self.draw(&mut random)).collect()
     }
 
-    fn draw<A: Scalar<Real = T::Real>, T: Scalar>(self, source: &mut Source) -> Sample<A, T> {
+    fn draw<A: Scalar<Real = T::Real>, T: Scalar>(self, random: &mut Random) -> Sample<A, T> {
         let (max, precision) = (T::Real::MAX_EXPONENT, T::Real::PRECISION);
         let least = 2 - max - precision;
         let mut at_an_end = |end: RangeInclusive<i32>| {
-            let other = if source.below(2) == 0 { least..=max } else { -4..=4 };
-            match source.below(3) {
-                0 => (source.complex(end.clone()), source.complex(end)),
-                1 => (source.complex(end), source.complex(other)),
-                _ => (source.complex(other), source.complex(end)),
+            let other = if random.below(2) == 0 { least..=max } else { -4..=4 };
+            match random.below(3) {
+                0 => (random.complex(end.clone()), random.complex(end)),
+                1 => (random.complex(end), random.complex(other)),
+                _ => (random.complex(other), random.complex(end)),
             }
         };
         let (x, a) = match self {
             Self::Huge => at_an_end(max - 3..=max),
             Self::Subnormal => at_an_end(least..=3 - max),
-            Self::Ordinary => (source.complex(-4..=4), source.complex(-4..=4)),
+            Self::Ordinary => (random.complex(-4..=4), random.complex(-4..=4)),
             Self::Uniform | Self::Special => {
-                (source.complex(least..=max), source.complex(least..=max))
+                (random.complex(least..=max), random.complex(least..=max))
             }
             Self::Lopsided => {
-                let larger = source.0.random_range(least + precision..=max);
+                let larger = random.integer(least + precision..=max);
                 let (p, q) =
-                    (source.real(larger..=larger), source.real(least..=larger - precision / 2));
-                let a = if A::IS_COMPLEX && source.below(2) == 0 {
+                    (random.real(larger..=larger), random.real(least..=larger - precision / 2));
+                let a = if A::IS_COMPLEX && random.below(2) == 0 {
                     Complex::new(q, p)
                 } else {
                     Complex::new(p, q)
                 };
-                (source.complex((larger - max + 4).max(least)..=(larger + max - 4).min(max)), a)
+                (random.complex((larger - max + 4).max(least)..=(larger + max - 4).min(max)), a)
             }
             Self::Axis => {
-                let range = if source.below(2) == 0 { least..=max } else { -4..=4 };
-                let (x, a) = (source.complex(range.clone()), source.complex(range));
-                match source.below(4) {
+                let range = if random.below(2) == 0 { least..=max } else { -4..=4 };
+                let (x, a) = (random.complex(range.clone()), random.complex(range));
+                match random.below(4) {
                     0 => (x, a.re.into()),
                     1 if A::IS_COMPLEX => (x, Complex::new(0.0, a.im)),
                     _ => (x.re.into(), a),
                 }
             }
             Self::NearOverflow => {
-                let exponent = source.0.random_range(least + 1..=-3);
-                let a = widen(narrow::<A>(source.complex(exponent - 1..=exponent)));
-                let roundings = f64::from(source.0.random_range(-16..=16));
+                let exponent = random.integer(least + 1..=-3);
+                let a = widen(narrow::<A>(random.complex(exponent - 1..=exponent)));
+                let roundings = f64::from(random.integer(-16..=16));
                 let length = 1.0 + scalbn(roundings, -precision);
                 let slope =
-                    if T::IS_COMPLEX && source.below(2) == 0 { source.real(-3..=-1) } else { 0.0 };
+                    if T::IS_COMPLEX && random.below(2) == 0 { random.real(-3..=-1) } else { 0.0 };
                 let direction = Complex::new(1.0, slope) * (length / libm::hypot(1.0, slope));
                 (a * T::Real::max_value().widen() * direction, a)
             }
@@ -169,44 +167,4 @@ fn special_values<T: Scalar>() -> Vec<T> {
         .iter()
         .flat_map(|&im| parts.iter().map(move |&re| narrow(Complex::new(re, im))))
         .collect()
-}
-
-/// Seeded random numbers with a chosen exponent.
-#[derive(Debug)]
-pub struct Source(ChaCha8Rng);
-
-impl Source {
-    /// A source that gives the same numbers on every machine.
-    pub fn new(seed: u64) -> Self {
-        Self(ChaCha8Rng::seed_from_u64(seed))
-    }
-
-    /// An integer in `0..limit`.
-    pub fn below(&mut self, limit: u32) -> u32 {
-        self.0.random_range(0..limit)
-    }
-
-    /// The indices `0..len` in a random order.
-    pub fn permutation(&mut self, len: usize) -> Vec<usize> {
-        let mut indices: Vec<usize> = (0..len).collect();
-        indices.shuffle(&mut self.0);
-        indices
-    }
-
-    /// A number of either sign whose exponent is uniform in `exponents`.
-    pub fn real(&mut self, exponents: RangeInclusive<i32>) -> f64 {
-        let sign = if self.0.random() { 1.0 } else { -1.0 };
-        // The limit keeps a significand from rounding up to 2 in `f32`.
-        scalbn(sign * self.0.random_range(1.0..1.999_999_9), self.0.random_range(exponents))
-    }
-
-    /// Two independent parts from [`real`](Self::real).
-    pub fn complex(&mut self, exponents: RangeInclusive<i32>) -> Complex64 {
-        Complex::new(self.real(exponents.clone()), self.real(exponents))
-    }
-
-    /// `len` elements from [`complex`](Self::complex).
-    pub fn vector<T: Scalar>(&mut self, len: usize, exponents: RangeInclusive<i32>) -> Vec<T> {
-        (0..len).map(|_| narrow(self.complex(exponents.clone()))).collect()
-    }
 }

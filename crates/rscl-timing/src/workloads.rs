@@ -7,7 +7,7 @@ use libm::scalbn;
 use num_traits::float::FloatCore;
 use rscl_scal::{Complex, Real, Scalar};
 
-use crate::oracle::narrow;
+use rscl_oracle::exact::narrow;
 
 /// Two ordinary scalars whose product is 1 up to rounding. Neither is one that vendors short-cut.
 pub fn ordinary_pair<A: Scalar>() -> [A; 2] {

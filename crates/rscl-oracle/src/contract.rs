@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use rscl_scal::{Complex, Complex64, Real};
 
-use crate::oracle::{Quotient, unit_roundoff};
+use crate::exact::{Quotient, unit_roundoff};
 
 /// The bound on `|y − q| / |q|`, in units of `u`.
 pub const NORMWISE_BOUND: f64 = 3.3;

@@ -1,0 +1,11 @@
+//! The judge of accuracy in rscl's tests and reports: exact quotients, the contracts, and the input
+//! families that they are tried on. None of it uses rscl's algorithms.
+
+pub mod contract;
+pub mod exact;
+pub mod families;
+mod random;
+mod routine;
+
+pub use random::Random;
+pub use routine::{PerRoutine, Routine};
