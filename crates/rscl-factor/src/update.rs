@@ -2,9 +2,8 @@
 //!
 //! It uses no fused multiply-add, so it gives the same bits on every instruction set.
 
-use bytemuck::{cast, cast_slice, cast_slice_mut, pod_read_unaligned};
-use pulp::{Arch, Simd, WithSimd};
-use rscl_scal::{Real, Scalar};
+use rscl_scal::Scalar;
+use rscl_simd::{Cpu, Lanes, Register, Steps, Task, walk};
 
 /// `y ← y − factor·x`. Like BLAS's `?GER`, it skips a zero factor even if `x` has a NaN.
 #[inline(always)]
@@ -21,65 +20,79 @@ pub(crate) fn subtract_outer_product<T: Scalar>(
     trailing: &mut [T],
     leading_dimension: usize,
 ) {
-    Arch::new().dispatch(OuterProduct { multipliers, trailing, leading_dimension });
+    Cpu::best().run(OuterProduct { leading_dimension }, (multipliers, trailing));
 }
 
-struct OuterProduct<'a, T> {
+struct OuterProduct {
+    leading_dimension: usize,
+}
+
+impl<T: Scalar> Task<(&[T], &mut [T])> for OuterProduct {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, data: (&[T], &mut [T])) {
+        let ((multipliers, trailing), leading_dimension) = (data, self.leading_dimension);
+        // The odd rows come first, so that each step of LU loads the very registers that the last
+        // one stored.
+        let len = multipliers.len();
+        let head = len % (size_of::<W::Bits>() / size_of::<T>());
+        walk::<T, W, _>(
+            &mut Rows { wide, narrow, multipliers, trailing, leading_dimension },
+            head,
+            len,
+        );
+    }
+}
+
+/// The update by blocks of rows, whose multipliers stay in registers across the columns.
+struct Rows<'a, T, W, N> {
+    wide: W,
+    narrow: N,
     multipliers: &'a [T],
     trailing: &'a mut [T],
     leading_dimension: usize,
 }
 
-impl<T: Scalar> WithSimd for OuterProduct<'_, T> {
-    type Output = ();
-
+impl<T: Scalar, W: Lanes, N: Lanes> Rows<'_, T, W, N> {
+    /// Updates `COUNT` registers of `each` rows from row `at`.
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        // pulp's scalar fallback has no room for a complex number; the compiler vectorises that case.
-        let register_bytes = size_of::<S::f64s>();
-        let per_register = (register_bytes / size_of::<T>()).max(1);
-        let whole =
-            if S::IS_SCALAR { 0 } else { self.multipliers.len() / per_register * per_register };
-        let (x_body, x_tail) = self.multipliers.split_at(whole);
-
+    fn block<L: Lanes, const COUNT: usize>(&mut self, lanes: L, at: usize, each: usize) {
+        let mut multipliers = [Register::load::<T>(lanes, &[]); COUNT];
+        for (index, register) in multipliers.iter_mut().enumerate() {
+            *register = Register::load(lanes, &self.multipliers[at + index * each..][..each]);
+        }
         for column in self.trailing.chunks_mut(self.leading_dimension) {
             let factor = column[0];
             if factor.is_zero() {
                 continue;
             }
-            let (y_body, y_tail) = column[1..=self.multipliers.len()].split_at_mut(whole);
-            let xs = cast_slice::<_, u8>(x_body).chunks_exact(register_bytes);
-            for (y, x) in cast_slice_mut::<_, u8>(y_body).chunks_exact_mut(register_bytes).zip(xs) {
-                let difference =
-                    subtract_register(simd, factor, pod_read_unaligned(x), pod_read_unaligned(y));
-                y.copy_from_slice(bytemuck::bytes_of(&difference));
+            let rows = &mut column[1 + at..][..COUNT * each];
+            for (index, &x) in multipliers.iter().enumerate() {
+                let product = if T::IS_COMPLEX {
+                    x.mul_complex::<false>(factor.to_complex())
+                } else {
+                    x.constant(factor.to_complex().re) * x
+                };
+                let y = &mut rows[index * each..][..each];
+                (Register::load(lanes, y) - product).store(y);
             }
-            // The bound tells the compiler that a tail is too short to vectorise.
-            let tail = if S::IS_SCALAR { x_tail.len() } else { x_tail.len() % per_register };
-            subtract_multiple(factor, &x_tail[..tail], y_tail);
         }
     }
 }
 
-/// `y − factor·x` for a register of elements. Each test of the type is a constant.
-#[inline(always)]
-fn subtract_register<T: Scalar, S: Simd>(simd: S, factor: T, x: S::f64s, y: S::f64s) -> S::f64s {
-    let factor = factor.to_complex();
-    if T::Real::PRECISION == f32::PRECISION {
-        let mut product = simd.mul_f32s(simd.splat_f32s(cast(factor.re)), cast(x));
-        if T::IS_COMPLEX {
-            let im = simd.conj_c32s(cast(simd.splat_f32s(cast(-factor.im))));
-            product = simd
-                .add_f32s(product, simd.mul_f32s(cast(im), cast(simd.swap_re_im_c32s(cast(x)))));
-        }
-        cast(simd.sub_f32s(cast(y), product))
-    } else {
-        let mut product = simd.mul_f64s(simd.splat_f64s(cast(factor.re)), x);
-        if T::IS_COMPLEX {
-            let im = simd.conj_c64s(cast(simd.splat_f64s(cast(-factor.im))));
-            product = simd
-                .add_f64s(product, simd.mul_f64s(cast(im), cast(simd.swap_re_im_c64s(cast(x)))));
-        }
-        simd.sub_f64s(y, product)
+impl<T: Scalar, W: Lanes, N: Lanes> Steps for Rows<'_, T, W, N> {
+    const UNROLL: usize = 4;
+
+    #[inline(always)]
+    fn wide<const COUNT: usize>(&mut self, at: usize) -> usize {
+        let each = size_of::<W::Bits>() / size_of::<T>();
+        self.block::<W, COUNT>(self.wide, at, each);
+        at + COUNT * each
+    }
+
+    #[inline(always)]
+    fn narrow(&mut self, at: usize, len: usize) {
+        self.block::<N, 1>(self.narrow, at, len);
     }
 }

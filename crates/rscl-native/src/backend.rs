@@ -1,10 +1,9 @@
 //! The `Scal` implementation.
 
 use rscl_scal::{Complex, Complex32, Complex64, Factor, Identity, Real, Scal, Scalar, Strided};
+use rscl_simd::{Cpu, Isa, Operands, Operation, UnsupportedIsa};
 
-use crate::dispatch::Cpu;
-use crate::operation::{ByComplex, ByReal, Operation};
-use crate::{Isa, UnsupportedIsa};
+use crate::products::{ByComplex, ByReal, Twice};
 
 /// The backend that needs no system library.
 ///
@@ -39,20 +38,19 @@ impl Native {
     }
 
     #[inline(always)]
-    fn run<T: Scalar, O: Operation<T::Real>>(self, operation: O, x: Strided<'_, T>) {
-        #[cfg(feature = "rayon")]
-        if crate::threads::useful(&x) > 1 {
-            return crate::threads::run(self.cpu, operation, x);
-        }
-        self.cpu.run(operation, x);
+    fn run<T: Scalar>(self, operation: impl Operation<T>, x: impl Operands<T>) {
+        rscl_simd::apply(self.cpu, operation, x);
     }
 
+    #[inline(always)]
     fn run_twice<R: Real>(self, first: Factor<R>, second: Factor<R>, x: Strided<'_, Complex<R>>) {
         match (first, second) {
-            (Factor::Real(p), Factor::Real(q)) => self.run((ByReal(p), ByReal(q)), x),
-            (Factor::Real(p), Factor::Complex(q)) => self.run((ByReal(p), ByComplex(q)), x),
-            (Factor::Complex(p), Factor::Real(q)) => self.run((ByComplex(p), ByReal(q)), x),
-            (Factor::Complex(p), Factor::Complex(q)) => self.run((ByComplex(p), ByComplex(q)), x),
+            (Factor::Real(p), Factor::Real(q)) => self.run(Twice(ByReal(p), ByReal(q)), x),
+            (Factor::Real(p), Factor::Complex(q)) => self.run(Twice(ByReal(p), ByComplex(q)), x),
+            (Factor::Complex(p), Factor::Real(q)) => self.run(Twice(ByComplex(p), ByReal(q)), x),
+            (Factor::Complex(p), Factor::Complex(q)) => {
+                self.run(Twice(ByComplex(p), ByComplex(q)), x)
+            }
         }
     }
 }
@@ -95,11 +93,11 @@ impl Scal for Native {
     }
 
     fn sscal_twice(&self, first: f32, second: f32, x: Strided<'_, f32>) {
-        self.run((ByReal(first), ByReal(second)), x);
+        self.run(Twice(ByReal(first), ByReal(second)), x);
     }
 
     fn dscal_twice(&self, first: f64, second: f64, x: Strided<'_, f64>) {
-        self.run((ByReal(first), ByReal(second)), x);
+        self.run(Twice(ByReal(first), ByReal(second)), x);
     }
 
     fn cscal_twice(&self, first: Factor<f32>, second: Factor<f32>, x: Strided<'_, Complex32>) {

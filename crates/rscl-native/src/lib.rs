@@ -12,15 +12,7 @@
 #![no_std]
 
 mod backend;
-mod dispatch;
-mod isa;
-mod kernel;
-mod lanes;
-mod operation;
-#[cfg(feature = "rayon")]
-mod threads;
-#[cfg(target_arch = "x86_64")]
-mod x86;
+mod products;
 
 pub use backend::Native;
-pub use isa::{Isa, UnsupportedIsa};
+pub use rscl_simd::{Isa, UnsupportedIsa};

@@ -1,0 +1,39 @@
+//! The multiplications, as operations of the vector loop.
+
+use rscl_scal::{Complex, Real, Scalar};
+use rscl_simd::{Attempt, Lanes, Operation, Register};
+
+/// Multiplication by a real factor.
+#[derive(Clone, Copy)]
+pub(crate) struct ByReal<R>(pub(crate) R);
+
+impl<T: Scalar> Operation<T> for ByReal<T::Real> {
+    #[inline(always)]
+    fn attempt<L: Lanes>(&self, x: Register<L, T::Real>) -> Attempt<L, T::Real> {
+        (x.constant(self.0) * x).into()
+    }
+}
+
+/// Multiplication by a complex factor.
+#[derive(Clone, Copy)]
+pub(crate) struct ByComplex<R>(pub(crate) Complex<R>);
+
+impl<R: Real> Operation<Complex<R>> for ByComplex<R> {
+    #[inline(always)]
+    fn attempt<L: Lanes>(&self, x: Register<L, R>) -> Attempt<L, R> {
+        x.mul_complex::<true>(self.0).into()
+    }
+}
+
+/// One multiplication and then another, with no store in between.
+#[derive(Clone, Copy)]
+pub(crate) struct Twice<First, Second>(pub(crate) First, pub(crate) Second);
+
+impl<T: Scalar, First: Operation<T>, Second: Operation<T>> Operation<T> for Twice<First, Second> {
+    const UNROLL: usize = 4;
+
+    #[inline(always)]
+    fn attempt<L: Lanes>(&self, x: Register<L, T::Real>) -> Attempt<L, T::Real> {
+        self.1.attempt(self.0.attempt(x).value)
+    }
+}

@@ -1,0 +1,107 @@
+//! The one CPU dispatch: a task, compiled once per instruction set.
+//!
+//! These entry points stand in for pulp's `vectorize`, which moves a factor through integer
+//! registers and the stack on every call.
+
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "aarch64")]
+use pulp::aarch64::Neon;
+#[cfg(target_arch = "x86_64")]
+use pulp::x86::{V3, V3_128b, V4};
+
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+use crate::fused::Fused;
+use crate::portable::Portable;
+use crate::{Isa, Lanes, UnsupportedIsa};
+
+/// Work on registers. Its data is a separate argument, so that both can arrive in registers.
+pub trait Task<Data> {
+    /// What it returns.
+    type Output;
+
+    /// Does the work. `narrow` has 16 bytes and the arithmetic of `wide`.
+    fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, data: Data) -> Self::Output;
+}
+
+/// An instruction set that this CPU is known to have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cpu(Isa);
+
+impl Cpu {
+    /// The fastest. After the first call this is one load.
+    #[inline(always)]
+    pub fn best() -> Self {
+        Self(Isa::best())
+    }
+
+    /// The given one.
+    ///
+    /// # Errors
+    ///
+    /// If it is not among [`Isa::available`].
+    pub fn with(isa: Isa) -> Result<Self, UnsupportedIsa> {
+        if isa.is_available() { Ok(Self(isa)) } else { Err(UnsupportedIsa(isa)) }
+    }
+
+    /// Which it is.
+    #[inline(always)]
+    pub fn isa(self) -> Isa {
+        self.0
+    }
+
+    /// Runs the copy of `task` that was compiled for this instruction set.
+    #[inline(always)]
+    pub fn run<D, K: Task<D>>(self, task: K, data: D) -> K::Output {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: a `Cpu` holds only an instruction set that was detected.
+            Isa::Avx512 => unsafe { avx512(task, data) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above.
+            Isa::Avx2 => unsafe { avx2(task, data) },
+            #[cfg(target_arch = "aarch64")]
+            // SAFETY: a `Cpu` holds only an instruction set that was detected.
+            Isa::Neon => unsafe { neon(task, data) },
+            _ => portable(task, data),
+        }
+    }
+}
+
+/// # Safety
+///
+/// `V4` is available.
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2,fma,bmi1,bmi2,avx512f,avx512dq,avx512vl,avx512bw")]
+unsafe fn avx512<D, K: Task<D>>(task: K, data: D) -> K::Output {
+    // SAFETY: the caller's promise.
+    let simd = unsafe { V4::new_unchecked() };
+    task.run(Cpu(Isa::Avx512), Fused(simd), Fused(V3_128b(*simd)), data)
+}
+
+/// # Safety
+///
+/// `V3` is available.
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2,fma,bmi1,bmi2")]
+unsafe fn avx2<D, K: Task<D>>(task: K, data: D) -> K::Output {
+    // SAFETY: the caller's promise.
+    let simd = unsafe { V3::new_unchecked() };
+    task.run(Cpu(Isa::Avx2), Fused(simd), Fused(V3_128b(simd)), data)
+}
+
+/// # Safety
+///
+/// `Neon` is available.
+#[cfg(target_arch = "aarch64")]
+#[target_feature(enable = "neon")]
+unsafe fn neon<D, K: Task<D>>(task: K, data: D) -> K::Output {
+    // SAFETY: the caller's promise.
+    let simd = unsafe { Neon::new_unchecked() };
+    task.run(Cpu(Isa::Neon), Fused(simd), Fused(simd), data)
+}
+
+#[inline(never)]
+fn portable<D, K: Task<D>>(task: K, data: D) -> K::Output {
+    task.run(Cpu(Isa::Portable), Portable, Portable, data)
+}

@@ -1,0 +1,59 @@
+//! What an instruction set must offer, at one register width.
+
+#![allow(unsafe_code)]
+
+use bytemuck::Pod;
+use rscl_scal::Real;
+
+/// The instructions of one register width. A value proves that the CPU has them.
+///
+/// Kernels use them through [`Register`](crate::Register), which documents each.
+#[expect(missing_docs)]
+pub trait Lanes: Copy {
+    /// The bits of a register.
+    type Bits: Pod;
+
+    /// Whether `mul_add` rounds once.
+    const FUSED: bool;
+
+    /// Whether there are masked moves.
+    const MASKED: bool = false;
+
+    fn splat<R: Real>(self, value: R) -> Self::Bits;
+    fn add<R: Real>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn sub<R: Real>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn mul<R: Real>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn div<R: Real>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn mul_add<R: Real>(self, a: Self::Bits, b: Self::Bits, c: Self::Bits) -> Self::Bits;
+    fn min<R: Real>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn max<R: Real>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn swap_parts<R: Real>(self, a: Self::Bits) -> Self::Bits;
+    fn conj<R: Real>(self, a: Self::Bits) -> Self::Bits;
+    fn predecessor<R: Real>(self, a: Self::Bits) -> Self::Bits;
+    fn and(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn or(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn xor(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn min_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn max_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn is_clear(self, a: Self::Bits) -> bool;
+    fn widen(self, a: Self::Bits) -> [Self::Bits; 2];
+    fn narrow(self, halves: [Self::Bits; 2]) -> Self::Bits;
+
+    /// Loads the 32-bit words that `mask` selects, and zeros for the others.
+    ///
+    /// # Safety
+    ///
+    /// The selected words can be read.
+    unsafe fn load_masked(self, _address: *const u8, _mask: u16) -> Self::Bits {
+        unreachable!("there are no masked moves")
+    }
+
+    /// Stores the 32-bit words that `mask` selects.
+    ///
+    /// # Safety
+    ///
+    /// The selected words can be written.
+    unsafe fn store_masked(self, _address: *mut u8, _mask: u16, _bits: Self::Bits) {
+        unreachable!("there are no masked moves")
+    }
+}

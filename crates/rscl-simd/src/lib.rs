@@ -1,0 +1,34 @@
+//! The SIMD layer under `rscl-native`, `rscl-nearest` and `rscl-factor`: one [`Register`] type, one
+//! [vector loop](walk) and one [CPU dispatch](Cpu).
+//!
+//! It serves those crates alone, which pin its version, and may change in any release.
+//!
+//! Code that runs on registers is `#[inline(always)]` and avoids closures: only what is inlined
+//! into the dispatch is compiled for the chosen instruction set.
+
+#![no_std]
+
+#[cfg(target_arch = "aarch64")]
+mod aarch64;
+mod dispatch;
+mod fused;
+mod isa;
+mod kernel;
+mod lanes;
+mod operands;
+mod operation;
+mod portable;
+mod register;
+#[cfg(feature = "rayon")]
+mod threads;
+mod walk;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+pub use dispatch::{Cpu, Task};
+pub use isa::{Isa, UnsupportedIsa};
+pub use lanes::Lanes;
+pub use operands::{Operands, SourceAndTarget, apply, apply_on_this_thread};
+pub use operation::{Attempt, Operation, Window};
+pub use register::Register;
+pub use walk::{Steps, walk};

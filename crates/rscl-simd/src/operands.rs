@@ -1,0 +1,77 @@
+//! The vectors that an operation can be applied to, and the way in to the kernel.
+
+use rscl_scal::{Scalar, Strided};
+
+use crate::kernel::Apply;
+use crate::{Cpu, Operation};
+
+/// A vector to change in place, or a [`SourceAndTarget`].
+pub trait Operands<T: Scalar>: Send + Sized {
+    /// The number of elements, and the bytes that each brings into the cache.
+    fn extent(&self) -> (usize, usize);
+
+    /// The first `mid` elements, which there must be, and the rest.
+    fn split(self, mid: usize) -> (Self, Self);
+
+    /// Applies `operation` on this thread.
+    fn run(self, cpu: Cpu, operation: impl Operation<T>);
+}
+
+/// A vector to read, and one of the same length for the results.
+pub type SourceAndTarget<'a, T> = (&'a [T], &'a mut [T]);
+
+/// Applies `operation` to every element. With the feature `rayon`, threads share a long vector.
+#[inline(always)]
+pub fn apply<T: Scalar, X: Operands<T>>(cpu: Cpu, operation: impl Operation<T>, x: X) {
+    #[cfg(feature = "rayon")]
+    if let (len, footprint) = x.extent()
+        && let useful @ 2.. = crate::threads::useful(len * footprint)
+    {
+        return crate::threads::share(useful, x, len, X::split, |x| x.run(cpu, operation));
+    }
+    x.run(cpu, operation);
+}
+
+/// As [`apply`], for the short pieces of a fallback.
+#[inline(always)]
+pub fn apply_on_this_thread<T: Scalar>(cpu: Cpu, operation: impl Operation<T>, x: Strided<'_, T>) {
+    x.run(cpu, operation);
+}
+
+impl<T: Scalar> Operands<T> for Strided<'_, T> {
+    #[inline(always)]
+    fn extent(&self) -> (usize, usize) {
+        const LINE_BYTES: usize = 64;
+        (self.len(), (self.stride() * size_of::<T>()).min(LINE_BYTES))
+    }
+
+    fn split(self, mid: usize) -> (Self, Self) {
+        self.split_at(mid)
+    }
+
+    /// Slices get entry points of their own, so that they arrive in registers.
+    #[inline(always)]
+    fn run(mut self, cpu: Cpu, operation: impl Operation<T>) {
+        match self.as_mut_slice() {
+            Some(elements) => cpu.run(Apply(operation), elements),
+            None => cpu.run(Apply(operation), self),
+        }
+    }
+}
+
+impl<T: Scalar> Operands<T> for SourceAndTarget<'_, T> {
+    #[inline(always)]
+    fn extent(&self) -> (usize, usize) {
+        (self.0.len(), 2 * size_of::<T>())
+    }
+
+    fn split(self, mid: usize) -> (Self, Self) {
+        let (sources, targets) = (self.0.split_at(mid), self.1.split_at_mut(mid));
+        ((sources.0, targets.0), (sources.1, targets.1))
+    }
+
+    #[inline(always)]
+    fn run(self, cpu: Cpu, operation: impl Operation<T>) {
+        cpu.run(Apply(operation), self);
+    }
+}

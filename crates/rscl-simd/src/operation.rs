@@ -1,0 +1,75 @@
+//! What the kernel does to each element.
+
+use rscl_scal::{Real, Scalar, Strided};
+
+use crate::{Cpu, Lanes, Register};
+
+/// A function of one element, computed a register at a time.
+///
+/// It may decline a group of registers, by its [`window`](Self::window) before any arithmetic or by
+/// a [doubt](Attempt::doubt) after it. The elements then go to its [`fallback`](Self::fallback).
+pub trait Operation<T: Scalar>: Copy + Send + Sync {
+    /// Registers per group: 1, 2, 4 or 8.
+    const UNROLL: usize = 8;
+
+    /// How many bytes the fallback takes over from a declined group on, if that is more than the
+    /// group. It spares both the call and the attempt where declines come in runs.
+    const FALLBACK_BYTES: usize = 0;
+
+    /// The result for each element of `x`. Lanes with no element hold zero.
+    fn attempt<L: Lanes>(&self, x: Register<L, T::Real>) -> Attempt<L, T::Real>;
+
+    /// The magnitudes that [`attempt`](Self::attempt) is safe for, if not all.
+    #[inline(always)]
+    fn window(&self) -> Option<Window<T::Real>> {
+        None
+    }
+
+    /// Computes declined elements in place.
+    fn fallback(&self, _cpu: Cpu, _x: Strided<'_, T>) {
+        unreachable!("this operation declines nothing")
+    }
+}
+
+/// The results for one register.
+pub struct Attempt<L: Lanes, R> {
+    /// The results.
+    pub value: Register<L, R>,
+    /// If any bit of it is set, a result may be wrong.
+    pub doubt: Option<Register<L, R>>,
+}
+
+impl<L: Lanes, R> From<Register<L, R>> for Attempt<L, R> {
+    #[inline(always)]
+    fn from(value: Register<L, R>) -> Self {
+        Self { value, doubt: None }
+    }
+}
+
+/// Zero, and the magnitudes strictly between two limits.
+#[derive(Clone, Copy, Debug)]
+pub struct Window<R> {
+    /// Zero or a power of two. With zero, nothing is too small.
+    pub above: R,
+    /// A power of two, or infinity.
+    pub below: R,
+}
+
+impl<R: Real> Window<R> {
+    /// Whether every lane is inside. Integer instructions decide, so no flag is raised; as the
+    /// limits are powers of two, the lower word of an `f64` never takes part.
+    #[inline(always)]
+    pub(crate) fn holds<L: Lanes, const COUNT: usize>(
+        self,
+        group: &[Register<L, R>; COUNT],
+    ) -> bool {
+        let floor = group[0].constant(self.above);
+        let ceiling = group[0].constant(self.below).predecessor();
+        let (mut least, mut greatest) = (floor, ceiling);
+        for register in group {
+            least = least.min_words(register.abs().predecessor());
+            greatest = greatest.max_words(register.abs());
+        }
+        ((least ^ floor) | (greatest ^ ceiling)).is_clear()
+    }
+}
