@@ -8,12 +8,14 @@
 pub mod conformance;
 mod factor;
 mod identity;
+mod length;
 mod scal;
 mod scalar;
 mod strided;
 
 pub use factor::Factor;
 pub use identity::Identity;
+pub use length::LengthMismatch;
 pub use num_complex::{Complex, Complex32, Complex64};
 pub use scal::Scal;
 pub use scalar::{Real, Scalar, Scales};

@@ -153,8 +153,9 @@ impl<'a, T> Strided<'a, T> {
 
 impl<'a, T: Scalar> Strided<'a, T> {
     /// Renames the element type, where generic code knows that `U` is `T`.
+    #[doc(hidden)]
     #[inline(always)]
-    pub(crate) fn cast<U: Scalar>(self) -> Strided<'a, U> {
+    pub fn cast<U: Scalar>(self) -> Strided<'a, U> {
         assert!(size_of::<T>() == size_of::<U>() && align_of::<T>() == align_of::<U>());
         Strided {
             first: self.first.cast(),

@@ -101,6 +101,12 @@ impl<L: Lanes, R: Real> Register<L, R> {
         self.with(self.lanes.predecessor::<R>(self.bits))
     }
 
+    /// The same bits as lanes of another precision.
+    #[inline(always)]
+    pub fn reinterpret<S: Real>(self) -> Register<L, S> {
+        Register::new(self.lanes, self.bits)
+    }
+
     /// Whether no bit is set.
     #[inline(always)]
     pub fn is_clear(self) -> bool {

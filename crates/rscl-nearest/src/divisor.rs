@@ -1,0 +1,195 @@
+//! A divisor, and the choice of the first tier for it.
+
+use bytemuck::{cast, cast_slice, cast_slice_mut};
+use rscl_scal::{Complex, Complex32, Complex64, LengthMismatch, Real, Scalar, Scales, Strided};
+use rscl_simd::{Cpu, Isa, Operation, UnsupportedIsa};
+
+use crate::{complex32, complex64, exact, real};
+
+/// A divisor of type `A`, prepared once to divide any number of vectors, correctly rounded.
+#[derive(Clone, Copy, Debug)]
+pub struct Divisor<A: Scalar> {
+    a: A,
+    cpu: Cpu,
+    tier: FirstTier<A::Real>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum FirstTier<R> {
+    Real(real::Corrected<R>),
+    Complex32(complex32::Widened),
+    Complex64(complex64::DoubleWord),
+    /// The divide instruction for a real divisor, and integer arithmetic for a complex one.
+    Last,
+}
+
+impl<A: Scalar> Divisor<A> {
+    /// Prepares the division by `a`, on the fastest instruction set. Every divisor is accepted.
+    #[inline]
+    pub fn new(a: A) -> Self {
+        Self::on(Cpu::best(), a)
+    }
+
+    /// As [`new`](Self::new) on the given instruction set, which changes only the speed.
+    ///
+    /// # Errors
+    ///
+    /// If it is not among [`Isa::available`].
+    pub fn with_isa(a: A, isa: Isa) -> Result<Self, UnsupportedIsa> {
+        Ok(Self::on(Cpu::with(isa)?, a))
+    }
+
+    #[inline(always)]
+    fn on(cpu: Cpu, a: A) -> Self {
+        let fused = cpu.isa() != Isa::Portable;
+        let tier = match (A::IS_COMPLEX, is_single::<A>()) {
+            (true, true) => complex32::Widened::new(cast(a)).map(FirstTier::Complex32),
+            _ if !fused => None,
+            (true, false) => complex64::DoubleWord::new(cpu, cast(a)).map(FirstTier::Complex64),
+            (false, _) => real::Corrected::new(a.to_complex().re).map(FirstTier::Real),
+        };
+        Self { a, cpu, tier: tier.unwrap_or(FirstTier::Last) }
+    }
+
+    /// Divides every element of `x`.
+    #[inline]
+    pub fn apply<T: Scalar<Real = A::Real>>(&self, x: &mut [T])
+    where
+        A: Scales<T>,
+    {
+        self.divide(Vectors::InPlace(x.into()));
+    }
+
+    /// Divides every element of `x`, and touches nothing between them.
+    #[inline]
+    pub fn apply_strided<T: Scalar<Real = A::Real>>(&self, x: Strided<'_, T>)
+    where
+        A: Scales<T>,
+    {
+        self.divide(Vectors::InPlace(x));
+    }
+
+    /// Writes the quotients of the elements of `x` to `y`.
+    ///
+    /// # Errors
+    ///
+    /// If the lengths differ. Nothing is written then.
+    #[inline]
+    pub fn apply_into<T: Scalar<Real = A::Real>>(
+        &self,
+        x: &[T],
+        y: &mut [T],
+    ) -> Result<(), LengthMismatch>
+    where
+        A: Scales<T>,
+    {
+        LengthMismatch::check(x, y)?;
+        self.divide(Vectors::Into(x, y));
+        Ok(())
+    }
+
+    /// Names the types, so that each kernel is compiled once, here, and not in every caller.
+    #[inline(always)]
+    fn divide<T: Scalar<Real = A::Real>>(&self, x: Vectors<'_, T>) {
+        match (A::IS_COMPLEX, T::IS_COMPLEX, is_single::<A>()) {
+            (false, false, true) => divide_s(self.cast(), x.cast()),
+            (false, false, false) => divide_d(self.cast(), x.cast()),
+            (false, true, true) => divide_cs(self.cast(), x.cast()),
+            (false, true, false) => divide_zd(self.cast(), x.cast()),
+            (true, _, true) => divide_c(self.cast(), x.cast()),
+            (true, _, false) => divide_z(self.cast(), x.cast()),
+        }
+    }
+
+    /// Renames the type, where `B` is known to be `A`.
+    #[inline(always)]
+    fn cast<B: Scalar>(&self) -> &Divisor<B> {
+        (self as &dyn core::any::Any).downcast_ref().expect("the types are the same")
+    }
+}
+
+const fn is_single<A: Scalar>() -> bool {
+    A::Real::PRECISION == f32::PRECISION
+}
+
+enum Vectors<'a, T> {
+    InPlace(Strided<'a, T>),
+    Into(&'a [T], &'a mut [T]),
+}
+
+impl<'a, T: Scalar> Vectors<'a, T> {
+    /// Renames the element type, where `U` is known to be `T`.
+    #[inline(always)]
+    fn cast<U: Scalar>(self) -> Vectors<'a, U> {
+        match self {
+            Self::InPlace(x) => Vectors::InPlace(x.cast()),
+            Self::Into(x, y) => Vectors::Into(cast_slice(x), cast_slice_mut(y)),
+        }
+    }
+
+    #[inline(always)]
+    fn apply(self, cpu: Cpu, operation: impl Operation<T>) {
+        match self {
+            Self::InPlace(x) => rscl_simd::apply(cpu, operation, x),
+            Self::Into(x, y) => rscl_simd::apply(cpu, operation, (x, y)),
+        }
+    }
+}
+
+fn divide_s(divisor: &Divisor<f32>, x: Vectors<'_, f32>) {
+    divide_real(divisor, x);
+}
+
+fn divide_d(divisor: &Divisor<f64>, x: Vectors<'_, f64>) {
+    divide_real(divisor, x);
+}
+
+fn divide_cs(divisor: &Divisor<f32>, x: Vectors<'_, Complex32>) {
+    divide_parts(divisor, x, divide_s);
+}
+
+fn divide_zd(divisor: &Divisor<f64>, x: Vectors<'_, Complex64>) {
+    divide_parts(divisor, x, divide_d);
+}
+
+fn divide_c(divisor: &Divisor<Complex32>, x: Vectors<'_, Complex32>) {
+    match &divisor.tier {
+        FirstTier::Complex32(tier) => x.apply(divisor.cpu, tier),
+        _ => x.apply(divisor.cpu, exact::Exact(divisor.a)),
+    }
+}
+
+fn divide_z(divisor: &Divisor<Complex64>, x: Vectors<'_, Complex64>) {
+    match &divisor.tier {
+        FirstTier::Complex64(tier) => x.apply(divisor.cpu, tier),
+        _ => x.apply(divisor.cpu, exact::Exact(divisor.a)),
+    }
+}
+
+#[inline(always)]
+fn divide_real<R: Real>(divisor: &Divisor<R>, x: Vectors<'_, R>) {
+    // The divide instruction is the faster way to a few quotients, and to one at a time.
+    let is_sparse = matches!(&x, Vectors::InPlace(x) if x.len() < 32 || x.stride() > 2);
+    match divisor.tier {
+        FirstTier::Real(tier) if !is_sparse => x.apply(divisor.cpu, tier),
+        _ => x.apply(divisor.cpu, real::Quotient(divisor.a)),
+    }
+}
+
+/// Divides a contiguous complex vector as a real one.
+#[inline(always)]
+fn divide_parts<R: Real>(
+    divisor: &Divisor<R>,
+    x: Vectors<'_, Complex<R>>,
+    divide_real: fn(&Divisor<R>, Vectors<'_, R>),
+) {
+    match x {
+        Vectors::Into(..) => divide_real(divisor, x.cast()),
+        Vectors::InPlace(mut x) => match x.as_mut_slice() {
+            Some(elements) => {
+                divide_real(divisor, Vectors::InPlace(cast_slice_mut(elements).into()))
+            }
+            None => rscl_simd::apply(divisor.cpu, real::Quotient(divisor.a), x),
+        },
+    }
+}

@@ -1,0 +1,53 @@
+//! Division of a vector by a scalar in which every part of every quotient is correctly rounded.
+//!
+//! ```
+//! use rscl_scal::Complex64;
+//!
+//! let a = Complex64::new(0.1, 0.7);
+//! let mut x = [a];
+//! rscl_nearest::rscl(a, &mut x);
+//! assert_eq!(x, [Complex64::new(1.0, 0.0)]);
+//! ```
+//!
+//! It runs on rscl's own kernels whatever backend is selected, never allocates, and shares long
+//! vectors among threads with the feature `rayon`. The result is unique, so every CPU gives the
+//! same bits. `docs/contract.md` in the repository says what zeros, infinities and NaNs give.
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+// A vector tier computes a candidate and proves it right, or hands the elements to the next tier.
+// `docs/nearest.md` derives each proof.
+mod complex32;
+mod complex64;
+mod divisor;
+mod exact;
+mod real;
+mod special;
+#[cfg(test)]
+mod tier_tests;
+
+pub use divisor::Divisor;
+use rscl_scal::{LengthMismatch, Scalar, Scales};
+
+/// Divides every element of `x` by `a`, correctly rounded.
+///
+/// `T` is `f32`, `f64`, `Complex32` or `Complex64`, and `a` is a `T` or its real type.
+#[inline]
+pub fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(a: A, x: &mut [T]) {
+    Divisor::new(a).apply(x);
+}
+
+/// As [`rscl`], but leaves `x` alone and writes the quotients to `y`.
+///
+/// # Errors
+///
+/// If the lengths differ. Nothing is written then.
+#[inline]
+pub fn rscl_into<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
+    a: A,
+    x: &[T],
+    y: &mut [T],
+) -> Result<(), LengthMismatch> {
+    Divisor::new(a).apply_into(x, y)
+}
