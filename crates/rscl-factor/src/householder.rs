@@ -3,7 +3,9 @@
 use num_traits::float::FloatCore;
 use num_traits::{One, Zero};
 use rscl_core::Algorithm;
-use rscl_scal::{Complex, Factor, Real, Scal, Scalar, Strided};
+use rscl_scal::{Complex, Real, Scal, Scalar, Strided};
+
+use crate::division::Division;
 
 /// The scalars of a reflector `H = I − tau·(1, v)·(1, v)ᴴ`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,6 +28,14 @@ pub fn larfg<T: Scalar, B: Scal + ?Sized>(
     backend: &B,
     algorithm: Algorithm,
     alpha: T,
+    x: Strided<'_, T>,
+) -> Reflector<T> {
+    reflect(&(backend, algorithm), alpha, x)
+}
+
+pub(crate) fn reflect<T: Scalar>(
+    division: &impl Division,
+    alpha: T,
     mut x: Strided<'_, T>,
 ) -> Reflector<T> {
     let alpha = alpha.to_complex();
@@ -37,7 +47,7 @@ pub fn larfg<T: Scalar, B: Scal + ?Sized>(
     let shift = shift_to_moderate(alpha, &mut x);
     let scale = T::Real::power_of_two(shift);
     if shift != 0 {
-        Factor::Real(scale).scal(backend, x.reborrow());
+        division.divide(T::Real::power_of_two(-shift), x.reborrow());
     }
     let alpha = alpha * scale;
     let norm = T::Real::narrow(sum_of_squares(alpha, &mut x).sqrt());
@@ -45,8 +55,8 @@ pub fn larfg<T: Scalar, B: Scal + ?Sized>(
 
     // As `1 − alpha/beta`, the real part of `tau` cannot round to below 1.
     let mut ratio = [alpha];
-    algorithm.plan(beta).apply::<Complex<T::Real>, B>(backend, &mut ratio);
-    algorithm.plan(T::from_complex(alpha - beta)).apply_strided(backend, x);
+    division.divide::<_, Complex<T::Real>>(beta, ratio.as_mut_slice().into());
+    division.divide(T::from_complex(alpha - beta), x);
     let tau =
         if norm.is_finite() { Complex::<T::Real>::one() - ratio[0] } else { T::Real::nan().into() };
     Reflector { beta: beta * T::Real::power_of_two(-shift), tau: T::from_complex(tau) }

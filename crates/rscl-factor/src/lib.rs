@@ -1,13 +1,15 @@
 //! The two callers that the algorithm was made for: LU factorisation and Householder reflectors.
 //!
-//! Both are generic over the four element types and the backend, and divide only through a
-//! [`Plan`](rscl_core::Plan).
+//! Both are generic over the four element types. They divide through a [`Plan`](rscl_core::Plan) on
+//! any backend or, in [`nearest`], with correct rounding.
 
 #![forbid(unsafe_code)]
 
+mod division;
 mod error;
 mod householder;
 mod lu;
+pub mod nearest;
 mod shape;
 mod update;
 

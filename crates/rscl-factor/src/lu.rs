@@ -4,6 +4,7 @@ use num_traits::float::FloatCore;
 use rscl_core::Algorithm;
 use rscl_scal::{Scal, Scalar};
 
+use crate::division::Division;
 use crate::update::{subtract_multiple, subtract_outer_product};
 use crate::{Error, Shape};
 
@@ -34,6 +35,15 @@ pub fn getf2<T: Scalar, B: Scal + ?Sized>(
     a: &mut [T],
     pivots: &mut [usize],
 ) -> Result<Status, Error> {
+    factor(&(backend, algorithm), shape, a, pivots)
+}
+
+pub(crate) fn factor<T: Scalar>(
+    division: &impl Division,
+    shape: Shape,
+    a: &mut [T],
+    pivots: &mut [usize],
+) -> Result<Status, Error> {
     let span = shape.check(a.len(), pivots.len())?;
     let Shape { rows, columns, leading_dimension: ld } = shape;
     let a = &mut a[..span];
@@ -48,7 +58,7 @@ pub fn getf2<T: Scalar, B: Scal + ?Sized>(
             if *pivot_row != k {
                 a.chunks_mut(ld).for_each(|column| column.swap(k, *pivot_row));
             }
-            algorithm.plan(pivot).apply(backend, &mut a[diagonal + 1..column_end]);
+            division.divide::<T, T>(pivot, (&mut a[diagonal + 1..column_end]).into());
         } else if status == Status::Regular {
             status = Status::ZeroPivot(k);
         }
@@ -89,6 +99,16 @@ pub fn solve<T: Scalar, B: Scal + ?Sized>(
     pivots: &[usize],
     b: &mut [T],
 ) -> Result<(), Error> {
+    substitute(&(backend, algorithm), shape, factors, pivots, b)
+}
+
+pub(crate) fn substitute<T: Scalar>(
+    division: &impl Division,
+    shape: Shape,
+    factors: &[T],
+    pivots: &[usize],
+    b: &mut [T],
+) -> Result<(), Error> {
     let Shape { rows: order, columns, leading_dimension: ld } = shape;
     if order != columns {
         return Err(Error::NotSquare { rows: order, columns });
@@ -112,7 +132,7 @@ pub fn solve<T: Scalar, B: Scal + ?Sized>(
         subtract_multiple(b[k], &column(k)[k + 1..], &mut b[k + 1..]);
     }
     for k in (0..order).rev() {
-        algorithm.plan(column(k)[k]).apply(backend, &mut b[k..=k]);
+        division.divide::<T, T>(column(k)[k], (&mut b[k..=k]).into());
         subtract_multiple(b[k], &column(k)[..k], &mut b[..k]);
     }
     Ok(())

@@ -11,7 +11,8 @@
 //! ```
 //!
 //! A [`Plan`] does the same for many vectors, for [`Strided`] ones, or on a backend of your choice.
-//! [`Plan::new`] states the numerical contract.
+//! [`nearest::rscl`] is slower and correctly rounded. `docs/contract.md` in the repository says what
+//! each algorithm promises.
 //!
 //! # Features
 //!
@@ -21,7 +22,7 @@
 //! | `blas` | `Blas::linked`, the CBLAS that the application links through `blas-src` |
 //! | `reference` | `reference::load`, Netlib's reference BLAS |
 //! | `dynamic` | `Blas::load`, any BLAS by path |
-//! | `rayon` | threads for long vectors in [`Native`] |
+//! | `rayon` | threads for long vectors in [`Native`] and [`nearest`] |
 //! | `ndarray`, `nalgebra`, `faer` | a module of that name, which divides that crate's arrays and views |
 //!
 //! The [default backend](default_backend) is the first of `openblas`, `blas` and `reference` that
@@ -31,6 +32,8 @@
 mod arrays;
 mod default_backend;
 
+#[cfg(any(feature = "ndarray", feature = "nalgebra", feature = "faer"))]
+pub use arrays::Prepared;
 #[cfg(feature = "faer")]
 pub use arrays::faer;
 #[cfg(feature = "nalgebra")]
@@ -50,6 +53,8 @@ pub use rscl_core::{Algorithm, Plan};
 #[doc(inline)]
 pub use rscl_factor as factor;
 pub use rscl_native::{Isa, Native, UnsupportedIsa};
+#[doc(inline)]
+pub use rscl_nearest as nearest;
 #[cfg(feature = "openblas")]
 #[doc(inline)]
 pub use rscl_openblas as openblas;
@@ -57,7 +62,7 @@ pub use rscl_openblas as openblas;
 #[doc(inline)]
 pub use rscl_reference as reference;
 pub use rscl_scal::{
-    Factor, Identity, LayoutError, Real, Scal, Scalar, Scales, Strided, conformance,
+    Factor, Identity, LayoutError, LengthMismatch, Real, Scal, Scalar, Scales, Strided, conformance,
 };
 
 /// Divides every element of `x` by `a`, with the default algorithm on the default backend.

@@ -2,7 +2,7 @@
 
 use faer::mat::AsMatMut;
 
-use crate::{Plan, Scal, Scalar, Scales, default_backend};
+use crate::{Plan, Prepared, Scal, Scalar, Scales, default_backend};
 
 /// Divides every element of `x` by `a`, with one plan and no copy, whatever the strides.
 ///
@@ -25,13 +25,22 @@ where
 }
 
 /// As [`rscl`], with a plan and a backend of your choice.
-pub fn apply<A, T>(plan: &Plan<A>, backend: &(impl Scal + ?Sized), mut x: impl AsMatMut<T = T>)
+pub fn apply<A, T>(plan: &Plan<A>, backend: &(impl Scal + ?Sized), x: impl AsMatMut<T = T>)
 where
     A: Scalar<Real = T::Real> + Scales<T>,
     T: Scalar,
 {
+    divide(&(plan, backend), x);
+}
+
+/// As [`rscl`], with a divisor that is [`Prepared`] for any of the three algorithms.
+///
+/// # Panics
+///
+/// With a plan alone, as [`crate::rscl()`].
+pub fn divide<T: Scalar>(divisor: &impl Prepared<T>, mut x: impl AsMatMut<T = T>) {
     let x = x.as_mat_mut().as_dyn_mut();
     let axes = [(x.nrows(), x.row_stride()), (x.ncols(), x.col_stride())];
     // SAFETY: a mutable view borrows its elements exclusively, and they are distinct.
-    unsafe { super::for_each_lane(x.as_ptr_mut(), axes, |lane| plan.apply_strided(backend, lane)) };
+    unsafe { super::for_each_lane(x.as_ptr_mut(), axes, |lane| divisor.divide(lane)) };
 }

@@ -11,7 +11,9 @@ pub mod faer;
 pub mod nalgebra;
 #[cfg(feature = "ndarray")]
 pub mod ndarray;
+mod prepared;
 
+pub use self::prepared::Prepared;
 use crate::Strided;
 
 /// A length, and a stride in elements.

@@ -2,7 +2,7 @@
 
 use nalgebra::{Dim, Matrix, RawStorageMut};
 
-use crate::{Plan, Scal, Scalar, Scales, default_backend};
+use crate::{Plan, Prepared, Scal, Scalar, Scales, default_backend};
 
 /// Divides every element of `x` by `a`, with one plan and no copy, whatever the strides.
 ///
@@ -41,8 +41,23 @@ pub fn apply<A, T, R, C, S>(
     C: Dim,
     S: RawStorageMut<T, R, C>,
 {
+    divide(&(plan, backend), x);
+}
+
+/// As [`rscl`], with a divisor that is [`Prepared`] for any of the three algorithms.
+///
+/// # Panics
+///
+/// With a plan alone, as [`crate::rscl()`].
+pub fn divide<T, R, C, S>(divisor: &impl Prepared<T>, x: &mut Matrix<T, R, C, S>)
+where
+    T: Scalar,
+    R: Dim,
+    C: Dim,
+    S: RawStorageMut<T, R, C>,
+{
     let (row_stride, column_stride) = x.strides();
     let axes = [(x.nrows(), row_stride as isize), (x.ncols(), column_stride as isize)];
     // SAFETY: mutable storage borrows its elements exclusively, and they are distinct.
-    unsafe { super::for_each_lane(x.as_mut_ptr(), axes, |lane| plan.apply_strided(backend, lane)) };
+    unsafe { super::for_each_lane(x.as_mut_ptr(), axes, |lane| divisor.divide(lane)) };
 }

@@ -2,7 +2,7 @@
 
 use ndarray::{ArrayViewMut, Axis, Dimension};
 
-use crate::{Plan, Scal, Scalar, Scales, default_backend};
+use crate::{Plan, Prepared, Scal, Scalar, Scales, default_backend};
 
 /// Divides every element of `x` by `a`, with one plan and no copy, whatever the strides.
 ///
@@ -37,18 +37,30 @@ pub fn apply<'a, A, T, D>(
     T: Scalar,
     D: Dimension,
 {
+    divide(&(plan, backend), x);
+}
+
+/// As [`rscl`], with a divisor that is [`Prepared`] for any of the three algorithms.
+///
+/// # Panics
+///
+/// With a plan alone, as [`crate::rscl()`].
+pub fn divide<'a, T: Scalar, D: Dimension>(
+    divisor: &impl Prepared<T>,
+    x: impl Into<ArrayViewMut<'a, T, D>>,
+) {
     let mut x = x.into();
     if x.is_empty() {
         return;
     }
     if let Some(elements) = x.as_slice_memory_order_mut() {
-        return plan.apply(backend, elements);
+        return divisor.divide(elements.into());
     }
     let axis = |index: usize| (x.shape()[index], x.strides()[index]);
     let best = (0..x.ndim()).min_by_key(|&index| super::cost(axis(index))).unwrap_or(0);
     let along = axis(best);
     for mut lane in x.lanes_mut(Axis(best)) {
         // SAFETY: a mutable view borrows its elements exclusively, and they are distinct.
-        plan.apply_strided(backend, unsafe { super::lane(lane.as_mut_ptr(), along) });
+        divisor.divide(unsafe { super::lane(lane.as_mut_ptr(), along) });
     }
 }

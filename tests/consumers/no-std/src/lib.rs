@@ -12,6 +12,12 @@ pub extern "C" fn divide(a: &Complex64, x: &mut [Complex64; 16]) {
     Plan::new(*a).apply(&Native::new(), x);
 }
 
+/// Divides `x` by `a`, correctly rounded.
+#[unsafe(no_mangle)]
+pub extern "C" fn divide_to_nearest(a: &Complex64, x: &mut [Complex64; 16]) {
+    rscl_nearest::rscl(*a, x);
+}
+
 #[panic_handler]
 fn halt(_: &core::panic::PanicInfo<'_>) -> ! {
     loop {

@@ -1,0 +1,35 @@
+//! The same routines with correctly rounded divisions, which use no backend.
+
+use rscl_scal::{Scalar, Strided};
+
+use crate::division::Nearest;
+use crate::{Error, Reflector, Shape, Status, householder, lu};
+
+/// As [`crate::getf2`], on a **column-major** matrix. A row that equals the pivot's gets the
+/// multiplier 1 exactly, so a square matrix with two equal rows has a zero pivot, at every order.
+///
+/// # Errors
+///
+/// As [`crate::getf2`].
+pub fn getf2<T: Scalar>(shape: Shape, a: &mut [T], pivots: &mut [usize]) -> Result<Status, Error> {
+    lu::factor(&Nearest, shape, a, pivots)
+}
+
+/// As [`crate::solve`], with **column-major** factors.
+///
+/// # Errors
+///
+/// As [`crate::solve`].
+pub fn solve<T: Scalar>(
+    shape: Shape,
+    factors: &[T],
+    pivots: &[usize],
+    b: &mut [T],
+) -> Result<(), Error> {
+    lu::substitute(&Nearest, shape, factors, pivots, b)
+}
+
+/// As [`crate::larfg`].
+pub fn larfg<T: Scalar>(alpha: T, x: Strided<'_, T>) -> Reflector<T> {
+    householder::reflect(&Nearest, alpha, x)
+}
