@@ -39,6 +39,21 @@ static void divides(void) {
     }
 }
 
+static void divides_to_nearest(void) {
+    float s[] = {91, 5, 14};
+    double d[] = {49};
+    float complex c[] = {91 + 7 * I}, ca = 13 + I;
+    double complex za = 0.1 + 0.7 * I, z[] = {za};
+
+    CHECK(rscl_srscl_nearest(2, 7, s, 2) == RSCL_OK && s[0] == 13 && s[1] == 5 && s[2] == 2);
+    CHECK(rscl_drscl_nearest(1, 49, d, 1) == RSCL_OK && d[0] == 1);
+    CHECK(rscl_csrscl_nearest(1, 7, c, 1) == RSCL_OK && c[0] == ca);
+    CHECK(rscl_crscl_nearest(1, &ca, c, 1) == RSCL_OK && c[0] == 1);
+    CHECK(rscl_zrscl_nearest(1, &za, z, 1) == RSCL_OK && z[0] == 1);
+    CHECK(rscl_zdrscl_nearest(1, 49, z, 1) == RSCL_OK && z[0] == 1.0 / 49);
+    CHECK(rscl_drscl_nearest(1, 49, d, 0) == RSCL_ZERO_STRIDE && d[0] == 1);
+}
+
 static void factors(void) {
     size_t pivots[2], zero = 9;
     float s[] = {1, 2, 3, 4};
@@ -97,6 +112,7 @@ static void reports_without_lapack(void) {
 
 int main(void) {
     divides();
+    divides_to_nearest();
     factors();
     reflects();
     refuses();

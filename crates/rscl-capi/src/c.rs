@@ -1,44 +1,10 @@
-//! The C interface. `include/rscl.h` is generated from this file.
+//! The C interface. `include/rscl.h` is generated from this file and `status.rs`.
 
-use std::ffi::{c_char, c_int};
+use std::ffi::c_int;
 
 use rscl_scal::{Complex32, Complex64};
 
-use crate::checked::{getf2, larfg, rscl};
-
-/// Success.
-pub const RSCL_OK: c_int = 0;
-/// The factorisation is complete, but U has a zero on its diagonal.
-pub const RSCL_ZERO_PIVOT: c_int = 1;
-/// A pointer is null.
-pub const RSCL_NULL_POINTER: c_int = -1;
-/// A pointer is not aligned for its type.
-pub const RSCL_MISALIGNED: c_int = -2;
-/// The stride is zero.
-pub const RSCL_ZERO_STRIDE: c_int = -3;
-/// The leading dimension is less than max(1, m).
-pub const RSCL_LEADING_DIMENSION: c_int = -4;
-/// The sizes describe more memory than can exist.
-pub const RSCL_OVERFLOW: c_int = -5;
-/// A bug in rscl; the data may be partly written.
-pub const RSCL_INTERNAL_ERROR: c_int = -6;
-
-/// What a status means, as a static string.
-#[unsafe(no_mangle)]
-pub extern "C" fn rscl_status_message(status: c_int) -> *const c_char {
-    let message = match status {
-        RSCL_OK => c"success",
-        RSCL_ZERO_PIVOT => c"the factorisation is complete, but U has a zero on its diagonal",
-        RSCL_NULL_POINTER => c"a pointer is null",
-        RSCL_MISALIGNED => c"a pointer is not aligned for its type",
-        RSCL_ZERO_STRIDE => c"the stride is zero",
-        RSCL_LEADING_DIMENSION => c"the leading dimension is less than max(1, m)",
-        RSCL_OVERFLOW => c"the sizes describe more memory than can exist",
-        RSCL_INTERNAL_ERROR => c"a bug in rscl; the data may be partly written",
-        _ => c"not a status of rscl",
-    };
-    message.as_ptr()
-}
+use crate::checked::{getf2, larfg, rscl, rscl_nearest};
 
 /// Divides the `n` elements `x[0]`, `x[incx]`, ... by `a`. Every divisor is accepted.
 #[unsafe(no_mangle)]
@@ -90,6 +56,68 @@ pub unsafe extern "C" fn rscl_zrscl(
 ) -> c_int {
     // SAFETY: the crate's promise.
     unsafe { rscl(n, a, x, incx) }
+}
+
+/// `rscl_srscl` with each part of each quotient correctly rounded.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rscl_srscl_nearest(n: usize, a: f32, x: *mut f32, incx: usize) -> c_int {
+    // SAFETY: the crate's promise.
+    unsafe { rscl_nearest(n, &a, x, incx) }
+}
+
+/// `rscl_drscl` with each part of each quotient correctly rounded.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rscl_drscl_nearest(n: usize, a: f64, x: *mut f64, incx: usize) -> c_int {
+    // SAFETY: the crate's promise.
+    unsafe { rscl_nearest(n, &a, x, incx) }
+}
+
+/// `rscl_csrscl` with each part of each quotient correctly rounded.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rscl_csrscl_nearest(
+    n: usize,
+    a: f32,
+    x: *mut Complex32,
+    incx: usize,
+) -> c_int {
+    // SAFETY: the crate's promise.
+    unsafe { rscl_nearest(n, &a, x, incx) }
+}
+
+/// `rscl_zdrscl` with each part of each quotient correctly rounded.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rscl_zdrscl_nearest(
+    n: usize,
+    a: f64,
+    x: *mut Complex64,
+    incx: usize,
+) -> c_int {
+    // SAFETY: the crate's promise.
+    unsafe { rscl_nearest(n, &a, x, incx) }
+}
+
+/// `rscl_crscl` with each part of each quotient correctly rounded.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rscl_crscl_nearest(
+    n: usize,
+    a: *const Complex32,
+    x: *mut Complex32,
+    incx: usize,
+) -> c_int {
+    // SAFETY: the crate's promise.
+    unsafe { rscl_nearest(n, a, x, incx) }
+}
+
+/// `rscl_zrscl` with each part of each quotient correctly rounded.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rscl_zrscl_nearest(
+    n: usize,
+    a: *const Complex64,
+    x: *mut Complex64,
+    incx: usize,
+) -> c_int {
+    // SAFETY: the crate's promise.
+    unsafe { rscl_nearest(n, a, x, incx) }
 }
 
 /// Factors the column-major `m` by `n` matrix `a` as P L U, like LAPACK's SGETF2.

@@ -1,28 +1,19 @@
-//! The three routines on raw pointers, generic over the type. Every argument is checked before
+//! The routines on raw pointers, generic over the type. Every argument is checked before
 //! anything is written, and no panic gets out.
 
 use std::ffi::c_int;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::slice;
 
 use rscl_core::{Algorithm, Plan};
 use rscl_factor::{Error, Shape, Status};
 use rscl_native::Native;
+use rscl_nearest::Divisor;
 use rscl_scal::{Scalar, Scales, Strided};
 
-use crate::c::{
-    RSCL_INTERNAL_ERROR, RSCL_LEADING_DIMENSION, RSCL_MISALIGNED, RSCL_NULL_POINTER, RSCL_OK,
-    RSCL_OVERFLOW, RSCL_ZERO_PIVOT, RSCL_ZERO_STRIDE,
+use crate::status::{
+    RSCL_INTERNAL_ERROR, RSCL_LEADING_DIMENSION, RSCL_MISALIGNED, RSCL_NULL_POINTER, RSCL_OVERFLOW,
+    RSCL_ZERO_PIVOT, RSCL_ZERO_STRIDE, status_of,
 };
-
-/// Runs `work`, and turns a panic into a status.
-pub(crate) fn without_panic(work: impl FnOnce() -> c_int) -> c_int {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or(RSCL_INTERNAL_ERROR)
-}
-
-fn status(work: impl FnOnce() -> Result<(), c_int>) -> c_int {
-    without_panic(|| work().err().unwrap_or(RSCL_OK))
-}
 
 /// Checks that `span` elements can start at `pointer`.
 fn check<T>(pointer: *const T, span: usize) -> Result<(), c_int> {
@@ -65,18 +56,38 @@ unsafe fn vector<'a, T>(
 }
 
 /// `a` may point into `x`: it is read first.
+unsafe fn divide<A: Copy, T>(
+    n: usize,
+    a: *const A,
+    x: *mut T,
+    incx: usize,
+    algorithm: impl FnOnce(A, Strided<'_, T>),
+) -> c_int {
+    status_of(|| {
+        check(a, 1)?;
+        // SAFETY: the check above and the crate's promise.
+        let (a, x) = unsafe { (*a, vector(x, n, incx)?) };
+        algorithm(a, x);
+        Ok(())
+    })
+}
+
 pub(crate) unsafe fn rscl<A, T>(n: usize, a: *const A, x: *mut T, incx: usize) -> c_int
 where
     A: Scalar<Real = T::Real> + Scales<T>,
     T: Scalar,
 {
-    status(|| {
-        check(a, 1)?;
-        // SAFETY: the check above and the crate's promise.
-        let (a, x) = unsafe { (*a, vector(x, n, incx)?) };
-        Plan::new(a).apply_strided(&Native::new(), x);
-        Ok(())
-    })
+    // SAFETY: the crate's promise.
+    unsafe { divide(n, a, x, incx, |a, x| Plan::new(a).apply_strided(&Native::new(), x)) }
+}
+
+pub(crate) unsafe fn rscl_nearest<A, T>(n: usize, a: *const A, x: *mut T, incx: usize) -> c_int
+where
+    A: Scalar<Real = T::Real> + Scales<T>,
+    T: Scalar,
+{
+    // SAFETY: the crate's promise.
+    unsafe { divide(n, a, x, incx, |a, x| Divisor::new(a).apply_strided(x)) }
 }
 
 pub(crate) unsafe fn getf2<T: Scalar>(
@@ -92,7 +103,7 @@ pub(crate) unsafe fn getf2<T: Scalar>(
         Error::Overflow => RSCL_OVERFLOW,
         _ => RSCL_INTERNAL_ERROR,
     };
-    status(|| {
+    status_of(|| {
         let shape = Shape::new(m, n).with_leading_dimension(lda);
         // SAFETY: the crate's promise. The slice also spans the gaps between the columns, which
         // `getf2` neither reads nor writes.
@@ -122,7 +133,7 @@ pub(crate) unsafe fn larfg<T: Scalar>(
     incx: usize,
     tau: *mut T,
 ) -> c_int {
-    status(|| {
+    status_of(|| {
         // SAFETY: the crate's promise.
         let (alpha, x, tau) = unsafe {
             (elements(alpha, n.min(1))?, vector(x, n.saturating_sub(1), incx)?, elements(tau, 1)?)
@@ -134,12 +145,4 @@ pub(crate) unsafe fn larfg<T: Scalar>(
         }
         Ok(())
     })
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn a_panic_becomes_a_status() {
-        assert_eq!(super::status(|| panic!("on purpose")), super::RSCL_INTERNAL_ERROR);
-    }
 }

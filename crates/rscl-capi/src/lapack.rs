@@ -4,7 +4,7 @@ use std::ffi::c_int;
 
 use rscl_scal::{Complex32, Complex64, Scalar, Scales};
 
-use crate::c::{RSCL_OK, RSCL_ZERO_PIVOT};
+use crate::status::{RSCL_OK, RSCL_ZERO_PIVOT, status_of};
 use crate::{checked, xerbla};
 
 /// Like `?SCAL`, it does nothing unless `n` and `incx` are positive.
@@ -30,7 +30,7 @@ unsafe fn getf2<T: Scalar>(
     info: *mut c_int,
 ) {
     let mut zero_pivot = 0;
-    let factor = || {
+    let mut factor = || {
         let mut pivots = vec![0; m.min(n) as usize];
         // SAFETY: the crate's promise, and `pivots` has a place for each step.
         let status = unsafe {
@@ -58,7 +58,7 @@ unsafe fn getf2<T: Scalar>(
     } else if lda < m.max(1) {
         -4
     } else {
-        match checked::without_panic(factor) {
+        match status_of(|| Err(factor())) {
             RSCL_OK => 0,
             RSCL_ZERO_PIVOT => zero_pivot as c_int + 1,
             // What is left to be wrong is the matrix itself.

@@ -15,5 +15,6 @@ pub mod c;
 mod checked;
 #[cfg(feature = "lapack-symbols")]
 pub mod lapack;
+pub mod status;
 #[cfg(feature = "lapack-symbols")]
 mod xerbla;

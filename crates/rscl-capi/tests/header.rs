@@ -5,8 +5,12 @@ use std::{env, fs};
 #[test]
 fn the_header_matches_the_code() {
     let config = cbindgen::Config::from_file("cbindgen.toml").unwrap();
-    let bindings =
-        cbindgen::Builder::new().with_config(config).with_src("src/c.rs").generate().unwrap();
+    let bindings = cbindgen::Builder::new()
+        .with_config(config)
+        .with_src("src/status.rs")
+        .with_src("src/c.rs")
+        .generate()
+        .unwrap();
     if env::var_os("RSCL_WRITE_HEADER").is_some() {
         bindings.write_to_file("include/rscl.h");
     }
