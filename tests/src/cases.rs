@@ -17,12 +17,21 @@ pub struct Row<R> {
 
 /// Correctly rounded quotients, from rational arithmetic.
 pub fn quotients<R: Real + FromStr>() -> Vec<Row<R>> {
+    divisions(include_str!("../cases/quotients.tsv"))
+}
+
+/// More of them, chosen for ties, cancellation and the signs of zeros.
+pub fn nearest<R: Real + FromStr>() -> Vec<Row<R>> {
+    divisions(include_str!("../cases/nearest.tsv"))
+}
+
+fn divisions<R: Real + FromStr>(table: &str) -> Vec<Row<R>> {
     let row = |[x_re, x_im, a_re, a_im, re, im]: [R; 6]| Row {
         x: Complex::new(x_re, x_im),
         a: Complex::new(a_re, a_im),
         y: Complex::new(re, im),
     };
-    last_columns(include_str!("../cases/quotients.tsv")).into_iter().map(row).collect()
+    last_columns(table).into_iter().map(row).collect()
 }
 
 /// What LAPACK 3.12's `CRSCL` and `ZRSCL` return, right or wrong.

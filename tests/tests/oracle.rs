@@ -5,6 +5,7 @@ use std::str::FromStr;
 use rscl::{Complex, Complex64, Real};
 use rscl_oracle::contract::Expected;
 use rscl_oracle::exact::{Quotient, narrow, widen};
+use rscl_oracle::nearest::Nearest;
 use rscl_tests::cases;
 
 const INF: f64 = f64::INFINITY;
@@ -57,4 +58,20 @@ fn every_rule_can_be_broken() {
         let breach = Expected::<f64>::new(x, a).breach(y);
         assert!(breach.is_some_and(|found| found.contains(rule)), "{x} / {a} = {y}: {breach:?}");
     }
+}
+
+fn rounds_as_the_table<R: Real + FromStr>() {
+    for row in cases::nearest::<R>() {
+        let (required, y) = (Nearest::of(row.x, row.a), widen(row.y));
+        assert!(required.admits(y), "{row:?}: {required:?}");
+        assert!(
+            !required.admits(y.conj()) && !required.admits(Complex::new(y.re.next_down(), y.im))
+        );
+    }
+}
+
+#[test]
+fn the_judge_of_correct_rounding_admits_the_table_and_nothing_beside_it() {
+    rounds_as_the_table::<f32>();
+    rounds_as_the_table::<f64>();
 }

@@ -3,7 +3,7 @@
 use std::ops::{Add, Mul, Neg};
 
 use libm::{hypot, scalbn};
-use num_bigint::BigInt;
+use num_bigint::{BigInt, Sign};
 use num_traits::float::FloatCore;
 use rscl_scal::{Complex, Complex64, Real, Scalar};
 
@@ -67,6 +67,32 @@ impl Neg for Exact {
 impl Exact {
     fn in_units_of(self, exponent: i32) -> BigInt {
         self.integer << (self.exponent - exponent)
+    }
+
+    /// Whether it is zero.
+    pub fn is_zero(&self) -> bool {
+        self.integer.bits() == 0
+    }
+
+    /// The `R` nearest to `self / divisor`, ties to even, for a positive divisor and nonzero `self`.
+    pub fn nearest_ratio<R: Real>(&self, divisor: &Self) -> f64 {
+        let (numerator, denominator) = (self.integer.magnitude(), divisor.integer.magnitude());
+        let scale = self.exponent - divisor.exponent;
+        // The numerator and the denominator of the quotient in units of `2^place`.
+        let in_units = |place: i32| {
+            (numerator << (scale - place).max(0), denominator << (place - scale).max(0))
+        };
+        let guess = numerator.bits() as i32 - denominator.bits() as i32 + scale;
+        let (p, q) = in_units(guess);
+        let exponent = if p >= q { guess } else { guess - 1 };
+
+        let last_place = exponent.max(1 - R::MAX_EXPONENT) + 1 - R::PRECISION;
+        let (p, q) = in_units(last_place);
+        let (whole, twice_rest) =
+            (u64::try_from(&p / &q).expect("it is a significand"), (p % &q) << 1);
+        let rounded = whole + u64::from(twice_rest > q || (twice_rest == q && whole % 2 == 1));
+        let magnitude = R::narrow(scalbn(rounded as f64, last_place)).widen();
+        if self.integer.sign() == Sign::Minus { -magnitude } else { magnitude }
     }
 
     /// `self / divisor`, rounded to an `f64`.

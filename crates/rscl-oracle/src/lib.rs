@@ -4,6 +4,8 @@
 pub mod contract;
 pub mod exact;
 pub mod families;
+pub mod hard;
+pub mod nearest;
 mod random;
 mod routine;
 

@@ -1,0 +1,74 @@
+//! The nearest algorithm against outside arithmetic, at a length that no routine run can afford.
+
+#![allow(unsafe_code)]
+
+use rscl::nearest::Divisor;
+use rscl::{Complex, Complex64, Isa, Real};
+use rscl_oracle::Random;
+use rscl_oracle::exact::widen;
+use rscl_oracle::hard::Hard;
+use rscl_oracle::nearest::Nearest;
+
+type MpcDivide = unsafe extern "C" fn(i32, i32, &Complex64, *mut Complex64, usize);
+
+fn agrees_with_mpc<R: Real>(mpc: MpcDivide, wanted: usize) {
+    let (mut random, mut compared) = (Random::new(13), 0);
+    for kind in Hard::ALL.into_iter().cycle() {
+        let (a, mut x) = kind.draw::<Complex<R>, Complex<R>>(&mut random, 200);
+        // Beyond finite numbers the contract is C's, and leaves signs free.
+        x.retain(|x| x.is_finite() && a.is_finite() && widen(a) != Complex::ZERO);
+        let mut expected: Vec<Complex64> = x.iter().copied().map(widen).collect();
+        // SAFETY: these are the arguments of `divide` in `outside/mpc.c`.
+        unsafe { mpc(R::PRECISION, R::MAX_EXPONENT, &widen(a), expected.as_mut_ptr(), x.len()) };
+        for isa in Isa::available() {
+            let mut y = x.clone();
+            Divisor::with_isa(a, isa).unwrap().apply(&mut y);
+            for ((&x, y), &expected) in x.iter().zip(y).zip(&expected) {
+                assert!(
+                    Nearest::Bits(expected).admits(widen(y)),
+                    "{isa}: {x:?} / {a:?} gave {y:?}, not {expected:?}"
+                );
+            }
+        }
+        compared += x.len();
+        if compared >= wanted {
+            return;
+        }
+    }
+}
+
+#[test]
+#[ignore = "takes minutes, and needs GNU MPC (Debian: libmpc-dev)"]
+fn a_hundred_million_quotients_equal_those_of_gnu_mpc() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("mpc.so");
+    rscl_tests::mock::compile("outside/mpc.c", &path, &["-lmpc".into(), "-lmpfr".into()]);
+    // SAFETY: the library is the one just built, and `divide` has this type.
+    unsafe {
+        let library = libloading::Library::new(&path).unwrap();
+        let mpc = *library.get::<MpcDivide>("divide").unwrap();
+        agrees_with_mpc::<f64>(mpc, 70_000_000);
+        agrees_with_mpc::<f32>(mpc, 30_000_000);
+    }
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn every_f32_numerator_gives_the_bits_of_the_divide_instruction() {
+    const BLOCK: u32 = 1 << 12;
+    let mut y = [0.0; BLOCK as usize];
+    for a in [7.0, -255.0, 1.999_999_9, 1.000_000_1, 3e-30, -1.3e30_f32] {
+        for start in (0..=u32::MAX).step_by(y.len()) {
+            let x: [f32; BLOCK as usize] =
+                std::array::from_fn(|at| f32::from_bits(start + at as u32));
+            rscl::nearest::rscl_into(a, &x, &mut y).unwrap();
+            let same = |(x, y): (&f32, &f32)| {
+                ((x / a).to_bits() == y.to_bits()) | (x.is_nan() & y.is_nan())
+            };
+            assert!(
+                x.iter().zip(&y).fold(true, |all, pair| all & same(pair)),
+                "{a} from {start:#x}"
+            );
+        }
+    }
+}
