@@ -1,11 +1,13 @@
 //! The default algorithm: one accurate reciprocal and at most one power of two.
 //!
-//! `docs/algorithm.md` derives its bound.
+//! `docs/algorithm.md` derives its bound. Planning for a finite, nonzero divisor never overflows,
+//! not even on the way, so that programs can trap on overflow.
 
-use rscl_scal::{Complex, Factor, Real};
+use rscl_scal::{Complex, Complex64, Factor, Real};
 
 use crate::passes::Passes::{self, One, Two};
 use crate::reciprocal::conjugate_over_norm_sqr;
+use crate::unbounded::Unbounded;
 
 #[inline(always)]
 pub(crate) fn passes<R: Real>(a: Complex<R>) -> Passes<R> {
@@ -15,9 +17,6 @@ pub(crate) fn passes<R: Real>(a: Complex<R>) -> Passes<R> {
 /// The reciprocal of an everyday divisor, which needs no handling of exponents.
 #[inline(always)]
 fn direct_reciprocal<R: Real>(a: Complex<R>) -> Option<Factor<R>> {
-    let within = |part: R, exponent: i32| {
-        part.abs() >= R::power_of_two(-exponent) && part.abs() <= R::power_of_two(exponent)
-    };
     let safe = R::MAX_EXPONENT - 1;
     if a.im.is_zero() {
         within(a.re, safe).then(|| Factor::Real(a.re.recip()))
@@ -25,94 +24,89 @@ fn direct_reciprocal<R: Real>(a: Complex<R>) -> Option<Factor<R>> {
         within(a.im, safe).then(|| Factor::Complex(Complex::new(R::zero(), -a.im.recip())))
     } else if R::PRECISION < f64::PRECISION {
         // No `f32` can overflow or underflow the `f64` arithmetic, so only the result needs a check.
-        let reciprocal = conjugate_over_norm_sqr(a, a);
-        (within(reciprocal.re, safe) && within(reciprocal.im, safe))
-            .then_some(Factor::Complex(reciprocal))
+        let reciprocal = conjugate_over_norm_sqr::<R>(widen(a), widen(a));
+        parts_within(reciprocal, safe).then(|| Factor::Complex(narrow(reciprocal)))
     } else {
-        (within(a.re, safe / 4) && within(a.im, safe / 4))
-            .then(|| Factor::Complex(conjugate_over_norm_sqr(a, a)))
+        parts_within(widen(a), safe / 4)
+            .then(|| Factor::Complex(narrow(conjugate_over_norm_sqr::<R>(widen(a), widen(a)))))
     }
 }
 
-#[cold]
-fn extreme<R: Real>(a: Complex<R>) -> Passes<R> {
-    if let Some(factor) = degenerate_reciprocal(a) {
-        return One(Factor::Real(factor));
-    }
-    let reciprocal = Reciprocal::of(a);
-    let factor =
-        |z: Complex<R>| if a.im.is_zero() { Factor::Real(z.re) } else { Factor::Complex(z) };
-    let with_shift =
-        |shift: i32| Two(factor(reciprocal.scaled(shift)), Factor::Real(R::power_of_two(-shift)));
+#[inline(always)]
+fn within<R: Real>(part: R, exponent: i32) -> bool {
+    part.abs() >= R::power_of_two(-exponent) && part.abs() <= R::power_of_two(exponent)
+}
 
-    let plain = reciprocal.scaled(0);
-    let underflows = |part: R, of_a: R| !part.is_normal() && !of_a.is_zero();
-    let exponent = reciprocal.exponent_of_a;
-    if !plain.is_finite() {
+#[inline(always)]
+fn parts_within(z: Complex64, exponent: i32) -> bool {
+    within(z.re, exponent) && within(z.im, exponent)
+}
+
+#[inline(always)]
+fn narrow<R: Real>(z: Complex64) -> Complex<R> {
+    Complex::new(R::narrow(z.re), R::narrow(z.im))
+}
+
+#[inline(always)]
+fn widen<R: Real>(z: Complex<R>) -> Complex64 {
+    Complex::new(z.re.widen(), z.im.widen())
+}
+
+#[inline(never)]
+fn extreme<R: Real>(a: Complex<R>) -> Passes<R> {
+    if !a.is_finite() || (a.re.is_zero() && a.im.is_zero()) {
+        return One(Factor::Real(degenerate_reciprocal(a)));
+    }
+    let parts = [Unbounded::new(a.re.widen()), Unbounded::new(a.im.widen())];
+    let exponent = parts[0].exponent.max(parts[1].exponent);
+    let [re, im] = reciprocal::<R>(parts, exponent);
+
+    let shift = if re.exponent.max(im.exponent) > R::MAX_EXPONENT {
         // Growing in two steps overflows only if the quotient does.
-        with_shift(exponent + R::MAX_EXPONENT - 1)
-    } else if exponent > 1 && (underflows(plain.re, a.re) || underflows(plain.im, a.im)) {
+        exponent + R::MAX_EXPONENT - 1
+    } else if exponent > 1 && (re.underflows::<R>() || im.underflows::<R>()) {
         // A modulus of at most 1/2 cannot overflow any `x`, and shrinking last flushes nothing
         // that the quotient keeps. For a smaller `a`, the reciprocal is about that large already.
-        with_shift(exponent - 1)
+        exponent - 1
     } else {
-        One(factor(plain))
-    }
+        0
+    };
+    let part = |part: Unbounded| part.times_power_of_two(shift).rounded::<R>();
+    let first = if a.im.is_zero() {
+        Factor::Real(part(re))
+    } else {
+        Factor::Complex(Complex::new(part(re), part(im)))
+    };
+    if shift == 0 { One(first) } else { Two(first, Factor::Real(R::power_of_two(-shift))) }
+}
+
+/// The parts of `1/a`, rounded to the precision of `R` but not to its range. `exponent` is that of
+/// the larger part of `a`.
+#[inline(always)]
+fn reciprocal<R: Real>([re, im]: [Unbounded; 2], exponent: i32) -> [Unbounded; 2] {
+    // A part this far below the other adds nothing to the norm, so it need not underflow.
+    let relative = |part: Unbounded| {
+        part.significand * f64::power_of_two((part.exponent - exponent).max(-2 * R::PRECISION))
+    };
+    let significands = conjugate_over_norm_sqr::<R>(
+        Complex::new(re.significand, im.significand),
+        Complex::new(relative(re), relative(im)),
+    );
+    let part = |significand: f64, of_a: Unbounded| {
+        Unbounded::new(R::narrow(significand).widen())
+            .times_power_of_two(of_a.exponent - 2 * exponent)
+    };
+    [part(significands.re, re), part(significands.im, im)]
 }
 
 /// The reciprocal of a zero, infinite or NaN divisor.
-fn degenerate_reciprocal<R: Real>(a: Complex<R>) -> Option<R> {
+#[cold]
+fn degenerate_reciprocal<R: Real>(a: Complex<R>) -> R {
     if a.is_nan() || (a.re.is_infinite() && a.im.is_infinite()) {
-        Some(R::nan())
+        R::nan()
     } else if a.im.is_infinite() {
-        Some(R::zero())
-    } else if a.re.is_infinite() || (a.re.is_zero() && a.im.is_zero()) {
-        Some(a.re.recip())
+        R::zero()
     } else {
-        None
+        a.re.recip()
     }
-}
-
-/// `1/a` with an exponent of its own for each part, so that neither can leave the range.
-struct Reciprocal<R> {
-    significands: Complex<R>,
-    exponents: Complex<i32>,
-    /// The exponent of the larger part of `a`.
-    exponent_of_a: i32,
-}
-
-impl<R: Real> Reciprocal<R> {
-    /// Inverts a finite, nonzero `a`.
-    fn of(a: Complex<R>) -> Self {
-        let exponent_of_a = a.re.abs().max(a.im.abs()).exponent();
-        let own = |part: R| if part.is_zero() { exponent_of_a } else { part.exponent() };
-        let (re, im) = (own(a.re), own(a.im));
-        let numerator = Complex::new(times_power_of_two(a.re, -re), times_power_of_two(a.im, -im));
-
-        // A part this far below the other adds nothing to the norm, so it need not underflow.
-        let relative =
-            |exponent: i32| R::power_of_two((exponent - exponent_of_a).max(-2 * R::PRECISION));
-        let scaled_a = Complex::new(numerator.re * relative(re), numerator.im * relative(im));
-        Self {
-            significands: conjugate_over_norm_sqr(numerator, scaled_a),
-            exponents: Complex::new(re - 2 * exponent_of_a, im - 2 * exponent_of_a),
-            exponent_of_a,
-        }
-    }
-
-    /// `2^shift / a`.
-    fn scaled(&self, shift: i32) -> Complex<R> {
-        Complex::new(
-            times_power_of_two(self.significands.re, self.exponents.re + shift),
-            times_power_of_two(self.significands.im, self.exponents.im + shift),
-        )
-    }
-}
-
-/// `value·2^exponent`, exact unless the result leaves the normal range. One of `value` and the
-/// result is near 1, so two steps reach any result that is not zero or infinite.
-fn times_power_of_two<R: Real>(value: R, exponent: i32) -> R {
-    let step = R::MAX_EXPONENT - 1;
-    let exponent = exponent.clamp(-2 * step, 2 * step);
-    value * R::power_of_two(exponent / 2) * R::power_of_two(exponent - exponent / 2)
 }

@@ -11,5 +11,6 @@ mod passes;
 mod plan;
 mod published;
 mod reciprocal;
+mod unbounded;
 
 pub use plan::{Algorithm, Plan};

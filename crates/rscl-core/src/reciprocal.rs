@@ -1,27 +1,27 @@
 //! The arithmetic of a complex reciprocal whose parts are each almost correctly rounded.
 
-use rscl_scal::{Complex, Real};
+use rscl_scal::{Complex, Complex64, Real};
 
-/// `conj(numerator) / |a|²`, each part within `u·(1 + 2^-18)`.
+/// `conj(numerator) / |a|²`. Once rounded to `R`, each part is within `u·(1 + 2^-18)`.
 ///
-/// The caller keeps the squares and the quotients well inside the normal range.
+/// The caller keeps the squares and the quotients well inside the normal range of `f64`.
 #[inline(always)]
-pub(crate) fn conjugate_over_norm_sqr<R: Real>(numerator: Complex<R>, a: Complex<R>) -> Complex<R> {
-    let numerator = [numerator.re.widen(), -numerator.im.widen()];
-    let a = [a.re.widen(), a.im.widen()];
+pub(crate) fn conjugate_over_norm_sqr<R: Real>(numerator: Complex64, a: Complex64) -> Complex64 {
+    let (numerator, a) = ([numerator.re, -numerator.im], [a.re, a.im]);
     let rounded_norm = a[0] * a[0] + a[1] * a[1];
-    let mut quotient = numerator.map(|part| part / rounded_norm);
-    if R::PRECISION == f64::PRECISION {
+    let [re, im] = if R::PRECISION < f64::PRECISION {
+        numerator.map(|part| part / rounded_norm)
+    } else {
         // n/norm = q + (n − q·norm)/norm for any q. With q a head, `n − q·norm_head` is exact.
+        let inverse = 1.0 / rounded_norm;
         let norm_head = head(rounded_norm);
         let norm_tail = norm_sqr_minus(norm_head, a);
-        let inverse = 1.0 / rounded_norm;
-        quotient = [0, 1].map(|part| {
-            let q = head(quotient[part]);
-            q + ((numerator[part] - q * norm_head) - q * norm_tail) * inverse
-        });
-    }
-    Complex::new(R::narrow(quotient[0]), R::narrow(quotient[1]))
+        numerator.map(|part| {
+            let q = head(part * inverse);
+            q + ((part - q * norm_head) - q * norm_tail) * inverse
+        })
+    };
+    Complex::new(re, im)
 }
 
 /// The leading 26 bits of `value`. The product of two heads is exact, which stands in for a fused
