@@ -122,3 +122,20 @@ fn non_finite_data_gives_a_nan() {
         assert!(reflect(alpha, &mut [x]).tau.is_nan());
     }
 }
+
+#[test]
+fn an_infinity_gives_the_infinite_beta_of_lapack() {
+    for len in [1, 100] {
+        assert_eq!(reflect(f64::INFINITY, &mut vec![1.0; len]).beta, f64::NEG_INFINITY);
+        assert_eq!(reflect(f32::NEG_INFINITY, &mut vec![1.0; len]).beta, f32::INFINITY);
+        assert_eq!(reflect(1.0, &mut vec![f64::INFINITY; len]).beta, f64::NEG_INFINITY);
+    }
+}
+
+#[test]
+fn the_nearest_algorithm_rounds_v_correctly() {
+    // `alpha − beta` is 49.
+    let mut x = [7.0];
+    let reflector = rscl::factor::nearest::larfg(24.0, x.as_mut_slice().into());
+    assert_eq!((reflector, x), (Reflector { beta: -25.0, tau: 1.0 + 24.0 / 25.0 }, [7.0 / 49.0]));
+}

@@ -1,7 +1,7 @@
 //! `getf2` and `solve`.
 
 use libm::scalbn;
-use rscl::factor::{Error, Shape, Status, getf2, solve};
+use rscl::factor::{Error, Shape, Status, getf2, nearest, solve};
 use rscl::{Algorithm, Complex, Complex32, Complex64, Native, Real, Scal, Scalar};
 use rscl_oracle::Random;
 use rscl_oracle::exact::{narrow, unit_roundoff, widen};
@@ -119,6 +119,58 @@ fn the_pivot_is_the_first_with_the_largest_sum_of_parts() {
     let mut pivots = [0];
     assert_eq!(factor(Shape::new(3, 1), &mut column, &mut pivots), Ok(Status::Regular));
     assert_eq!(pivots, [1]);
+}
+
+#[test]
+fn the_pivot_search_neither_overflows_nor_misses_a_nan() {
+    fn pivot<T: Scalar>(mut column: Vec<T>) -> usize {
+        let mut pivots = [9];
+        assert_eq!(
+            factor(Shape::new(column.len(), 1), &mut column, &mut pivots),
+            Ok(Status::Regular)
+        );
+        pivots[0]
+    }
+    let (c, inf, nan) = (Complex64::new, f64::INFINITY, f64::NAN);
+    assert_eq!(pivot(vec![c(1e308, 1e308), c(1.7e308, 1.7e308)]), 1);
+    assert_eq!(pivot(vec![Complex32::new(2e38, 2e38), Complex32::new(3e38, -3e38)]), 1);
+    assert_eq!(pivot(vec![c(1.7e308, 1.7e308), c(0.0, inf), c(inf, inf)]), 1);
+    assert_eq!(pivot(vec![c(inf, 0.0), c(1.0, nan), c(nan, nan)]), 1);
+    assert_eq!(pivot(vec![c(5e-324, 0.0), c(5e-324, 5e-324)]), 1);
+    assert_eq!(pivot(vec![0.0, nan]), 1);
+    assert_eq!(
+        pivot((0..100).map(|row| if row % 41 == 40 { -2.0_f32 } else { 1.0 }).collect()),
+        40
+    );
+}
+
+fn has_zero_pivot<T: Scalar>(order: usize, mut a: Vec<T>) -> bool {
+    nearest::getf2(Shape::new(order, order), &mut a, &mut vec![0; order]) != Ok(Status::Regular)
+}
+
+#[test]
+fn with_the_nearest_algorithm_equal_rows_are_singular() {
+    for (re, im) in (1..=32).flat_map(|re| (1..=32).map(move |im| (re, im))) {
+        let p = Complex64::new(re.into(), im.into());
+        assert!(has_zero_pivot(2, vec![p, p, Complex::ONE, Complex::ONE]), "{p}");
+    }
+    let mut random = Random::new(16);
+    for p in random.vector::<f64>(1000, -1074..=-1023) {
+        assert!(has_zero_pivot(2, vec![p, p, 1.0, 1.0]), "{p}");
+    }
+    for order in [3, 17, 90] {
+        let mut a = random.vector::<Complex32>(order * order, -2..=2);
+        assert!(!has_zero_pivot(order, a.clone()));
+        a.chunks_mut(order).for_each(|column| column[order - 1] = column[1]);
+        assert!(has_zero_pivot(order, a), "order {order}");
+    }
+}
+
+#[test]
+fn a_solve_with_the_nearest_algorithm_keeps_whole_quotients_whole() {
+    let mut b = [49.0];
+    nearest::solve(Shape::new(1, 1), &[49.0], &[0], &mut b).unwrap();
+    assert_eq!(b, [1.0]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
-//! The two callers that the algorithm was made for: LU factorisation and Householder reflectors.
+//! The callers that the algorithm was made for: LU factorisation, Householder reflectors and
+//! normalisation.
 //!
-//! Both are generic over the four element types. They divide through a [`Plan`](rscl_core::Plan) on
+//! All are generic over the four element types. They divide through a [`Plan`](rscl_core::Plan) on
 //! any backend or, in [`nearest`], with correct rounding.
 
 #![forbid(unsafe_code)]
@@ -10,10 +11,14 @@ mod error;
 mod householder;
 mod lu;
 pub mod nearest;
+mod norm;
+mod normalize;
+mod pivot;
 mod shape;
 mod update;
 
 pub use error::Error;
 pub use householder::{Reflector, larfg};
 pub use lu::{Status, getf2, solve};
+pub use normalize::normalize;
 pub use shape::Shape;

@@ -1,12 +1,11 @@
 //! LU factorisation with partial pivoting, and the solve with its factors.
 
-use num_traits::float::FloatCore;
 use rscl_core::Algorithm;
 use rscl_scal::{Scal, Scalar};
 
 use crate::division::Division;
 use crate::update::{subtract_multiple, subtract_outer_product};
-use crate::{Error, Shape};
+use crate::{Error, Shape, pivot};
 
 /// What [`getf2`] found on the diagonal of `U`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,11 +18,14 @@ pub enum Status {
     ZeroPivot(usize),
 }
 
-/// Factors `a` in place as `P·L·U`, like LAPACK's `?GETF2`.
+/// Factors the **column-major** matrix `a` in place as `P·L·U`, like LAPACK's `?GETF2`.
+///
+/// A row-major slice, such as that of a default `ndarray`, holds the transpose. `docs/usage.md` has
+/// a recipe.
 ///
 /// `U` takes the upper triangle, and `L` the rest without its unit diagonal. At step `k`, row `k` is
-/// swapped with row `pivots[k]`, counted from 0: the first with the largest `|re| + |im|`. A pivot
-/// stays in range whatever NaNs the matrix holds, and a subnormal one is not zero.
+/// swapped with row `pivots[k]`, counted from 0: the first with a NaN, or else the first with the
+/// largest `|re| + |im|`. A subnormal pivot is not zero.
 ///
 /// # Errors
 ///
@@ -51,7 +53,7 @@ pub(crate) fn factor<T: Scalar>(
 
     for (k, pivot_row) in pivots[..rows.min(columns)].iter_mut().enumerate() {
         let (diagonal, column_end) = (k * ld + k, k * ld + rows);
-        *pivot_row = k + largest(&a[diagonal..column_end]);
+        *pivot_row = k + pivot::position(&a[diagonal..column_end]);
         let pivot = a[k * ld + *pivot_row];
 
         if !pivot.is_zero() {
@@ -70,22 +72,9 @@ pub(crate) fn factor<T: Scalar>(
     Ok(status)
 }
 
-/// BLAS's `I?AMAX`. A NaN wins only if it comes first.
-fn largest<T: Scalar>(column: &[T]) -> usize {
-    let magnitude = |element: T| {
-        let z = element.to_complex();
-        if T::IS_COMPLEX { z.re.abs() + z.im.abs() } else { z.re.abs() }
-    };
-    let mut best = (0, magnitude(column[0]));
-    for (row, &element) in column.iter().enumerate().skip(1) {
-        if magnitude(element) > best.1 {
-            best = (row, magnitude(element));
-        }
-    }
-    best.0
-}
-
 /// Overwrites `b` with the solution of `A·x = b`, given the factors and pivots of [`getf2`].
+///
+/// The factors are **column-major**. Those of a row-major slice solve the transposed system.
 ///
 /// # Errors
 ///

@@ -1,0 +1,66 @@
+//! The search for a pivot, as in LAPACK's current `I?AMAX`.
+
+use num_traits::float::FloatCore;
+use rscl_scal::{Real, Scalar};
+use rscl_simd::{Cpu, Lanes, Task};
+
+/// The position of the first NaN, or else of the first infinity, or else of the first element with
+/// the largest `|re| + |im|`. That sum may be beyond the largest number; nothing overflows.
+#[inline]
+pub(crate) fn position<T: Scalar>(column: &[T]) -> usize {
+    Cpu::best().run(Search, column)
+}
+
+struct Search;
+
+impl<T: Scalar> Task<&[T]> for Search {
+    type Output = usize;
+
+    /// Magnitudes are ordered as their bits are, and the compiler vectorises a maximum of integers.
+    #[inline(always)]
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, _: W, _: N, column: &[T]) -> usize {
+        if T::Real::PRECISION == f32::PRECISION {
+            search::<T, i32>(column)
+        } else {
+            search::<T, i64>(column)
+        }
+    }
+}
+
+#[inline(always)]
+fn search<T: Scalar, Bits: bytemuck::Pod + Ord>(column: &[T]) -> usize {
+    let mut largest = Bits::zeroed();
+    for part in bytemuck::cast_slice::<T, T::Real>(column) {
+        largest = largest.max(bytemuck::cast(part.abs()));
+    }
+    if largest >= bytemuck::cast(T::Real::power_of_two(T::Real::MAX_EXPONENT)) {
+        return among_extremes(column);
+    }
+    if T::IS_COMPLEX {
+        for &element in column {
+            largest = largest.max(bytemuck::cast(magnitude(element)));
+        }
+    }
+    for (row, &element) in column.iter().enumerate() {
+        if largest == bytemuck::cast(magnitude(element)) {
+            return row;
+        }
+    }
+    0
+}
+
+#[inline(always)]
+fn magnitude<T: Scalar>(element: T) -> T::Real {
+    let z = element.to_complex();
+    if T::IS_COMPLEX { z.re.abs() + z.im.abs() } else { z.re.abs() }
+}
+
+/// For a column with a part in the top binade or beyond. Halving cannot cost such a winner a digit.
+#[cold]
+fn among_extremes<T: Scalar>(column: &[T]) -> usize {
+    let halved = |row: usize| magnitude(column[row].to_complex() * T::Real::narrow(0.5));
+    let first_nan = column.iter().position(|element| element.to_complex().is_nan());
+    first_nan.unwrap_or_else(|| {
+        (1..column.len()).fold(0, |best, row| if halved(row) > halved(best) { row } else { best })
+    })
+}
