@@ -3,6 +3,7 @@
 #![cfg(any(feature = "ndarray", feature = "nalgebra", feature = "faer"))]
 
 use rscl::Complex64;
+use rscl::nearest::Divisor;
 // Links the provider of the feature `blas`.
 use rscl_tests as _;
 
@@ -76,6 +77,15 @@ fn ndarray_views() {
         |_, _| true,
     );
 
+    fn by_reference<R: rscl::Real>(a: R, x: &mut ndarray::ArrayRef2<rscl::Complex<R>>) {
+        rscl(a, &mut *x);
+        rscl::ndarray::divide(&rscl::Plan::new(a.recip()), x);
+    }
+    check(|m| by_reference(4.0, m), |_, _| false);
+    check(|m| rscl(A, &mut **m), |_, _| true);
+    check(|m| rscl::<_, _, ndarray::Ix2>(A, m), |_, _| true);
+    check(|m| rscl::ndarray::divide(&Divisor::new(A), m.column_mut(2)), |_, j| j == 2);
+
     let mut scalar = arr0(3.0_f32);
     rscl(4.0, &mut scalar);
     assert_eq!(scalar, arr0(0.75));
@@ -105,6 +115,7 @@ fn nalgebra_views() {
         |i, j| i % 3 == 0 && j % 2 == 1,
     );
     check(|m| rscl(A, &mut m.rows_with_step_mut(0, 35, 1)), |i, _| i % 2 == 0);
+    check(|m| rscl::nalgebra::divide(&Divisor::new(A), &mut m.row_mut(3)), |i, _| i == 3);
     check(|m| rscl(A, &mut m.rows_mut(2, 0)), |_, _| false);
 
     let mut vector = Vector2::new(Complex64::new(2.0, 4.0), Complex64::ONE);
@@ -133,6 +144,7 @@ fn faer_views() {
         |m| rscl(A, m.submatrix_mut(1, 2, 3, 2).reverse_rows_mut()),
         |i, j| (1..4).contains(&i) && (2..4).contains(&j),
     );
+    check(|m| rscl::faer::divide(&Divisor::new(A), m.row_mut(3)), |i, _| i == 3);
     check(|m| rscl(A, m.subrows_mut(2, 0)), |_, _| false);
 
     let (mut column, mut row) =

@@ -77,6 +77,23 @@ fn literals_and_containers_need_no_annotations() {
 }
 
 #[test]
+fn generic_code_needs_no_annotations() {
+    fn divide<R: Real>(a: R, x: &mut [Complex<R>], real: &mut [R]) {
+        rscl::rscl(a, x);
+        rscl::published::rscl(a, x);
+        rscl::nearest::rscl(a, x);
+        Plan::new(a).apply(&rscl::Native::new(), x);
+        Plan::new(a).apply_strided(&rscl::Native::new(), x.into());
+        rscl::nearest::Divisor::new(a).apply(x);
+        rscl::rscl_into(a, &[x[0]], x).unwrap();
+        rscl::rscl(a, real);
+    }
+    let (mut x, mut real) = ([Complex::new(128.0, 256.0)], [2.0]);
+    divide(2.0, &mut x, &mut real);
+    assert_eq!((x, real), ([Complex::new(1.0, 2.0)], [1.0]));
+}
+
+#[test]
 fn bad_layouts_are_typed_errors() {
     let mut data = [1.0_f64; 6];
     let mut error = |len, stride| Strided::new(&mut data, len, stride).err();

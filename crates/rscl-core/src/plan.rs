@@ -2,7 +2,7 @@
 
 use core::{fmt, iter};
 
-use rscl_scal::{Factor, Scal, Scalar, Scales, Strided};
+use rscl_scal::{Factor, LengthMismatch, Scal, Scalar, Scales, Strided};
 
 use crate::passes::Passes;
 use crate::{default, published};
@@ -39,21 +39,9 @@ pub struct Plan<A: Scalar>(Passes<A::Real>);
 impl<A: Scalar> Plan<A> {
     /// Plans the division by `a` with the default algorithm.
     ///
-    /// With `q` the exact quotient, `y` the result and `u` the unit roundoff, and with errors
-    /// counted beyond twice the smallest subnormal per part:
-    ///
-    /// | Input | Result |
-    /// | --- | --- |
-    /// | finite `x`, finite `a ≠ 0`, `abs(q) ≤ MAX·(1−8u)` | finite, and `abs(y−q) ≤ 3.3u·abs(q)` |
-    /// | the same, `a` real or imaginary | each part within `2.1u` |
-    /// | the same, `x` real, smaller part of `a` at least `8·MIN_POSITIVE` times the larger | each part within `2.1u` |
-    /// | a part of `q` is past `MAX·(1+5u)` | an infinite part |
-    /// | `q` between those two limits | an infinite part, or within `3.3u` |
-    /// | `a` has a NaN, or two infinite parts | every element has a NaN |
-    /// | `a` has one infinite part, finite `x` | zero |
-    /// | `a = 0` | an infinite part; NaN for `x = 0` |
-    /// | an element has a NaN | it keeps a NaN; no other element is affected |
-    /// | an element is infinite | it stays non-finite; with a real `a` its parts never mix |
+    /// Every divisor is accepted. A quotient in range is finite, and its error is at most 3.3 units
+    /// of roundoff relative to its modulus. `docs/contract.md` in the repository has the whole
+    /// contract, with zeros, infinities and NaNs.
     #[inline(always)]
     pub fn new(a: A) -> Self {
         Self(default::passes(a.to_complex()))
@@ -100,6 +88,26 @@ impl<A: Scalar> Plan<A> {
             Passes::One(only) => only.scal(backend, x),
             Passes::Two(first, second) => first.scal_twice(second, backend, x),
         }
+    }
+
+    /// Writes the quotients of the elements of `x` to `y`, in one trip through memory.
+    ///
+    /// # Errors
+    ///
+    /// If the lengths differ. Nothing is written then.
+    #[inline]
+    pub fn apply_into<T, B>(&self, backend: &B, x: &[T], y: &mut [T]) -> Result<(), LengthMismatch>
+    where
+        A: Scales<T>,
+        T: Scalar<Real = A::Real>,
+        B: Scal + ?Sized,
+    {
+        LengthMismatch::check(x, y)?;
+        match self.0 {
+            Passes::One(only) => only.scal_into(None, backend, x, y),
+            Passes::Two(first, second) => first.scal_into(Some(second), backend, x, y),
+        }
+        Ok(())
     }
 }
 

@@ -108,6 +108,22 @@ impl Scal for Native {
         self.run_twice(first, second, x);
     }
 
+    fn sscal_into(&self, alpha: f32, x: &[f32], y: &mut [f32]) {
+        self.run(ByReal(alpha), (x, y));
+    }
+
+    fn dscal_into(&self, alpha: f64, x: &[f64], y: &mut [f64]) {
+        self.run(ByReal(alpha), (x, y));
+    }
+
+    fn cscal_into(&self, alpha: Complex32, x: &[Complex32], y: &mut [Complex32]) {
+        self.run(ByComplex(alpha), (x, y));
+    }
+
+    fn zscal_into(&self, alpha: Complex64, x: &[Complex64], y: &mut [Complex64]) {
+        self.run(ByComplex(alpha), (x, y));
+    }
+
     fn identity(&self) -> Identity<'_> {
         let mut identity = Identity::new("rscl native");
         identity.version = Some(env!("CARGO_PKG_VERSION"));

@@ -2,8 +2,10 @@
 
 use core::fmt;
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex;
 
+use crate::strided::cache_block_pairs;
 use crate::{Real, Scal, Scalar, Strided};
 
 /// The `alpha` of one SCAL call.
@@ -59,6 +61,28 @@ impl<R: Real> Factor<R> {
             R::real_twice(backend, self.value().re, second.value().re, x.cast());
         }
     }
+
+    /// Writes `x` times this factor, and then times `second` if there is one, to `y` of the same
+    /// length, in one trip through memory.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn scal_into<T, B>(self, second: Option<Self>, backend: &B, x: &[T], y: &mut [T])
+    where
+        T: Scalar<Real = R>,
+        B: Scal + ?Sized,
+    {
+        let first = |x: &[T], y: &mut [T]| match self {
+            Self::Complex(alpha) if T::IS_COMPLEX => {
+                R::complex_into(backend, alpha, cast_slice(x), cast_slice_mut(y))
+            }
+            _ => R::real_into(backend, self.value().re, cast_slice(x), cast_slice_mut(y)),
+        };
+        let Some(second) = second else { return first(x, y) };
+        for (x, y) in cache_block_pairs(x, y) {
+            first(x, y);
+            second.scal(backend, y.into());
+        }
+    }
 }
 
 impl<R: Real> fmt::Display for Factor<R> {
@@ -99,6 +123,13 @@ mod routines {
             second: Factor<Self>,
             x: Strided<'_, Complex<Self>>,
         );
+        fn real_into<B: Scal + ?Sized>(backend: &B, alpha: Self, x: &[Self], y: &mut [Self]);
+        fn complex_into<B: Scal + ?Sized>(
+            backend: &B,
+            alpha: Complex<Self>,
+            x: &[Complex<Self>],
+            y: &mut [Complex<Self>],
+        );
     }
 
     impl Routines for f32 {
@@ -129,6 +160,17 @@ mod routines {
         ) {
             backend.cscal_twice(first, second, x);
         }
+        fn real_into<B: Scal + ?Sized>(backend: &B, alpha: f32, x: &[f32], y: &mut [f32]) {
+            backend.sscal_into(alpha, x, y);
+        }
+        fn complex_into<B: Scal + ?Sized>(
+            backend: &B,
+            alpha: Complex<f32>,
+            x: &[Complex<f32>],
+            y: &mut [Complex<f32>],
+        ) {
+            backend.cscal_into(alpha, x, y);
+        }
     }
 
     impl Routines for f64 {
@@ -158,6 +200,17 @@ mod routines {
             x: Strided<'_, Complex<f64>>,
         ) {
             backend.zscal_twice(first, second, x);
+        }
+        fn real_into<B: Scal + ?Sized>(backend: &B, alpha: f64, x: &[f64], y: &mut [f64]) {
+            backend.dscal_into(alpha, x, y);
+        }
+        fn complex_into<B: Scal + ?Sized>(
+            backend: &B,
+            alpha: Complex<f64>,
+            x: &[Complex<f64>],
+            y: &mut [Complex<f64>],
+        ) {
+            backend.zscal_into(alpha, x, y);
         }
     }
 }

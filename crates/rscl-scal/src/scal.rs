@@ -2,6 +2,7 @@
 
 use num_complex::{Complex32, Complex64};
 
+use crate::strided::cache_block_pairs;
 use crate::{Factor, Identity, Scalar, Strided};
 
 /// BLAS's six SCAL routines, `x ← alpha·x`. Usable statically and as `dyn Scal`.
@@ -64,6 +65,29 @@ pub trait Scal {
         twice_by_block(self, first, second, x);
     }
 
+    /// `y ← alpha·x`, for vectors of one length.
+    ///
+    /// The provided method copies and scales one cache-sized block after another. A backend
+    /// overrides it to fuse the two.
+    fn sscal_into(&self, alpha: f32, x: &[f32], y: &mut [f32]) {
+        into_by_block(self, Factor::Real(alpha), x, y);
+    }
+
+    /// [`sscal_into`](Self::sscal_into) for `f64` vectors.
+    fn dscal_into(&self, alpha: f64, x: &[f64], y: &mut [f64]) {
+        into_by_block(self, Factor::Real(alpha), x, y);
+    }
+
+    /// [`sscal_into`](Self::sscal_into) for `Complex32` vectors.
+    fn cscal_into(&self, alpha: Complex32, x: &[Complex32], y: &mut [Complex32]) {
+        into_by_block(self, Factor::Complex(alpha), x, y);
+    }
+
+    /// [`sscal_into`](Self::sscal_into) for `Complex64` vectors.
+    fn zscal_into(&self, alpha: Complex64, x: &[Complex64], y: &mut [Complex64]) {
+        into_by_block(self, Factor::Complex(alpha), x, y);
+    }
+
     /// What this backend really is. The provided method gives the name of the type.
     fn identity(&self) -> Identity<'_> {
         Identity::new(core::any::type_name::<Self>())
@@ -79,5 +103,17 @@ fn twice_by_block<T: Scalar, B: Scal + ?Sized>(
     for mut block in x.cache_blocks() {
         first.scal(backend, block.reborrow());
         second.scal(backend, block);
+    }
+}
+
+fn into_by_block<T: Scalar, B: Scal + ?Sized>(
+    backend: &B,
+    alpha: Factor<T::Real>,
+    x: &[T],
+    y: &mut [T],
+) {
+    for (x, y) in cache_block_pairs(x, y) {
+        y.copy_from_slice(x);
+        alpha.scal(backend, y.into());
     }
 }

@@ -25,7 +25,11 @@ pub trait Scalar: Scales<Self> + Num + Neg<Output = Self> + Pod + Debug + Send +
 }
 
 /// A precision: `f32` or `f64`. Sealed.
-pub trait Real: Scalar<Real = Self> + FloatCore + LowerExp + Routines {
+// `Scales<Complex<Self>>` follows from the rest. Without it here, generic code knows only
+// `R: Scales<R>`, and the compiler concludes that every vector divided by an `R` is real.
+pub trait Real:
+    Scalar<Real = Self> + Scales<Complex<Self>> + FloatCore + LowerExp + Routines
+{
     /// The bits in a significand, the implicit one included.
     const PRECISION: i32;
 

@@ -12,6 +12,18 @@ use num_complex::Complex;
 
 use crate::{Real, Scalar};
 
+/// Small enough that a second pass finds a block in the first-level cache.
+const BLOCK_BYTES: usize = 16 << 10;
+
+/// Matching pieces of two vectors, which together fill one block.
+pub(crate) fn cache_block_pairs<'a, T>(
+    x: &'a [T],
+    y: &'a mut [T],
+) -> impl Iterator<Item = (&'a [T], &'a mut [T])> {
+    let len = BLOCK_BYTES / 2 / size_of::<T>();
+    x.chunks(len).zip(y.chunks_mut(len))
+}
+
 /// An exclusive borrow of `len` elements that lie `stride` elements apart.
 ///
 /// ```
@@ -144,7 +156,6 @@ impl<'a, T> Strided<'a, T> {
     /// Consecutive pieces small enough that a second pass finds each in the first-level cache.
     #[inline]
     pub fn cache_blocks(self) -> impl Iterator<Item = Self> {
-        const BLOCK_BYTES: usize = 16 << 10;
         const LINE_BYTES: usize = 64;
         let footprint = (self.stride * size_of::<T>()).clamp(1, LINE_BYTES);
         self.chunks(BLOCK_BYTES / footprint)

@@ -49,8 +49,8 @@ mod selected {
 
     /// Runs `work` on the default backend, statically typed.
     #[inline(always)]
-    pub(crate) fn with(work: impl FnOnce(&Backend)) {
-        work(&Backend::new());
+    pub(crate) fn with<Output>(work: impl FnOnce(&Backend) -> Output) -> Output {
+        work(&Backend::new())
     }
 }
 
@@ -70,7 +70,7 @@ mod selected {
 
     /// Runs `work` on the default backend, statically typed.
     #[inline(always)]
-    pub(crate) fn with(work: impl FnOnce(&Backend)) {
+    pub(crate) fn with<Output>(work: impl FnOnce(&Backend) -> Output) -> Output {
         match &*super::BACKEND {
             Ok(backend) => work(backend),
             Err(error) => panic!("{error}"),

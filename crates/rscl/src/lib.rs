@@ -68,7 +68,7 @@ pub use rscl_scal::{
 /// Divides every element of `x` by `a`, with the default algorithm on the default backend.
 ///
 /// `T` is `f32`, `f64`, [`Complex32`] or [`Complex64`], and `a` is a `T` or its real type. Every
-/// divisor is accepted; [`Plan::new`] says what each gives.
+/// divisor is accepted; [`Plan::new`] bounds the error.
 ///
 /// # Panics
 ///
@@ -81,9 +81,45 @@ pub fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(a: A, x: &mut [T])
     );
 }
 
+/// As [`rscl()`], but leaves `x` alone and writes the quotients to `y`, in one trip through memory.
+///
+/// # Errors
+///
+/// If the lengths differ. Nothing is written then.
+///
+/// # Panics
+///
+/// As [`rscl()`].
+#[inline]
+pub fn rscl_into<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
+    a: A,
+    x: &[T],
+    y: &mut [T],
+) -> Result<(), LengthMismatch> {
+    default_backend::with(|backend| Plan::new(a).apply_into(backend, x, y))
+}
+
+/// Scales `x` to unit length on the default backend, and returns the 2-norm that it had.
+///
+/// The norm cannot overflow or underflow on the way. [`factor::normalize`] has the accuracy, and
+/// what zero, NaN and infinity give.
+///
+/// ```
+/// let mut x = [f64::MAX, -f64::MAX];
+/// assert_eq!(rscl::normalize(&mut x), f64::INFINITY);
+/// assert!((x[0] - 0.5_f64.sqrt()).abs() < 3e-16 && x[1] == -x[0]);
+/// ```
+///
+/// # Panics
+///
+/// As [`rscl()`].
+pub fn normalize<T: Scalar>(x: &mut [T]) -> T::Real {
+    default_backend::with(|backend| factor::normalize(backend, x.into()))
+}
+
 /// The algorithm as published, for those who need LAPACK 3.12's values.
 pub mod published {
-    use crate::{Plan, Scalar, Scales};
+    use crate::{LengthMismatch, Plan, Scalar, Scales};
 
     /// As [`crate::rscl()`], with the algorithm of [`Plan::published`].
     ///
@@ -93,5 +129,23 @@ pub mod published {
     #[inline]
     pub fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(a: A, x: &mut [T]) {
         crate::default_backend::with(|backend| Plan::published(a).apply(backend, x));
+    }
+
+    /// As [`crate::rscl_into`], with the algorithm of [`Plan::published`].
+    ///
+    /// # Errors
+    ///
+    /// If the lengths differ. Nothing is written then.
+    ///
+    /// # Panics
+    ///
+    /// If a feature selects a backend that cannot be loaded.
+    #[inline]
+    pub fn rscl_into<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
+        a: A,
+        x: &[T],
+        y: &mut [T],
+    ) -> Result<(), LengthMismatch> {
+        crate::default_backend::with(|backend| Plan::published(a).apply_into(backend, x, y))
     }
 }

@@ -1,8 +1,39 @@
 //! Division of the arrays and views of `ndarray` 0.17 in place.
 
-use ndarray::{ArrayViewMut, Axis, Dimension};
+use ndarray::{ArrayRef, ArrayViewMut, Axis, Dimension};
 
 use crate::{Plan, Prepared, Scal, Scalar, Scales, default_backend};
+
+/// What these functions divide: `&mut` an array, a mutable view, `&mut ArrayRef`, or anything else
+/// that converts into a view. `D` is inferred.
+pub trait IntoViewMut<'a, T, D> {
+    /// The dimension of the view.
+    type Dimension: Dimension;
+
+    /// The view of all its elements.
+    fn into_view_mut(self) -> ArrayViewMut<'a, T, Self::Dimension>;
+}
+
+impl<'a, T: 'a, D: Dimension, X: Into<ArrayViewMut<'a, T, D>>> IntoViewMut<'a, T, D> for X {
+    type Dimension = D;
+
+    fn into_view_mut(self) -> ArrayViewMut<'a, T, D> {
+        self.into()
+    }
+}
+
+impl<'a, T, D: Dimension> IntoViewMut<'a, T, marker::Reference> for &'a mut ArrayRef<T, D> {
+    type Dimension = D;
+
+    fn into_view_mut(self) -> ArrayViewMut<'a, T, D> {
+        self.view_mut()
+    }
+}
+
+mod marker {
+    /// Stands in for `D`. As it is no dimension, the two implementations cannot overlap.
+    pub struct Reference;
+}
 
 /// Divides every element of `x` by `a`, with one plan and no copy, whatever the strides.
 ///
@@ -18,11 +49,10 @@ use crate::{Plan, Prepared, Scal, Scalar, Scales, default_backend};
 /// # Panics
 ///
 /// As [`crate::rscl()`].
-pub fn rscl<'a, A, T, D>(a: A, x: impl Into<ArrayViewMut<'a, T, D>>)
+pub fn rscl<'a, A, T, D>(a: A, x: impl IntoViewMut<'a, T, D>)
 where
     A: Scalar<Real = T::Real> + Scales<T>,
     T: Scalar,
-    D: Dimension,
 {
     default_backend::with(|backend| apply(&Plan::new(a), backend, x));
 }
@@ -31,11 +61,10 @@ where
 pub fn apply<'a, A, T, D>(
     plan: &Plan<A>,
     backend: &(impl Scal + ?Sized),
-    x: impl Into<ArrayViewMut<'a, T, D>>,
+    x: impl IntoViewMut<'a, T, D>,
 ) where
     A: Scalar<Real = T::Real> + Scales<T>,
     T: Scalar,
-    D: Dimension,
 {
     divide(&(plan, backend), x);
 }
@@ -45,11 +74,8 @@ pub fn apply<'a, A, T, D>(
 /// # Panics
 ///
 /// With a plan alone, as [`crate::rscl()`].
-pub fn divide<'a, T: Scalar, D: Dimension>(
-    divisor: &impl Prepared<T>,
-    x: impl Into<ArrayViewMut<'a, T, D>>,
-) {
-    let mut x = x.into();
+pub fn divide<'a, T: Scalar, D>(divisor: &impl Prepared<T>, x: impl IntoViewMut<'a, T, D>) {
+    let mut x = x.into_view_mut();
     if x.is_empty() {
         return;
     }
