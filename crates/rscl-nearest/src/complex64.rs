@@ -69,10 +69,10 @@ impl Task<Complex64> for Prepare {
             im: [high[1], low[1]],
             scaled,
             inverse_norm: [inverse.as_slice()[0], inverse_low.as_slice()[0]],
-            window: Window {
-                above: f64::power_of_two(spread + exponent.max(0) - REACH - 2),
-                below: f64::power_of_two(f64::MAX_EXPONENT - 5 + exponent.min(0)),
-            },
+            window: Window::between(
+                spread + exponent.max(0) - REACH - 2,
+                f64::MAX_EXPONENT - 5 + exponent.min(0),
+            ),
         })
     }
 }
@@ -80,6 +80,7 @@ impl Task<Complex64> for Prepare {
 impl Operation<Complex64> for &DoubleWord {
     const UNROLL: usize = 4;
     const FALLBACK_BYTES: usize = 4096;
+    const PREFETCHES: bool = true;
 
     #[inline(always)]
     fn window(&self) -> Option<Window<f64>> {
@@ -111,7 +112,7 @@ impl Operation<Complex64> for &DoubleWord {
     }
 
     #[cold]
-    fn fallback(&self, cpu: Cpu, x: Strided<'_, Complex64>) {
+    fn fallback(self, cpu: Cpu, x: Strided<'_, Complex64>) {
         rscl_simd::apply_on_this_thread(cpu, Relative::new(self), x);
     }
 }
@@ -134,6 +135,7 @@ impl Relative {
 
 impl Operation<Complex64> for Relative {
     const UNROLL: usize = 2;
+    const PREFETCHES: bool = true;
 
     #[inline(always)]
     fn window(&self) -> Option<Window<f64>> {
@@ -172,7 +174,7 @@ impl Operation<Complex64> for Relative {
         Attempt { value: value | sign, doubt: Some(gap.abs().min(tininess)) }
     }
 
-    fn fallback(&self, _: Cpu, x: Strided<'_, Complex64>) {
+    fn fallback(self, _: Cpu, x: Strided<'_, Complex64>) {
         exact::divide(self.first.a, x);
     }
 }

@@ -20,7 +20,7 @@ impl<R: Real> Operation<Complex<R>> for Exact<R> {
         Attempt { value: x, doubt: Some(x.constant(R::one())) }
     }
 
-    fn fallback(&self, _: Cpu, x: Strided<'_, Complex<R>>) {
+    fn fallback(self, _: Cpu, x: Strided<'_, Complex<R>>) {
         divide(self.0, x);
     }
 }

@@ -24,10 +24,10 @@ impl<R: Real> Corrected<R> {
             return None;
         }
         // Neither the residual nor the quotient underflows, and the quotient does not overflow.
-        let window = Window {
-            above: R::power_of_two(least + (R::PRECISION + 2).max(exponent + 3)),
-            below: R::power_of_two(greatest + (exponent - 2).min(0)),
-        };
+        let window = Window::between(
+            least + (R::PRECISION + 2).max(exponent + 3),
+            greatest + (exponent - 2).min(0),
+        );
         Some(Self { a, reciprocal: a.recip(), window })
     }
 }
@@ -54,7 +54,7 @@ impl<R: Real> Operation<R> for Corrected<R> {
     }
 
     #[cold]
-    fn fallback(&self, cpu: Cpu, x: Strided<'_, R>) {
+    fn fallback(self, cpu: Cpu, x: Strided<'_, R>) {
         rscl_simd::apply_on_this_thread(cpu, Quotient(self.a), x);
     }
 }

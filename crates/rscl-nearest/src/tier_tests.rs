@@ -20,7 +20,7 @@ impl<T: Scalar, O: Operation<T>> Operation<T> for Watched<'_, O> {
         self.0.window()
     }
 
-    fn fallback(&self, _: Cpu, _: Strided<'_, T>) {
+    fn fallback(self, _: Cpu, _: Strided<'_, T>) {
         self.1.store(true, Ordering::Relaxed);
     }
 }
@@ -90,6 +90,7 @@ fn each_tier_of_complex32_is_reached() {
         ("cancellation", c(0.18, 0.24), c(0.6, 0.8), 1),
         ("tie", c(1.0 + f32::EPSILON, 1.5), c(1.0, 1.0), 2),
         ("just below a tie", c(1.0 + f32::EPSILON, 65536.0), c(1.0, 9.094947e-13), 3),
+        ("subnormal", c(3e-41, 1e-40), c(0.6, 0.8), 2),
         ("huge", c(f32::MAX, f32::MAX), c(1.0, 1.0), 3),
     ] {
         for cpu in fused_cpus() {

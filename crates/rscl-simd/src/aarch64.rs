@@ -4,6 +4,7 @@
 
 use core::arch::aarch64::{
     vcvt_f32_f64, vcvt_f64_f32, vcvt_high_f32_f64, vcvt_high_f64_f32, vget_low_f32, vmaxvq_u32,
+    vuzp1q_u32,
 };
 
 use pulp::aarch64::Neon;
@@ -12,6 +13,12 @@ use pulp::cast;
 use crate::fused::Extras;
 
 impl Extras for Neon {
+    #[inline(always)]
+    fn low_words(self, a: Self::f64s, b: Self::f64s) -> Self::f64s {
+        // SAFETY: `self` proves NEON.
+        unsafe { cast!(vuzp1q_u32(cast!(a), cast!(b))) }
+    }
+
     #[inline(always)]
     fn is_clear(self, a: Self::f64s) -> bool {
         // SAFETY: `self` proves NEON.

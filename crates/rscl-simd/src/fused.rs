@@ -13,6 +13,7 @@ pub(crate) trait Extras: Simd {
     const MASKED: bool = false;
 
     fn is_clear(self, a: Self::f64s) -> bool;
+    fn low_words(self, a: Self::f64s, b: Self::f64s) -> Self::f64s;
     fn widen(self, a: Self::f64s) -> [Self::f64s; 2];
     fn narrow(self, halves: [Self::f64s; 2]) -> Self::f64s;
 
@@ -163,6 +164,26 @@ impl<S: Extras> Lanes for Fused<S> {
     #[inline(always)]
     fn max_words(self, a: S::f64s, b: S::f64s) -> S::f64s {
         cast(self.0.max_u32s(cast(a), cast(b)))
+    }
+
+    #[inline(always)]
+    fn sub_words(self, a: S::f64s, b: S::f64s) -> S::f64s {
+        cast(self.0.sub_u32s(cast(a), cast(b)))
+    }
+
+    #[inline(always)]
+    fn equal_words(self, a: S::f64s, b: S::f64s) -> S::f64s {
+        let simd = self.0;
+        cast(simd.select_u32s(
+            simd.equal_u32s(cast(a), cast(b)),
+            simd.splat_u32s(!0),
+            simd.splat_u32s(0),
+        ))
+    }
+
+    #[inline(always)]
+    fn low_words(self, a: S::f64s, b: S::f64s) -> S::f64s {
+        self.0.low_words(a, b)
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@
 
 #![allow(unsafe_code)]
 
+use core::ptr::NonNull;
 use core::slice;
 
 use rscl_scal::{Scalar, Strided};
@@ -22,7 +23,7 @@ impl<T: Scalar, O: Operation<T>> Task<&mut [T]> for Apply<O> {
 
     #[inline(always)]
     fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, x: &mut [T]) {
-        let (target, len) = (x.as_mut_ptr(), x.len());
+        let (len, target) = (x.len(), NonNull::from(x).cast());
         Contiguous { cpu, wide, narrow, operation: self.0, source: target, target, len }.run();
     }
 }
@@ -32,7 +33,8 @@ impl<T: Scalar, O: Operation<T>> Task<(&[T], &mut [T])> for Apply<O> {
 
     #[inline(always)]
     fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, (x, y): (&[T], &mut [T])) {
-        let (source, target, len) = (x.as_ptr(), y.as_mut_ptr(), x.len().min(y.len()));
+        let len = x.len().min(y.len());
+        let (source, target) = (NonNull::from(x).cast(), NonNull::from(y).cast());
         Contiguous { cpu, wide, narrow, operation: self.0, source, target, len }.run();
     }
 }
@@ -86,8 +88,8 @@ struct Contiguous<T, O, W, N> {
     wide: W,
     narrow: N,
     operation: O,
-    source: *const T,
-    target: *mut T,
+    source: NonNull<T>,
+    target: NonNull<T>,
     len: usize,
 }
 
@@ -95,7 +97,7 @@ impl<T: Scalar, O: Operation<T>, W: Lanes, N: Lanes> Contiguous<T, O, W, N> {
     #[inline(always)]
     fn run(mut self) {
         let len = self.len;
-        let to_alignment = self.target.addr().wrapping_neg() % size_of::<W::Bits>();
+        let to_alignment = self.target.addr().get().wrapping_neg() % size_of::<W::Bits>();
         let peels = len * size_of::<T>() >= PEEL_FROM_BYTES;
         walk::<T, W, _>(&mut self, if peels { to_alignment / size_of::<T>() } else { 0 }, len);
     }
@@ -105,19 +107,28 @@ impl<T: Scalar, O: Operation<T>, W: Lanes, N: Lanes> Contiguous<T, O, W, N> {
     #[inline(always)]
     fn group<L: Lanes, const COUNT: usize>(&mut self, lanes: L, at: usize, each: usize) -> bool {
         let mut group = [Register::load::<T>(lanes, &[]); COUNT];
+        let (bytes, source, target) =
+            (each * size_of::<T>(), self.source.as_ptr(), self.target.as_ptr());
         for (index, register) in group.iter_mut().enumerate() {
-            // SAFETY: `walk` asks only for elements below `len`.
-            let source = unsafe { slice::from_raw_parts(self.source.add(at + index * each), each) };
-            *register = Register::load(lanes, source);
+            // SAFETY: `walk` asks only for elements below `len`, and for a register of them at most.
+            unsafe {
+                source
+                    .add(at + index * each)
+                    .cast::<u8>()
+                    .copy_to_nonoverlapping((&raw mut register.bits).cast(), bytes)
+            };
         }
         if !transform(&self.operation, &mut group) {
             return false;
         }
         for (index, register) in group.iter().enumerate() {
-            // SAFETY: as for the loads, whose slices are gone.
-            register.store(unsafe {
-                slice::from_raw_parts_mut(self.target.add(at + index * each), each)
-            });
+            // SAFETY: as for the loads.
+            unsafe {
+                target
+                    .add(at + index * each)
+                    .cast::<u8>()
+                    .copy_from_nonoverlapping((&raw const register.bits).cast(), bytes)
+            };
         }
         true
     }
@@ -129,7 +140,7 @@ impl<T: Scalar, O: Operation<T>, W: Lanes, N: Lanes> Contiguous<T, O, W, N> {
             if self.source != self.target {
                 self.target.add(at).copy_from(self.source.add(at), len);
             }
-            slice::from_raw_parts_mut(self.target.add(at), len)
+            slice::from_raw_parts_mut(self.target.add(at).as_ptr(), len)
         };
         self.operation.fallback(self.cpu, declined.into());
     }
@@ -141,6 +152,16 @@ impl<T: Scalar, O: Operation<T>, W: Lanes, N: Lanes> Steps for Contiguous<T, O, 
     #[inline(always)]
     fn wide<const COUNT: usize>(&mut self, at: usize) -> usize {
         let each = size_of::<W::Bits>() / size_of::<T>();
+        #[cfg(target_arch = "x86_64")]
+        if O::PREFETCHES {
+            for line in 0..COUNT * size_of::<W::Bits>() / 64 {
+                let ahead = at * size_of::<T>() + 64 * line + 2048;
+                crate::x86::prefetch(self.source.as_ptr().wrapping_byte_add(ahead));
+                if self.source != self.target {
+                    crate::x86::prefetch(self.target.as_ptr().wrapping_byte_add(ahead));
+                }
+            }
+        }
         if self.group::<W, COUNT>(self.wide, at, each) {
             return at + COUNT * each;
         }

@@ -35,6 +35,9 @@ pub trait Lanes: Copy {
     fn xor(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn min_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn max_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn sub_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn equal_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn low_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn is_clear(self, a: Self::Bits) -> bool;
     fn widen(self, a: Self::Bits) -> [Self::Bits; 2];
     fn narrow(self, halves: [Self::Bits; 2]) -> Self::Bits;

@@ -22,6 +22,7 @@ mod register;
 #[cfg(feature = "rayon")]
 mod threads;
 mod walk;
+mod window;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
@@ -29,6 +30,7 @@ pub use dispatch::{Cpu, Task};
 pub use isa::{Isa, UnsupportedIsa};
 pub use lanes::Lanes;
 pub use operands::{Operands, SourceAndTarget, apply, apply_on_this_thread};
-pub use operation::{Attempt, Operation, Window};
+pub use operation::{Attempt, Operation};
 pub use register::Register;
 pub use walk::{Steps, walk};
+pub use window::Window;

@@ -1,8 +1,8 @@
 //! What the kernel does to each element.
 
-use rscl_scal::{Real, Scalar, Strided};
+use rscl_scal::{Scalar, Strided};
 
-use crate::{Cpu, Lanes, Register};
+use crate::{Cpu, Lanes, Register, Window};
 
 /// A function of one element, computed a register at a time.
 ///
@@ -16,6 +16,9 @@ pub trait Operation<T: Scalar>: Copy + Send + Sync {
     /// group. It spares both the call and the attempt where declines come in runs.
     const FALLBACK_BYTES: usize = 0;
 
+    /// Whether the arithmetic is so long that the CPU cannot reach the next loads in time by itself.
+    const PREFETCHES: bool = false;
+
     /// The result for each element of `x`. Lanes with no element hold zero.
     fn attempt<L: Lanes>(&self, x: Register<L, T::Real>) -> Attempt<L, T::Real>;
 
@@ -26,7 +29,7 @@ pub trait Operation<T: Scalar>: Copy + Send + Sync {
     }
 
     /// Computes declined elements in place.
-    fn fallback(&self, _cpu: Cpu, _x: Strided<'_, T>) {
+    fn fallback(self, _cpu: Cpu, _x: Strided<'_, T>) {
         unreachable!("this operation declines nothing")
     }
 }
@@ -43,33 +46,5 @@ impl<L: Lanes, R> From<Register<L, R>> for Attempt<L, R> {
     #[inline(always)]
     fn from(value: Register<L, R>) -> Self {
         Self { value, doubt: None }
-    }
-}
-
-/// Zero, and the magnitudes strictly between two limits.
-#[derive(Clone, Copy, Debug)]
-pub struct Window<R> {
-    /// Zero or a power of two. With zero, nothing is too small.
-    pub above: R,
-    /// A power of two, or infinity.
-    pub below: R,
-}
-
-impl<R: Real> Window<R> {
-    /// Whether every lane is inside. Integer instructions decide, so no flag is raised; as the
-    /// limits are powers of two, the lower word of an `f64` never takes part.
-    #[inline(always)]
-    pub(crate) fn holds<L: Lanes, const COUNT: usize>(
-        self,
-        group: &[Register<L, R>; COUNT],
-    ) -> bool {
-        let floor = group[0].constant(self.above);
-        let ceiling = group[0].constant(self.below).predecessor();
-        let (mut least, mut greatest) = (floor, ceiling);
-        for register in group {
-            least = least.min_words(register.abs().predecessor());
-            greatest = greatest.max_words(register.abs());
-        }
-        ((least ^ floor) | (greatest ^ ceiling)).is_clear()
     }
 }

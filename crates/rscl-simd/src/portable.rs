@@ -115,6 +115,21 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
+    fn sub_words(self, a: Bits, b: Bits) -> Bits {
+        zip(a, b, u32::wrapping_sub)
+    }
+
+    #[inline(always)]
+    fn equal_words(self, a: Bits, b: Bits) -> Bits {
+        zip::<u32>(a, b, |a, b| if a == b { !0 } else { 0 })
+    }
+
+    #[inline(always)]
+    fn low_words(self, a: Bits, b: Bits) -> Bits {
+        zip::<u64>(a, b, |a, b| (a << 32) | (b & u64::from(u32::MAX)))
+    }
+
+    #[inline(always)]
     fn is_clear(self, a: Bits) -> bool {
         cast::<_, u128>(a) == 0
     }

@@ -84,10 +84,14 @@ impl<L: Lanes, R: Real> Register<L, R> {
         self.with(self.lanes.max::<R>(self.bits, other.bits))
     }
 
-    /// The lesser of each pair of unsigned 32-bit words. Among magnitudes, a NaN is the greatest.
     #[inline(always)]
-    pub fn min_words(self, other: Self) -> Self {
+    pub(crate) fn min_words(self, other: Self) -> Self {
         self.with(self.lanes.min_words(self.bits, other.bits))
+    }
+
+    #[inline(always)]
+    pub(crate) fn sub_words(self, other: Self) -> Self {
+        self.with(self.lanes.sub_words(self.bits, other.bits))
     }
 
     #[inline(always)]
@@ -158,6 +162,20 @@ impl<L: Lanes, R: Real> Register<L, R> {
 }
 
 impl<L: Lanes> Register<L, f32> {
+    /// The lower 32 bits of every lane of both, in no particular order.
+    #[inline(always)]
+    pub fn low_words(first: Register<L, f64>, second: Register<L, f64>) -> Self {
+        Self::new(first.lanes, first.lanes.low_words(first.bits, second.bits))
+    }
+
+    /// All bits set in each lane whose bits under `mask` are `pattern`, and none in the others.
+    #[inline(always)]
+    pub fn matches(self, mask: u32, pattern: u32) -> Self {
+        let (mask, pattern) =
+            (self.constant(f32::from_bits(mask)), self.constant(f32::from_bits(pattern)));
+        self.with(self.lanes.equal_words((self & mask).bits, pattern.bits))
+    }
+
     /// The first and the second half of the lanes as `f64`, exactly.
     #[inline(always)]
     pub fn widen(self) -> [Register<L, f64>; 2] {

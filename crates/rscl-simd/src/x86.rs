@@ -11,6 +11,8 @@ use pulp::x86::{V3, V3_128b, V4};
 
 use crate::fused::Extras;
 
+const EVEN_WORDS: i32 = 0b10_00_10_00;
+
 /// Asks for the cache line of `address`, which need not be valid.
 #[inline(always)]
 pub(crate) fn prefetch<T>(address: *const T) {
@@ -19,6 +21,11 @@ pub(crate) fn prefetch<T>(address: *const T) {
 }
 
 impl Extras for V3_128b {
+    #[inline(always)]
+    fn low_words(self, a: Self::f64s, b: Self::f64s) -> Self::f64s {
+        cast(self.sse._mm_shuffle_ps::<EVEN_WORDS>(cast(a), cast(b)))
+    }
+
     #[inline(always)]
     fn is_clear(self, a: Self::f64s) -> bool {
         self.sse4_1._mm_testz_si128(cast(a), cast(a)) != 0
@@ -36,6 +43,11 @@ impl Extras for V3_128b {
 }
 
 impl Extras for V3 {
+    #[inline(always)]
+    fn low_words(self, a: Self::f64s, b: Self::f64s) -> Self::f64s {
+        cast(self.avx._mm256_shuffle_ps::<EVEN_WORDS>(cast(a), cast(b)))
+    }
+
     #[inline(always)]
     fn is_clear(self, a: Self::f64s) -> bool {
         self.avx._mm256_testz_si256(cast(a), cast(a)) != 0
@@ -61,6 +73,11 @@ impl Extras for V3 {
 
 impl Extras for V4 {
     const MASKED: bool = true;
+
+    #[inline(always)]
+    fn low_words(self, a: Self::f64s, b: Self::f64s) -> Self::f64s {
+        cast(self.avx512f._mm512_shuffle_ps::<EVEN_WORDS>(cast(a), cast(b)))
+    }
 
     #[inline(always)]
     fn is_clear(self, a: Self::f64s) -> bool {
