@@ -3,43 +3,47 @@
 //! `docs/algorithm.md` derives its bound. Planning for a finite, nonzero divisor never overflows,
 //! not even on the way, so that programs can trap on overflow.
 
-use rscl_scal::{Complex, Complex64, Factor, Real};
+use rscl_scal::{Complex, Complex64, Factor, Real, Scalar};
 
 use crate::passes::Passes::{self, One, Two};
 use crate::reciprocal::conjugate_over_norm_sqr;
 use crate::unbounded::Unbounded;
 
 #[inline(always)]
-pub(crate) fn passes<R: Real>(a: Complex<R>) -> Passes<R> {
-    direct_reciprocal(a).map_or_else(|| extreme(a), One)
+pub(crate) fn passes<A: Scalar>(a: A) -> Passes<A::Real> {
+    let a = a.to_complex();
+    let direct = if A::IS_COMPLEX { general_reciprocal(a) } else { None };
+    direct.or_else(|| axis_reciprocal(a)).map_or_else(|| extreme(a), One)
 }
 
-/// The reciprocal of an everyday divisor, which needs no handling of exponents.
+/// The reciprocal of an everyday divisor with two nonzero parts, which needs no handling of
+/// exponents.
 #[inline(always)]
-fn direct_reciprocal<R: Real>(a: Complex<R>) -> Option<Factor<R>> {
-    let safe = R::MAX_EXPONENT - 1;
-    if a.im.is_zero() {
-        within(a.re, safe).then(|| Factor::Real(a.re.recip()))
-    } else if a.re.is_zero() {
-        within(a.im, safe).then(|| Factor::Complex(Complex::new(R::zero(), -a.im.recip())))
-    } else if R::PRECISION < f64::PRECISION {
-        // No `f32` can overflow or underflow the `f64` arithmetic, so only the result needs a check.
-        let reciprocal = conjugate_over_norm_sqr::<R>(widen(a), widen(a));
-        parts_within(reciprocal, safe).then(|| Factor::Complex(narrow(reciprocal)))
+fn general_reciprocal<R: Real>(a: Complex<R>) -> Option<Factor<R>> {
+    // `f32` is computed in `f64`, so only its result must be normal. `f64` needs room for the rests.
+    let reach = R::MAX_EXPONENT / if R::PRECISION < f64::PRECISION { 3 } else { 4 } - 1;
+    (within(a.re, reach) && within(a.im, reach))
+        .then(|| Factor::Complex(narrow(conjugate_over_norm_sqr::<R>(widen(a), widen(a)))))
+}
+
+/// The reciprocal of a real or imaginary divisor, if it is normal.
+#[inline(always)]
+fn axis_reciprocal<R: Real>(a: Complex<R>) -> Option<Factor<R>> {
+    let reach = R::MAX_EXPONENT - 1;
+    if a.im.is_zero() && within(a.re, reach) {
+        Some(Factor::Real(a.re.recip()))
+    } else if a.re.is_zero() && within(a.im, reach) {
+        Some(Factor::Complex(Complex::new(R::zero(), -a.im.recip())))
     } else {
-        parts_within(widen(a), safe / 4)
-            .then(|| Factor::Complex(narrow(conjugate_over_norm_sqr::<R>(widen(a), widen(a)))))
+        None
     }
 }
 
+/// Whether `2^−reach ≤ |part| < 2^reach`. Testing the bits leaves the floating-point units free.
 #[inline(always)]
-fn within<R: Real>(part: R, exponent: i32) -> bool {
-    part.abs() >= R::power_of_two(-exponent) && part.abs() <= R::power_of_two(exponent)
-}
-
-#[inline(always)]
-fn parts_within(z: Complex64, exponent: i32) -> bool {
-    within(z.re, exponent) && within(z.im, exponent)
+fn within<R: Real>(part: R, reach: i32) -> bool {
+    let biased = (part.widen().to_bits() << 1 >> 53) as i32;
+    (1023 - reach..1023 + reach).contains(&biased)
 }
 
 #[inline(always)]

@@ -44,7 +44,7 @@ impl<A: Scalar> Plan<A> {
     /// contract, with zeros, infinities and NaNs.
     #[inline(always)]
     pub fn new(a: A) -> Self {
-        Self(default::passes(a.to_complex()))
+        Self(default::passes(a))
     }
 
     /// Plans the division by `a` exactly as Weslley da Silva Pereira's "An algorithm for scaling

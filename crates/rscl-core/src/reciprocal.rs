@@ -8,7 +8,8 @@ use rscl_scal::{Complex, Complex64, Real};
 #[inline(always)]
 pub(crate) fn conjugate_over_norm_sqr<R: Real>(numerator: Complex64, a: Complex64) -> Complex64 {
     let (numerator, a) = ([numerator.re, -numerator.im], [a.re, a.im]);
-    let rounded_norm = a[0] * a[0] + a[1] * a[1];
+    let squares = a.map(|part| part * part);
+    let rounded_norm = squares[0] + squares[1];
     let [re, im] = if R::PRECISION < f64::PRECISION {
         numerator.map(|part| part / rounded_norm)
     } else {

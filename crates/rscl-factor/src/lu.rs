@@ -60,7 +60,9 @@ pub(crate) fn factor<T: Scalar>(
             if *pivot_row != k {
                 a.chunks_mut(ld).for_each(|column| column.swap(k, *pivot_row));
             }
-            division.divide::<T, T>(pivot, (&mut a[diagonal + 1..column_end]).into());
+            if k + 1 < rows {
+                division.divide::<T, T>(pivot, (&mut a[diagonal + 1..column_end]).into());
+            }
         } else if status == Status::Regular {
             status = Status::ZeroPivot(k);
         }

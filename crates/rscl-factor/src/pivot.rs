@@ -8,7 +8,8 @@ use rscl_simd::{Cpu, Lanes, Task};
 /// the largest `|re| + |im|`. That sum may be beyond the largest number; nothing overflows.
 #[inline]
 pub(crate) fn position<T: Scalar>(column: &[T]) -> usize {
-    Cpu::best().run(Search, column)
+    // A few elements repay neither the call nor the vector loops.
+    if column.len() < 8 { search_bits(column) } else { Cpu::best().run(Search, column) }
 }
 
 struct Search;
@@ -16,14 +17,19 @@ struct Search;
 impl<T: Scalar> Task<&[T]> for Search {
     type Output = usize;
 
-    /// Magnitudes are ordered as their bits are, and the compiler vectorises a maximum of integers.
     #[inline(always)]
     fn run<W: Lanes, N: Lanes>(self, _: Cpu, _: W, _: N, column: &[T]) -> usize {
-        if T::Real::PRECISION == f32::PRECISION {
-            search::<T, i32>(column)
-        } else {
-            search::<T, i64>(column)
-        }
+        search_bits(column)
+    }
+}
+
+/// Magnitudes are ordered as their bits are, and the compiler vectorises a maximum of integers.
+#[inline(always)]
+fn search_bits<T: Scalar>(column: &[T]) -> usize {
+    if T::Real::PRECISION == f32::PRECISION {
+        search::<T, i32>(column)
+    } else {
+        search::<T, i64>(column)
     }
 }
 

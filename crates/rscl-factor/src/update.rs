@@ -20,7 +20,9 @@ pub(crate) fn subtract_outer_product<T: Scalar>(
     trailing: &mut [T],
     leading_dimension: usize,
 ) {
-    Cpu::best().run(OuterProduct { leading_dimension }, (multipliers, trailing));
+    Cpu::best()
+        .for_size(size_of_val(multipliers))
+        .run(OuterProduct { leading_dimension }, (multipliers, trailing));
 }
 
 struct OuterProduct {
@@ -37,11 +39,19 @@ impl<T: Scalar> Task<(&[T], &mut [T])> for OuterProduct {
         // one stored.
         let len = multipliers.len();
         let head = len % (size_of::<W::Bits>() / size_of::<T>());
-        walk::<T, W, _>(
-            &mut Rows { wide, narrow, multipliers, trailing, leading_dimension },
-            head,
-            len,
-        );
+        // Long columns go a few at a time, so that each is still read as a stream.
+        let tile = if size_of_val(multipliers) > 512 {
+            leading_dimension.saturating_mul(4)
+        } else {
+            usize::MAX
+        };
+        for trailing in trailing.chunks_mut(tile) {
+            walk::<T, W, _>(
+                &mut Rows { wide, narrow, multipliers, trailing, leading_dimension },
+                head,
+                len,
+            );
+        }
     }
 }
 

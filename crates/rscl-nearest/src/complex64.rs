@@ -16,9 +16,9 @@ const REACH: i32 = 800;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct DoubleWord {
     a: Complex64,
-    /// The parts of `a/|a|²`, each as its high and its low word.
-    re: [f64; 2],
-    im: [f64; 2],
+    /// The high and the low words of `a/|a|²`.
+    high: Complex64,
+    low: Complex64,
     /// `a` times the power of two that brings its larger part into `[1, 2)`.
     scaled: Complex64,
     /// That power of two over `|scaled|²`, as two words.
@@ -65,8 +65,8 @@ impl Task<Complex64> for Prepare {
         let (high, low) = (high.as_slice(), low.as_slice());
         Some(DoubleWord {
             a,
-            re: [high[0], low[0]],
-            im: [high[1], low[1]],
+            high: Complex64::new(high[0], high[1]),
+            low: Complex64::new(low[0], low[1]),
             scaled,
             inverse_norm: [inverse.as_slice()[0], inverse_low.as_slice()[0]],
             window: Window::between(
@@ -92,20 +92,21 @@ impl Operation<Complex64> for &DoubleWord {
     #[inline(always)]
     fn attempt<L: Lanes>(&self, x: Register<L, f64>) -> Attempt<L, f64> {
         let swapped = x.swap_parts();
-        let (re, re_low) = (x.constant(self.re[0]), x.constant(self.re[1]));
-        let (im, im_low) = (x.alternating(self.im[0]), x.alternating(self.im[1]));
+        let (re, re_low) = (x.constant(self.high.re), x.constant(self.low.re));
+        let (im, im_low) = (x.alternating(self.high.im), x.alternating(self.low.im));
 
         // Added to a bias four times their size, the products are cut at a common last place. So
         // the differences below are exact, and no two-sum is needed.
-        let cross_bias = x.abs().swap_parts() * x.constant(-4.0 * self.im[0].abs());
-        let bias = x.abs().mul_add(x.constant(-4.0 * self.re[0].abs()), cross_bias);
+        let cross_bias = x.abs().swap_parts() * x.constant(-4.0 * self.high.im.abs());
+        let bias = x.abs().mul_add(x.constant(-4.0 * self.high.re.abs()), cross_bias);
         let first = x.mul_add(re, bias);
         let second = swapped.mul_add(im, first);
         let minus_head = bias - second;
 
         // By how much the head exceeds the quotient.
-        let excess = (-x).mul_add(re, first - bias) + (-swapped).mul_add(im, second - first);
-        let excess = (-swapped).mul_add(im_low, (-x).mul_add(re_low, excess));
+        let lows = swapped.mul_add(im_low, x * re_low);
+        let excess =
+            ((-x).mul_add(re, first - bias) - lows) + (-swapped).mul_add(im, second - first);
         let low = bias.mul_add(x.constant(MARGIN), -excess) - minus_head;
         let high = bias.mul_add(x.constant(-MARGIN), -excess) - minus_head;
         Attempt { value: low, doubt: Some(high - low) }

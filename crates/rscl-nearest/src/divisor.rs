@@ -11,16 +11,15 @@ use crate::{complex32, complex64, exact, real};
 pub struct Divisor<A: Scalar> {
     a: A,
     cpu: Cpu,
-    tier: FirstTier<A::Real>,
+    tier: FirstTier,
 }
 
 #[derive(Clone, Copy, Debug)]
-enum FirstTier<R> {
-    Real(real::Corrected<R>),
+enum FirstTier {
     Complex32(complex32::Widened),
     Complex64(complex64::DoubleWord),
-    /// The divide instruction for a real divisor, and integer arithmetic for a complex one.
-    Last,
+    /// A real divisor has next to nothing to prepare, and an extreme complex one no vector tier.
+    None,
 }
 
 impl<A: Scalar> Divisor<A> {
@@ -35,20 +34,21 @@ impl<A: Scalar> Divisor<A> {
     /// # Errors
     ///
     /// If it is not among [`Isa::available`].
+    #[inline]
     pub fn with_isa(a: A, isa: Isa) -> Result<Self, UnsupportedIsa> {
         Ok(Self::on(Cpu::with(isa)?, a))
     }
 
     #[inline(always)]
     fn on(cpu: Cpu, a: A) -> Self {
-        let fused = cpu.isa() != Isa::Portable;
         let tier = match (A::IS_COMPLEX, is_single::<A>()) {
             (true, true) => complex32::Widened::new(cast(a)).map(FirstTier::Complex32),
-            _ if !fused => None,
-            (true, false) => complex64::DoubleWord::new(cpu, cast(a)).map(FirstTier::Complex64),
-            (false, _) => real::Corrected::new(a.to_complex().re).map(FirstTier::Real),
+            (true, false) if cpu.fuses() => {
+                complex64::DoubleWord::new(cpu, cast(a)).map(FirstTier::Complex64)
+            }
+            _ => None,
         };
-        Self { a, cpu, tier: tier.unwrap_or(FirstTier::Last) }
+        Self { a, cpu, tier: tier.unwrap_or(FirstTier::None) }
     }
 
     /// Divides every element of `x`.
@@ -91,20 +91,15 @@ impl<A: Scalar> Divisor<A> {
     /// Names the types, so that each kernel is compiled once, here, and not in every caller.
     #[inline(always)]
     fn divide<T: Scalar<Real = A::Real>>(&self, x: Vectors<'_, T>) {
+        let (cpu, a) = (self.cpu, self.a);
         match (A::IS_COMPLEX, T::IS_COMPLEX, is_single::<A>()) {
-            (false, false, true) => divide_s(self.cast(), x.cast()),
-            (false, false, false) => divide_d(self.cast(), x.cast()),
-            (false, true, true) => divide_cs(self.cast(), x.cast()),
-            (false, true, false) => divide_zd(self.cast(), x.cast()),
-            (true, _, true) => divide_c(self.cast(), x.cast()),
-            (true, _, false) => divide_z(self.cast(), x.cast()),
+            (false, false, true) => divide_s(cpu, cast(a), x.cast()),
+            (false, false, false) => divide_d(cpu, cast(a), x.cast()),
+            (false, true, true) => divide_cs(cpu, cast(a), x.cast()),
+            (false, true, false) => divide_zd(cpu, cast(a), x.cast()),
+            (true, _, true) => divide_c(cpu, cast(a), &self.tier, x.cast()),
+            (true, _, false) => divide_z(cpu, cast(a), &self.tier, x.cast()),
         }
-    }
-
-    /// Renames the type, where `B` is known to be `A`.
-    #[inline(always)]
-    fn cast<B: Scalar>(&self) -> &Divisor<B> {
-        (self as &dyn core::any::Any).downcast_ref().expect("the types are the same")
     }
 }
 
@@ -130,66 +125,71 @@ impl<'a, T: Scalar> Vectors<'a, T> {
     #[inline(always)]
     fn apply(self, cpu: Cpu, operation: impl Operation<T>) {
         match self {
-            Self::InPlace(x) => rscl_simd::apply(cpu, operation, x),
+            Self::InPlace(mut x) => rscl_simd::apply(cpu, operation, x.reborrow()),
             Self::Into(x, y) => rscl_simd::apply(cpu, operation, (x, y)),
         }
     }
 }
 
-fn divide_s(divisor: &Divisor<f32>, x: Vectors<'_, f32>) {
-    divide_real(divisor, x);
+fn divide_s(cpu: Cpu, a: f32, x: Vectors<'_, f32>) {
+    divide_real(cpu, a, x);
 }
 
-fn divide_d(divisor: &Divisor<f64>, x: Vectors<'_, f64>) {
-    divide_real(divisor, x);
+fn divide_d(cpu: Cpu, a: f64, x: Vectors<'_, f64>) {
+    divide_real(cpu, a, x);
 }
 
-fn divide_cs(divisor: &Divisor<f32>, x: Vectors<'_, Complex32>) {
-    divide_parts(divisor, x, divide_s);
+fn divide_cs(cpu: Cpu, a: f32, x: Vectors<'_, Complex32>) {
+    divide_parts(cpu, a, x, divide_s);
 }
 
-fn divide_zd(divisor: &Divisor<f64>, x: Vectors<'_, Complex64>) {
-    divide_parts(divisor, x, divide_d);
+fn divide_zd(cpu: Cpu, a: f64, x: Vectors<'_, Complex64>) {
+    divide_parts(cpu, a, x, divide_d);
 }
 
-fn divide_c(divisor: &Divisor<Complex32>, x: Vectors<'_, Complex32>) {
-    match &divisor.tier {
-        FirstTier::Complex32(tier) => x.apply(divisor.cpu, tier),
-        _ => x.apply(divisor.cpu, exact::Exact(divisor.a)),
+fn divide_c(cpu: Cpu, a: Complex32, tier: &FirstTier, x: Vectors<'_, Complex32>) {
+    match tier {
+        FirstTier::Complex32(tier) => x.apply(cpu, tier),
+        _ => x.apply(cpu, exact::Exact(a)),
     }
 }
 
-fn divide_z(divisor: &Divisor<Complex64>, x: Vectors<'_, Complex64>) {
-    match &divisor.tier {
-        FirstTier::Complex64(tier) => x.apply(divisor.cpu, tier),
-        _ => x.apply(divisor.cpu, exact::Exact(divisor.a)),
+fn divide_z(cpu: Cpu, a: Complex64, tier: &FirstTier, x: Vectors<'_, Complex64>) {
+    match tier {
+        FirstTier::Complex64(tier) => x.apply(cpu, tier),
+        _ => x.apply(cpu, exact::Exact(a)),
     }
 }
 
 #[inline(always)]
-fn divide_real<R: Real>(divisor: &Divisor<R>, x: Vectors<'_, R>) {
+fn divide_real<R: Real>(cpu: Cpu, a: R, x: Vectors<'_, R>) {
     // The divide instruction is the faster way to a few quotients, and to one at a time.
-    let is_sparse = matches!(&x, Vectors::InPlace(x) if x.len() < 32 || x.stride() > 2);
-    match divisor.tier {
-        FirstTier::Real(tier) if !is_sparse => x.apply(divisor.cpu, tier),
-        _ => x.apply(divisor.cpu, real::Quotient(divisor.a)),
+    let is_sparse = matches!(&x, Vectors::InPlace(x) if x.len() < 64 || x.stride() > 2);
+    if !is_sparse
+        && cpu.fuses()
+        && let Some(tier) = real::Corrected::new(a)
+    {
+        x.apply(cpu, &tier);
+    } else {
+        x.apply(cpu, real::Quotient(a));
     }
 }
 
 /// Divides a contiguous complex vector as a real one.
 #[inline(always)]
 fn divide_parts<R: Real>(
-    divisor: &Divisor<R>,
+    cpu: Cpu,
+    a: R,
     x: Vectors<'_, Complex<R>>,
-    divide_real: fn(&Divisor<R>, Vectors<'_, R>),
+    divide_real: fn(Cpu, R, Vectors<'_, R>),
 ) {
     match x {
-        Vectors::Into(..) => divide_real(divisor, x.cast()),
+        Vectors::Into(..) => divide_real(cpu, a, x.cast()),
         Vectors::InPlace(mut x) => match x.as_mut_slice() {
             Some(elements) => {
-                divide_real(divisor, Vectors::InPlace(cast_slice_mut(elements).into()))
+                divide_real(cpu, a, Vectors::InPlace(cast_slice_mut(elements).into()))
             }
-            None => rscl_simd::apply(divisor.cpu, real::Quotient(divisor.a), x),
+            None => rscl_simd::apply(cpu, real::Quotient(a), x),
         },
     }
 }

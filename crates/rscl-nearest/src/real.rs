@@ -24,15 +24,17 @@ impl<R: Real> Corrected<R> {
             return None;
         }
         // Neither the residual nor the quotient underflows, and the quotient does not overflow.
-        let window = Window::between(
-            least + (R::PRECISION + 2).max(exponent + 3),
-            greatest + (exponent - 2).min(0),
-        );
+        let window = |low: i32, high: i32| {
+            Window::between(least + (R::PRECISION + 2).max(high + 3), greatest + (low - 2).min(0))
+        };
+        // Everyday divisors share a window, which is a constant.
+        let window =
+            if exponent.abs() <= 32 { window(-32, 32) } else { window(exponent, exponent) };
         Some(Self { a, reciprocal: a.recip(), window })
     }
 }
 
-impl<R: Real> Operation<R> for Corrected<R> {
+impl<R: Real> Operation<R> for &Corrected<R> {
     const FALLBACK_BYTES: usize = 1024;
 
     #[inline(always)]
@@ -43,13 +45,14 @@ impl<R: Real> Operation<R> for Corrected<R> {
     #[inline(always)]
     fn attempt<L: Lanes>(&self, x: Register<L, R>) -> Attempt<L, R> {
         let (a, reciprocal) = (x.constant(self.a), x.constant(self.reciprocal));
-        let product = x * reciprocal;
         // For a zero `x`, either residual is +0. Choosing the one that makes the correction −0
         // leaves the product its sign.
         if self.a.is_sign_negative() {
+            let product = x * reciprocal;
             (-product).mul_add(a, x).mul_add(reciprocal, product).into()
         } else {
-            product.mul_add(a, -x).mul_add(-reciprocal, product).into()
+            let minus_product = x * -reciprocal;
+            (-minus_product).mul_add(a, -x).mul_add(-reciprocal, -minus_product).into()
         }
     }
 

@@ -40,14 +40,28 @@ impl Cpu {
     /// # Errors
     ///
     /// If it is not among [`Isa::available`].
+    #[inline]
     pub fn with(isa: Isa) -> Result<Self, UnsupportedIsa> {
-        if isa.is_available() { Ok(Self(isa)) } else { Err(UnsupportedIsa(isa)) }
+        if isa.is_usable() { Ok(Self(isa)) } else { Err(UnsupportedIsa(isa)) }
     }
 
     /// Which it is.
     #[inline(always)]
     pub fn isa(self) -> Isa {
         self.0
+    }
+
+    /// Whether its [`Lanes`] are [`FUSED`](Lanes::FUSED).
+    #[inline(always)]
+    pub fn fuses(self) -> bool {
+        self.0 != Isa::Portable
+    }
+
+    /// The instruction set for a vector of this size. Four registers of 64 bytes gain nothing over
+    /// eight of 32, and each is split if the vector is not aligned.
+    #[inline(always)]
+    pub fn for_size(self, bytes: usize) -> Self {
+        if self.0 == Isa::Avx512 && bytes <= 256 { Self(Isa::Avx2) } else { self }
     }
 
     /// Runs the copy of `task` that was compiled for this instruction set.

@@ -36,7 +36,14 @@ impl Isa {
         }
     }
 
-    pub(crate) fn is_available(self) -> bool {
+    /// As [`is_available`](Self::is_available), from what was detected once.
+    #[inline]
+    pub(crate) fn is_usable(self) -> bool {
+        let best = Self::best();
+        self == best || matches!((self, best), (Self::Portable, _) | (Self::Avx2, Self::Avx512))
+    }
+
+    fn is_available(self) -> bool {
         match self {
             Self::Portable => true,
             // Without `std`, pulp asks the CPU but not whether the system saves the wide registers.

@@ -7,6 +7,7 @@
 
 use core::ptr::NonNull;
 use core::slice;
+use core::sync::atomic::{Ordering, compiler_fence};
 
 use rscl_scal::{Scalar, Strided};
 
@@ -55,17 +56,24 @@ impl<T: Scalar, O: Operation<T>> Task<Strided<'_, T>> for Apply<O> {
     }
 }
 
-/// Replaces each register by its results, or says that the operation declines them.
+/// Whether every lane is inside the operation's window.
+#[inline(always)]
+fn admits<T: Scalar, O: Operation<T>, L: Lanes, const COUNT: usize>(
+    operation: &O,
+    group: &[Register<L, T::Real>; COUNT],
+) -> bool {
+    match operation.window() {
+        Some(window) => window.holds(group),
+        None => true,
+    }
+}
+
+/// Replaces each register by its results, and says whether they are beyond doubt.
 #[inline(always)]
 fn transform<T: Scalar, O: Operation<T>, L: Lanes, const COUNT: usize>(
     operation: &O,
     group: &mut [Register<L, T::Real>; COUNT],
 ) -> bool {
-    if let Some(window) = operation.window()
-        && !window.holds(group)
-    {
-        return false;
-    }
     let mut doubts = None;
     for register in group {
         let attempt = operation.attempt(*register);
@@ -102,33 +110,49 @@ impl<T: Scalar, O: Operation<T>, W: Lanes, N: Lanes> Contiguous<T, O, W, N> {
         walk::<T, W, _>(&mut self, if peels { to_alignment / size_of::<T>() } else { 0 }, len);
     }
 
+    #[inline(always)]
+    fn load<L: Lanes, const COUNT: usize>(
+        &self,
+        lanes: L,
+        at: usize,
+        each: usize,
+    ) -> [Register<L, T::Real>; COUNT] {
+        let mut group = [Register::load::<T>(lanes, &[]); COUNT];
+        for (index, register) in group.iter_mut().enumerate() {
+            // SAFETY: `walk` asks only for elements below `len`, and for a register of them at most.
+            unsafe {
+                let source = self.source.add(at + index * each).as_ptr().cast::<u8>();
+                source
+                    .copy_to_nonoverlapping((&raw mut register.bits).cast(), each * size_of::<T>());
+            }
+        }
+        group
+    }
+
     /// Handles `COUNT` registers of `each` elements from `at`, unless they are declined. All are
     /// loaded before any is stored, which is faster than one after another.
     #[inline(always)]
     fn group<L: Lanes, const COUNT: usize>(&mut self, lanes: L, at: usize, each: usize) -> bool {
-        let mut group = [Register::load::<T>(lanes, &[]); COUNT];
-        let (bytes, source, target) =
-            (each * size_of::<T>(), self.source.as_ptr(), self.target.as_ptr());
-        for (index, register) in group.iter_mut().enumerate() {
-            // SAFETY: `walk` asks only for elements below `len`, and for a register of them at most.
-            unsafe {
-                source
-                    .add(at + index * each)
-                    .cast::<u8>()
-                    .copy_to_nonoverlapping((&raw mut register.bits).cast(), bytes)
-            };
+        if self.operation.window().is_some() {
+            if !admits(&self.operation, &self.load::<L, COUNT>(lanes, at, each)) {
+                return false;
+            }
+            // Loading again costs less than the registers and shuffles that keeping the group takes.
+            compiler_fence(Ordering::SeqCst);
         }
+        let mut group = self.load::<L, COUNT>(lanes, at, each);
         if !transform(&self.operation, &mut group) {
             return false;
         }
         for (index, register) in group.iter().enumerate() {
             // SAFETY: as for the loads.
             unsafe {
-                target
-                    .add(at + index * each)
-                    .cast::<u8>()
-                    .copy_from_nonoverlapping((&raw const register.bits).cast(), bytes)
-            };
+                let target = self.target.add(at + index * each).as_ptr().cast::<u8>();
+                target.copy_from_nonoverlapping(
+                    (&raw const register.bits).cast(),
+                    each * size_of::<T>(),
+                );
+            }
         }
         true
     }
@@ -152,6 +176,15 @@ impl<T: Scalar, O: Operation<T>, W: Lanes, N: Lanes> Steps for Contiguous<T, O, 
     #[inline(always)]
     fn wide<const COUNT: usize>(&mut self, at: usize) -> usize {
         let each = size_of::<W::Bits>() / size_of::<T>();
+        if COUNT > 1 && size_of::<W::Bits>() == 64 && self.operation.window().is_none() {
+            // Whole cache lines go 5% faster one at a time, once the data is in the second cache.
+            for at in (0..COUNT).map(|index| at + index * each) {
+                if !self.group::<W, 1>(self.wide, at, each) {
+                    self.decline(at, each);
+                }
+            }
+            return at + COUNT * each;
+        }
         #[cfg(target_arch = "x86_64")]
         if O::PREFETCHES {
             for line in 0..COUNT * size_of::<W::Bits>() / 64 {
@@ -209,7 +242,7 @@ fn single<T: Scalar, N: Lanes>(
 ) {
     let element = slice::from_mut(element);
     let mut group = [Register::load(narrow, element)];
-    if transform(operation, &mut group) {
+    if admits(operation, &group) && transform(operation, &mut group) {
         group[0].store(element);
     } else {
         operation.fallback(cpu, element.into());
@@ -241,7 +274,7 @@ fn every_other<'a, T: Scalar, W: Lanes>(
         // SAFETY: the mask selects the `per_register` elements of `body` from `first` on.
         unsafe {
             let mut group = [Register::new(wide, wide.load_masked(address, mask))];
-            if transform(operation, &mut group) {
+            if admits(operation, &group) && transform(operation, &mut group) {
                 wide.store_masked(address, mask, group[0].bits);
             } else {
                 operation.fallback(cpu, Strided::from_raw_parts(first, per_register, 2));

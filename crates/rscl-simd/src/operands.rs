@@ -27,7 +27,9 @@ pub fn apply<T: Scalar, X: Operands<T>>(cpu: Cpu, operation: impl Operation<T>, 
     if let (len, footprint) = x.extent()
         && let useful @ 2.. = crate::threads::useful(len * footprint)
     {
-        return crate::threads::share(useful, x, len, X::split, |x| x.run(cpu, operation));
+        // Fresh copies of both keep the originals out of memory on the usual path.
+        let work = move |x: X| x.run(cpu, operation);
+        return crate::threads::share(useful, x.split(len).0, len, X::split, work);
     }
     x.run(cpu, operation);
 }
@@ -45,6 +47,7 @@ impl<T: Scalar> Operands<T> for Strided<'_, T> {
         (self.len(), (self.stride() * size_of::<T>()).min(LINE_BYTES))
     }
 
+    #[inline(always)]
     fn split(self, mid: usize) -> (Self, Self) {
         self.split_at(mid)
     }
@@ -53,8 +56,8 @@ impl<T: Scalar> Operands<T> for Strided<'_, T> {
     #[inline(always)]
     fn run(mut self, cpu: Cpu, operation: impl Operation<T>) {
         match self.as_mut_slice() {
-            Some(elements) => cpu.run(Apply(operation), elements),
-            None => cpu.run(Apply(operation), self),
+            Some(elements) => cpu.for_size(size_of_val(elements)).run(Apply(operation), elements),
+            None => cpu.run(Apply(operation), self.reborrow()),
         }
     }
 }
@@ -65,6 +68,7 @@ impl<T: Scalar> Operands<T> for SourceAndTarget<'_, T> {
         (self.0.len(), 2 * size_of::<T>())
     }
 
+    #[inline(always)]
     fn split(self, mid: usize) -> (Self, Self) {
         let (sources, targets) = (self.0.split_at(mid), self.1.split_at_mut(mid));
         ((sources.0, targets.0), (sources.1, targets.1))

@@ -134,7 +134,7 @@ impl<L: Lanes, R: Real> Register<L, R> {
     #[inline(always)]
     pub fn mul_complex<const FUSE: bool>(self, alpha: Complex<R>) -> Self {
         let (re, cross) =
-            (self.constant(alpha.re), self.alternating(-alpha.im) * self.swap_parts());
+            (self.constant(alpha.re), -self.alternating(alpha.im) * self.swap_parts());
         if FUSE { re.mul_add(self, cross) } else { re * self + cross }
     }
 

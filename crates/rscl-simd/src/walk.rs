@@ -23,7 +23,8 @@ pub fn walk<T, W: Lanes, S: Steps>(steps: &mut S, head: usize, len: usize) {
     let per_register = size_of::<W::Bits>() / size_of::<T>();
     edge::<T, W, S>(steps, 0..head);
     let mut at = head;
-    if const { S::UNROLL == 8 } {
+    // Eight registers of 64 bytes are slower than four, once the data is in the second cache.
+    if const { S::UNROLL == 8 && size_of::<W::Bits>() < 64 } {
         while len - at >= 8 * per_register {
             at = steps.wide::<8>(at);
         }
