@@ -38,6 +38,7 @@ impl PerRoutine for Groups<'_> {
             x.iter_mut().for_each(|x| *x = workloads::divide(*x, a))
         });
         group::<A, T>(criterion, &name("default backend"), rscl::rscl);
+        group::<A, T>(criterion, &name("nearest"), rscl::nearest::rscl);
         for backend in rscl_tests::backends() {
             let identity = backend.identity();
             let label = format!(

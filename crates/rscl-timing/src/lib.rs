@@ -1,4 +1,7 @@
 //! How rscl's benchmarks and reports time things, and how they tell a difference from noise.
 
+mod race;
 pub mod statistics;
 pub mod workloads;
+
+pub use race::race;

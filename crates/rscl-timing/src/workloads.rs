@@ -24,7 +24,7 @@ pub fn two_pass_pair<A: Scalar>() -> [A; 2] {
 
 /// Fills `x` with values that stay normal under both pairs.
 pub fn fill<T: Scalar>(x: &mut [T]) {
-    let magnitude = scalbn(1.0, T::Real::MAX_EXPONENT / 2);
+    let magnitude = scalbn(1.0, T::Real::MAX_EXPONENT / 4);
     for (index, element) in x.iter_mut().enumerate() {
         let offset = (index % 61) as f64 / 256.0;
         *element = narrow(Complex::new(1.5 + offset, 0.5 + offset) * magnitude);
@@ -35,7 +35,7 @@ pub fn fill<T: Scalar>(x: &mut [T]) {
 pub fn is_steady<T: Scalar>(element: T) -> bool {
     let Complex { re, im } = element.to_complex();
     let steady = |part: T::Real| {
-        part.is_normal() && (part.exponent() - T::Real::MAX_EXPONENT / 2).abs() < 16
+        part.is_normal() && (part.exponent() - T::Real::MAX_EXPONENT / 4).abs() < 16
     };
     steady(re) && (!T::IS_COMPLEX || im.is_normal())
 }

@@ -26,10 +26,18 @@ pub(super) fn blocks(old: &Results, new: &Results) -> Vec<Block> {
     let (mut faster, mut slower, mut changes) = (0, 0, Vec::new());
     for ((who, case), old, new) in &timings {
         let times = old.outcome.done().zip(new.outcome.done());
-        let ratio = times.map(|(before, after)| Ratio::unpaired(before, after));
+        let ratio = times.map(|(before, after)| {
+            Ratio::median_of(before.clone()).over(Ratio::median_of(after.clone()))
+        });
         let change = match ratio {
-            Some(ratio) if !ratio.is_tie() => {
-                let speedup = ratio.median();
+            Some(ratio)
+                if matches!(
+                    ratio.verdict(),
+                    rscl_timing::statistics::Verdict::Above
+                        | rscl_timing::statistics::Verdict::Below
+                ) =>
+            {
+                let speedup = ratio.value();
                 *(if speedup > 1.0 { &mut faster } else { &mut slower }) += 1;
                 format!(
                     "{}× {}",

@@ -57,7 +57,7 @@ fn winners_table(heats: &[Heat<'_>]) -> Block {
     let verdict = |heat: &Heat<'_>| match (&heat.winners()[..], &heat.ranking(Contender::Scal)[..])
     {
         ([name], [(_, first), (_, second), ..]) => {
-            Tone::Good.cell(format!("{name} {:.2}×", Ratio::paired(second, first).median()))
+            Tone::Good.cell(format!("{name} {:.2}×", Ratio::paired(second, first).value()))
         }
         ([name], _) => cell(name),
         ([], _) => Tone::Bad.cell("no result"),
@@ -210,8 +210,14 @@ fn ratios(heats: &[&Heat<'_>]) -> Block {
 
 fn ratio(other: Option<&[f64]>, ours: &[f64]) -> Cell {
     let Some(ratio) = other.map(|other| Ratio::paired(other, ours)) else { return cell("–") };
-    let text = format!("{}×", number(ratio.median()));
-    match (ratio.is_tie(), ratio.median() > 1.0) {
+    let text = format!("{}×", number(ratio.value()));
+    match (
+        !matches!(
+            ratio.verdict(),
+            rscl_timing::statistics::Verdict::Above | rscl_timing::statistics::Verdict::Below
+        ),
+        ratio.value() > 1.0,
+    ) {
         (true, _) => cell(format!("≈ {text}")),
         (false, true) => Tone::Good.cell(text),
         (false, false) => Tone::Bad.cell(text),

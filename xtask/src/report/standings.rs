@@ -53,7 +53,7 @@ impl<'a> Heat<'a> {
         };
         let yardstick: Vec<f64> =
             (0..ranking.first().map_or(0, |(_, times)| times.len())).map(typical).collect();
-        let score = |times: &[f64]| Ratio::paired(times, &yardstick).median();
+        let score = |times: &[f64]| Ratio::paired(times, &yardstick).value();
         ranking.sort_by(|p, q| score(p.1).total_cmp(&score(q.1)));
         ranking
     }
@@ -70,7 +70,10 @@ impl<'a> Heat<'a> {
         let ranking = self.ranking(Contender::Scal);
         let unbeaten = |times: &[f64]| {
             let ratio = Ratio::paired(times, ranking[0].1);
-            ratio.is_tie() || ratio.median() < 1.0
+            !matches!(
+                ratio.verdict(),
+                rscl_timing::statistics::Verdict::Above | rscl_timing::statistics::Verdict::Below
+            ) || ratio.value() < 1.0
         };
         ranking.iter().filter(|(_, times)| unbeaten(times)).map(|&(name, _)| name).collect()
     }

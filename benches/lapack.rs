@@ -1,0 +1,111 @@
+//! The drop-in's `?getrf_`, `?getf2_` and `?larfg_` beside those of OpenBLAS, on one thread.
+//!
+//! The arguments are the path of `librscl.so`, built with `lapack-symbols`, and optionally that of
+//! the host, which is also where rscl's `?getrf_` finds GEMM. It is PyPI's OpenBLAS by default.
+
+#![allow(unsafe_code)]
+
+use std::env;
+use std::num::NonZeroUsize;
+
+use libloading::Library;
+use rscl::{Blas, Scal, Scalar, Scales};
+use rscl_oracle::{PerRoutine, Random, Routine};
+use rscl_timing::race;
+use rscl_timing::statistics::Ratio;
+use rscl_vendors::SCIPY_OPENBLAS;
+
+type Lu<T> = unsafe extern "C" fn(&i32, &i32, *mut T, &i32, *mut i32, &mut i32);
+type Larfg<T> = unsafe extern "C" fn(&i32, *mut T, *mut T, &i32, *mut T);
+
+struct Rows<'a> {
+    drop_in: &'a Library,
+    host: &'a Blas,
+}
+
+impl Rows<'_> {
+    /// Times `call` with our routine `name` and with the host's, each time on a fresh copy of the
+    /// data, and takes off the time of the copy.
+    fn row<T: Scalar, F: Copy>(
+        &self,
+        name: &str,
+        sizes: &[i32],
+        len: fn(usize) -> usize,
+        call: impl Fn(F, i32, &mut [T]),
+    ) {
+        let name = format!("{}{name}_", Routine::of::<T, T>().name());
+        // SAFETY: `F` is the type of the routine, in two libraries with 32-bit integers.
+        let [ours, theirs]: [F; 2] = unsafe {
+            [
+                *self.drop_in.get(&name).unwrap(),
+                std::mem::transmute_copy(&self.host.symbol(&name).unwrap()),
+            ]
+        };
+        print!("{name}");
+        for &size in sizes {
+            let original = Random::new(1).vector::<T>(len(size as usize), -1..=0);
+            let copy = |data: &mut Vec<T>| data.copy_from_slice(&original);
+            let run = |routine: F, data: &mut Vec<T>| {
+                copy(data);
+                call(routine, size, data);
+            };
+            let [copies, ours, theirs] = race(
+                &mut original.clone(),
+                [&copy, &|data| run(ours, data), &|data| run(theirs, data)],
+            );
+            let least = copies.into_iter().fold(f64::INFINITY, f64::min);
+            let [ours, theirs] =
+                [ours, theirs].map(|times| Vec::from_iter(times.iter().map(|time| time - least)));
+            print!(" | {size}: {}", Ratio::paired(&theirs, &ours));
+        }
+        println!();
+    }
+}
+
+impl PerRoutine for &Rows<'_> {
+    type Output = ();
+
+    fn run<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(self) {
+        let lu = |routine: Lu<T>, order: i32, a: &mut [T]| {
+            let (mut pivots, mut info) = (Vec::with_capacity(order as usize), 0);
+            // SAFETY: `a` and `pivots` have room for a matrix of this order.
+            unsafe {
+                routine(&order, &order, a.as_mut_ptr(), &order, pivots.as_mut_ptr(), &mut info)
+            };
+            assert_eq!(info, 0);
+        };
+        self.row(
+            "getrf",
+            &[2, 4, 8, 16, 32, 48, 64, 100, 200, 500, 1000, 2000],
+            |order| order * order,
+            lu,
+        );
+        self.row("getf2", &[8, 32, 128], |order| order * order, lu);
+        self.row(
+            "larfg",
+            &[16, 100, 1000, 16_384, 1 << 20],
+            |len| len,
+            |routine: Larfg<T>, len, x| {
+                let (alpha, mut tau) = (x.as_mut_ptr(), T::zero());
+                // SAFETY: `alpha` is the first of `len` elements.
+                unsafe { routine(&len, alpha, alpha.add(1), &1, &mut tau) };
+            },
+        );
+    }
+}
+
+fn main() {
+    let mut paths = env::args().skip(1).filter(|argument| argument != "--bench");
+    let drop_in = paths.next().expect("the first argument is the path of librscl.so");
+    let host = rscl_tests::load(&paths.next().map_or_else(|| SCIPY_OPENBLAS.require(), Into::into))
+        .unwrap();
+    if host.threads().is_some() {
+        host.set_threads(NonZeroUsize::MIN).unwrap();
+    }
+    // SAFETY: the user names rscl's own library.
+    let drop_in = unsafe { Library::new(drop_in) }.unwrap();
+    println!("Beside {}. A ratio above 1 means that rscl is faster.", host.identity());
+    Routine::ALL[..4]
+        .iter()
+        .for_each(|routine| routine.run(&Rows { drop_in: &drop_in, host: &host }));
+}
