@@ -90,6 +90,7 @@ int rscl_crscl_nearest(size_t n, const rscl_complex_float *a, rscl_complex_float
 int rscl_zrscl_nearest(size_t n, const rscl_complex_double *a, rscl_complex_double *x, size_t incx);
 
 // Factors the column-major `m` by `n` matrix `a` as P L U, like LAPACK's SGETF2.
+// Its divisions are correctly rounded.
 //
 // At step k, row k is swapped with row `pivots[k]`; there are min(m, n) steps, and rows count from
 // 0. With `RSCL_ZERO_PIVOT`, the first such step is stored in `zero_pivot` unless that is null.

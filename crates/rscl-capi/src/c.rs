@@ -121,6 +121,7 @@ pub unsafe extern "C" fn rscl_zrscl_nearest(
 }
 
 /// Factors the column-major `m` by `n` matrix `a` as P L U, like LAPACK's SGETF2.
+/// Its divisions are correctly rounded.
 ///
 /// At step k, row k is swapped with row `pivots[k]`; there are min(m, n) steps, and rows count from
 /// 0. With `RSCL_ZERO_PIVOT`, the first such step is stored in `zero_pivot` unless that is null.

@@ -114,9 +114,7 @@ pub(crate) unsafe fn getf2<T: Scalar>(
                 elements(zero_pivot, usize::from(!zero_pivot.is_null()))?,
             )
         };
-        match rscl_factor::getf2(&Native::new(), Algorithm::Default, shape, a, pivots)
-            .map_err(code)?
-        {
+        match rscl_factor::nearest::getf2(shape, a, pivots).map_err(code)? {
             Status::Regular => Ok(()),
             Status::ZeroPivot(step) => {
                 report.fill(step);

@@ -1,4 +1,4 @@
-//! rscl for C and Fortran, with the default algorithm on the native backend.
+//! rscl for C and Fortran, on rscl's own kernels.
 //!
 //! [`c`] has the functions of `include/rscl.h`. The feature `lapack-symbols` adds LAPACK's own
 //! names, so that an existing program gains the repair by relinking or by `LD_PRELOAD`.
@@ -16,5 +16,3 @@ mod checked;
 #[cfg(feature = "lapack-symbols")]
 pub mod lapack;
 pub mod status;
-#[cfg(feature = "lapack-symbols")]
-mod xerbla;

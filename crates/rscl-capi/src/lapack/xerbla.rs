@@ -2,18 +2,25 @@
 
 use std::ffi::c_int;
 use std::io::{self, Write};
+use std::mem;
+
+use super::host;
 
 /// The name, the position of the argument, and the length of the name.
-type Xerbla = unsafe extern "C" fn(*const u8, &c_int, usize);
+type Xerbla = unsafe extern "C-unwind" fn(*const u8, &c_int, usize);
 
 /// Calls the `XERBLA` of the program or its LAPACK. If there is none, prints what that would print.
-pub(crate) fn report(routine: &str, position: c_int) {
-    match linked_xerbla() {
+#[cold]
+pub(super) fn report(routine: &str, position: c_int) {
+    // SAFETY: a symbol of this name is that routine.
+    let loaded_later =
+        || host::symbol("xerbla_").map(|address| unsafe { mem::transmute_copy(&address) });
+    match linked_xerbla().or_else(loaded_later) {
         Some(xerbla) => {
             // Handlers written in C look for a terminator instead of the length.
             let mut name = [0; 8];
             name.iter_mut().zip(routine.bytes()).for_each(|(slot, byte)| *slot = byte);
-            // SAFETY: these are the arguments of `XERBLA`, and our names have six letters.
+            // SAFETY: these are the arguments of `XERBLA`, and our names have at most seven letters.
             unsafe { xerbla(name.as_ptr(), &position, routine.len()) }
         }
         None => {
