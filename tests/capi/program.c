@@ -8,13 +8,7 @@
 
 #include <rscl.h>
 
-#define CHECK(condition) \
-    do { \
-        if (!(condition)) { \
-            fprintf(stderr, "line %d: %s\n", __LINE__, #condition); \
-            exit(1); \
-        } \
-    } while (0)
+#include "check.h"
 
 static void divides(void) {
     float s[] = {2, 7, 4};

@@ -41,10 +41,14 @@ pub(crate) fn dist(prefix: &Path, features: &[String]) -> Result<()> {
     } else {
         ("so", "librscl.so.0")
     };
+    // A program that calls only LAPACK's drivers names none of our symbols, and one that calls only
+    // `?getrf_` names none of its BLAS's. A linker that drops unused libraries must keep both.
+    let is_drop_in = !features.is_empty() && !cfg!(target_os = "macos");
+    let keep = if is_drop_in { "-Wl,--no-as-needed " } else { "" };
     let pkg_config = format!(
         "prefix={}\nlibdir=${{prefix}}/lib\nincludedir=${{prefix}}/include\n\n\
          Name: rscl\nDescription: Division of a vector by a real or complex scalar\nVersion: {version}\n\
-         Cflags: -I${{includedir}}\nLibs: -L${{libdir}} -lrscl\nLibs.private: {system_libraries}\n",
+         Cflags: -I${{includedir}}\nLibs: -L${{libdir}} -Wl,-rpath,${{libdir}} {keep}-lrscl\nLibs.private: {system_libraries}\n",
         text.replace(' ', "\\ "),
     );
     install(&prefix.join("lib").join(versioned), &built(extension)?)?;
