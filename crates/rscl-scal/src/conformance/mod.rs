@@ -1,10 +1,15 @@
 //! A test of the rules that [`Scal`] sets for its implementations.
 
-use core::fmt;
+mod rules;
+mod sweep;
 
 use num_complex::{Complex, Complex32, Complex64};
 use num_traits::{One, Zero, float::FloatCore};
 
+pub use self::rules::Violation;
+use self::rules::broken_rule;
+#[doc(hidden)]
+pub use self::sweep::{FactorKind, probe};
 use crate::{Factor, Real, Scal, Scalar, Strided};
 
 /// Lengths that reach the unrolled loops and the tails of vector kernels.
@@ -13,50 +18,22 @@ const MAX_LEN: usize = 71;
 const MAX_STRIDE: usize = 3;
 const GUARDS: usize = 4;
 
-/// The first rule that a backend was seen to break.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Violation {
-    /// The routine, such as `zdscal`.
-    pub routine: &'static str,
-    /// The rule.
-    pub rule: &'static str,
-    /// The (first) factor.
-    pub alpha: Complex64,
-    /// The element before the call.
-    pub before: Complex64,
-    /// The element after the call.
-    pub after: Complex64,
-    /// The length of the vector.
-    pub len: usize,
-    /// Its stride.
-    pub stride: usize,
-}
-
-impl fmt::Display for Violation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { routine, rule, len, stride, .. } = self;
-        let [alpha, before, after] = [self.alpha, self.before, self.after].map(Factor::Complex);
-        write!(f, "{routine}: {rule}, but alpha = {alpha} turned {before} into {after}")?;
-        write!(f, " (length {len}, stride {stride})")
-    }
-}
-
-impl core::error::Error for Violation {}
-
 /// Runs every routine of `backend` on ordinary, zero, subnormal, huge, infinite and NaN factors
 /// and elements, at several lengths and strides, with guards around and between the elements.
+///
+/// It then takes real, imaginary, unit and general factors to parts from subnormal to huge in every
+/// position: in the main loop, in each tail, and strided.
 ///
 /// # Errors
 ///
 /// The first result that the documentation of [`Scal`] forbids.
 pub fn check<B: Scal + ?Sized>(backend: &B) -> Result<(), Violation> {
-    check_routine::<f32, f32, B>(backend, "sscal")?;
-    check_routine::<f64, f64, B>(backend, "dscal")?;
-    check_routine::<Complex32, Complex32, B>(backend, "cscal")?;
-    check_routine::<Complex64, Complex64, B>(backend, "zscal")?;
-    check_routine::<f32, Complex32, B>(backend, "csscal")?;
-    check_routine::<f64, Complex64, B>(backend, "zdscal")?;
+    check_routine::<f32, f32, B>(backend)?;
+    check_routine::<f64, f64, B>(backend)?;
+    check_routine::<Complex32, Complex32, B>(backend)?;
+    check_routine::<Complex64, Complex64, B>(backend)?;
+    check_routine::<f32, Complex32, B>(backend)?;
+    check_routine::<f64, Complex64, B>(backend)?;
     check_twice::<f32, B>(backend, "sscal_twice")?;
     check_twice::<f64, B>(backend, "dscal_twice")?;
     check_twice::<Complex32, B>(backend, "cscal_twice")?;
@@ -77,12 +54,13 @@ fn values<T: Scalar>() -> impl Iterator<Item = T> + Clone {
 
 fn check_routine<A: Scalar<Real = T::Real>, T: Scalar, B: Scal + ?Sized>(
     backend: &B,
-    routine: &'static str,
 ) -> Result<(), Violation> {
+    let routine = sweep::routine_name::<A, T>();
     values::<A>().map(Factor::new).try_for_each(|alpha| {
         let run = |x: Strided<'_, T>| alpha.scal(backend, x);
         check_layouts(routine, alpha, run, |before, after| broken_rule(alpha, before, after))
-    })
+    })?;
+    sweep::every_tail::<A, T, B>(backend)
 }
 
 fn check_twice<T: Scalar, B: Scal + ?Sized>(
@@ -120,7 +98,6 @@ fn check_layouts<T: Scalar>(
     broken_rule: impl Fn(T, T) -> Option<&'static str>,
 ) -> Result<(), Violation> {
     let guard = T::from_complex(Complex::new(T::Real::narrow(7.0), T::Real::narrow(-5.0)));
-    let widen = |z: Complex<T::Real>| Complex::new(z.re.widen(), z.im.widen());
     let mut elements = values::<T>().cycle();
     for (len, stride) in
         LENGTHS.into_iter().flat_map(|len| (1..=MAX_STRIDE).map(move |stride| (len, stride)))
@@ -139,33 +116,9 @@ fn check_layouts<T: Scalar>(
                 None => (after != guard).then_some("memory outside the vector is untouched"),
             };
             if let Some(rule) = rule {
-                let [alpha, before, after] =
-                    [alpha.value(), before.to_complex(), after.to_complex()].map(widen);
-                return Err(Violation { routine, rule, alpha, before, after, len, stride });
+                return Err(Violation::new(routine, rule, alpha, [before, after], (len, stride)));
             }
         }
     }
     Ok(())
-}
-
-fn broken_rule<T: Scalar>(alpha: Factor<T::Real>, before: T, after: T) -> Option<&'static str> {
-    let (x, y) = (before.to_complex(), after.to_complex());
-    let (holds, rule) = match alpha {
-        Factor::Real(alpha) => {
-            let same = |p: T::Real, q: T::Real| p == q || (p.is_nan() && q.is_nan());
-            let holds = same(y.re, alpha * x.re) && (!T::IS_COMPLEX || same(y.im, alpha * x.im));
-            (holds, "each part is its IEEE product with a real factor")
-        }
-        Factor::Complex(alpha) if alpha.is_nan() || x.is_nan() => (y.is_nan(), "a NaN is kept"),
-        Factor::Complex(alpha) if !(alpha.is_finite() && x.is_finite()) => {
-            (!y.is_finite(), "an infinity gives a non-finite result")
-        }
-        Factor::Complex(alpha) if (alpha * x).is_finite() => {
-            (y == alpha * x, "a finite product is correct")
-        }
-        Factor::Complex(_) => {
-            (y.re.is_infinite() || y.im.is_infinite(), "an overflow gives an infinite part")
-        }
-    };
-    (!holds).then_some(rule)
 }
