@@ -24,12 +24,25 @@ pub struct LoadError {
     kind: LoadErrorKind,
     problem: String,
     fix: String,
+    refused: Vec<LoadError>,
 }
 
 impl LoadError {
     /// An error that prints as "`problem`; `fix`".
     pub fn new(kind: LoadErrorKind, problem: impl Into<String>, fix: impl Into<String>) -> Self {
-        Self { kind, problem: problem.into(), fix: fix.into() }
+        Self { kind, problem: problem.into(), fix: fix.into(), refused: Vec::new() }
+    }
+
+    /// The same error, as the result of a search that refused these candidates.
+    #[must_use]
+    pub fn with_refused(self, refused: Vec<Self>) -> Self {
+        Self { refused, ..self }
+    }
+
+    /// For a search: why each file that it found, or was told to use, was refused. It is empty if
+    /// the search found nothing.
+    pub fn refused(&self) -> &[Self] {
+        &self.refused
     }
 
     /// The cause.

@@ -15,7 +15,11 @@ const DECORATIONS: [(&str, &str); 4] = [("", ""), ("scipy_", ""), ("", "64_"), (
 
 /// A library that stays loaded, because a vendor's threads may outlive any handle to it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Library(&'static libloading::Library);
+pub(crate) struct Library {
+    handle: &'static libloading::Library,
+    /// The position in `DECORATIONS` of the one to try first.
+    decoration: usize,
+}
 
 impl Library {
     /// # Safety
@@ -24,16 +28,27 @@ impl Library {
     pub(crate) unsafe fn open(path: &Path) -> Result<Self, libloading::Error> {
         // SAFETY: the caller's promise.
         let library = unsafe { libloading::Library::new(path) }?;
-        Ok(Self(Box::leak(Box::new(library))))
+        Ok(Self { handle: Box::leak(Box::new(library)), decoration: 0 })
+    }
+
+    /// The library under each decoration with which it has `name`.
+    #[cfg(feature = "dynamic")]
+    pub(crate) fn with_each_spelling_of(self, name: &str) -> impl Iterator<Item = Self> {
+        let found = spellings(name)
+            .enumerate()
+            .filter(move |(_, spelling)| self.exactly(spelling).is_some());
+        found.map(move |(decoration, _)| Self { decoration, ..self })
     }
 
     /// Finds `name`, however it is decorated, in the library or in one that it depends on.
     pub(crate) fn symbol(self, name: &str) -> Option<Address> {
-        spellings(name).find_map(|spelling| {
-            // SAFETY: the symbol is only read as an address.
-            let symbol = unsafe { self.0.get::<*mut c_void>(spelling) }.ok()?;
-            NonNull::new(*symbol)
-        })
+        let preferred = spellings(name).nth(self.decoration);
+        preferred.into_iter().chain(spellings(name)).find_map(|spelling| self.exactly(&spelling))
+    }
+
+    fn exactly(self, spelling: &str) -> Option<Address> {
+        // SAFETY: the symbol is only read as an address.
+        NonNull::new(*unsafe { self.handle.get::<*mut c_void>(spelling) }.ok()?)
     }
 }
 

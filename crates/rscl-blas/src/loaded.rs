@@ -14,13 +14,13 @@ use rscl_scal::Scal;
 use crate::library::{Library, file_of, spellings};
 use crate::unshielded::{Routine, Routines};
 use crate::vendor::Description;
-use crate::{Blas, LoadError, LoadErrorKind};
+use crate::{Blas, LoadError, LoadErrorKind, Vendor};
 
 const INSTALL: &str = "give the path of a shared BLAS library (Debian packages: libopenblas-dev, libblas3, libblis-dev; PyPI: mkl, scipy-openblas32)";
 
 impl Blas {
-    /// Loads the BLAS at `path`, which then stays loaded. A bare file name that is not in the
-    /// current folder is left to the system's search.
+    /// Loads the BLAS at `path`, which then stays loaded. A path that is no file is left to the
+    /// system's loader, which searches for a bare name and, on macOS, has libraries with no file.
     ///
     /// The library may have 32-bit or 64-bit integers, and its symbols may have the prefix `scipy_`
     /// or the suffix `64_`.
@@ -37,6 +37,22 @@ impl Blas {
         let path = path.as_ref();
         // SAFETY: the caller's promise.
         let library = unsafe { open(path) }?;
+        // A library that forwards to others has every spelling, but only some of them work.
+        let mut first_error = None;
+        for library in library.with_each_spelling_of("dscal_") {
+            // SAFETY: the caller's promise.
+            match unsafe { Self::try_spelling(library, path) } {
+                Ok(blas) => return Ok(blas),
+                Err(error) => _ = first_error.get_or_insert(error),
+            }
+        }
+        Err(first_error.unwrap_or_else(|| missing_symbol(path, "dscal_")))
+    }
+
+    /// # Safety
+    ///
+    /// As [`load`](Self::load).
+    unsafe fn try_spelling(library: Library, path: &Path) -> Result<Self, LoadError> {
         // SAFETY: the caller's promise, and each field has the types of the routine that it names.
         let routines = unsafe {
             Routines {
@@ -61,7 +77,11 @@ impl Blas {
                     "the dscal_ of {} did not scale a trial vector of {TRIAL_LEN} elements",
                     path.display()
                 ),
-                "use a build with 32-bit or 64-bit integers; on a big-endian machine, only 64-bit",
+                if blas.vendor() == Vendor::Trampoline {
+                    "it forwards to no BLAS: name one in LBT_DEFAULT_LIBS"
+                } else {
+                    "use a build with 32-bit or 64-bit integers; on a big-endian machine, only 64-bit"
+                },
             ));
         }
         Ok(blas)
@@ -72,28 +92,35 @@ impl Blas {
 ///
 /// As [`Library::open`].
 unsafe fn open(path: &Path) -> Result<Library, LoadError> {
-    let not_found = || {
+    let not_found = |detail: &str| {
         LoadError::new(
             LoadErrorKind::NotFound,
-            format!("there is no file `{}`", path.display()),
+            format!("there is no file `{}`{detail}", path.display()),
             INSTALL,
         )
     };
-    let file = match path.canonicalize() {
-        Ok(_) => std::path::absolute(path).map_err(|_| not_found())?,
-        Err(_) if path.file_name() == Some(path.as_os_str()) => path.to_owned(),
-        Err(_) => return Err(not_found()),
-    };
+    // The loader would take an empty name for the program itself.
+    let absolute = std::path::absolute(path).map_err(|_| not_found(""))?;
+    let exists = path.exists();
     // SAFETY: the caller's promise.
-    unsafe { Library::open(&file) }.map_err(|error| {
+    unsafe { Library::open(if exists { &absolute } else { path }) }.map_err(|error| {
         let reason = error.source().unwrap_or(&error);
-        let kind = if file.exists() { LoadErrorKind::NotALibrary } else { LoadErrorKind::NotFound };
-        LoadError::new(
-            kind,
-            format!("`{}` cannot be loaded as a shared library ({reason})", path.display()),
-            INSTALL,
-        )
+        if exists {
+            let problem =
+                format!("`{}` cannot be loaded as a shared library ({reason})", path.display());
+            LoadError::new(LoadErrorKind::NotALibrary, problem, INSTALL)
+        } else if path.file_name() == Some(path.as_os_str()) {
+            not_found(&format!(" that the system can load ({reason})"))
+        } else {
+            not_found("")
+        }
     })
+}
+
+fn missing_symbol(path: &Path, name: &str) -> LoadError {
+    let tried = spellings(name).collect::<Vec<_>>().join(", ");
+    let problem = format!("`{}` has no symbol {name} (tried {tried})", path.display());
+    LoadError::new(LoadErrorKind::MissingSymbol, problem, INSTALL)
 }
 
 /// # Safety
@@ -104,11 +131,7 @@ unsafe fn routine<A, T>(
     path: &Path,
     name: &str,
 ) -> Result<Routine<A, T>, LoadError> {
-    let Some(address) = library.symbol(name) else {
-        let tried = spellings(name).collect::<Vec<_>>().join(", ");
-        let problem = format!("`{}` has no symbol {name} (tried {tried})", path.display());
-        return Err(LoadError::new(LoadErrorKind::MissingSymbol, problem, INSTALL));
-    };
+    let address = library.symbol(name).ok_or_else(|| missing_symbol(path, name))?;
     // SAFETY: the caller's promise.
     Ok(Routine::Fortran(unsafe { mem::transmute_copy(&address) }))
 }
@@ -118,6 +141,6 @@ const TRIAL_LEN: usize = (1 << 16) + 3;
 
 fn reads_lengths(blas: &Blas) -> bool {
     let mut x = vec![1.0; TRIAL_LEN];
-    blas.dscal(2.0, x.as_mut_slice().into());
+    blas.unshielded().dscal(2.0, x.as_mut_slice().into());
     x.iter().all(|&element| element == 2.0)
 }

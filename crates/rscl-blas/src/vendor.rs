@@ -28,6 +28,8 @@ pub enum Vendor {
     ArmPl,
     /// None that the adapter recognises.
     Unknown,
+    /// libblastrampoline, which forwards to other libraries.
+    Trampoline,
 }
 
 impl Vendor {
@@ -41,6 +43,7 @@ impl Vendor {
             Self::FlexiBlas => "FlexiBLAS",
             Self::Atlas => "ATLAS",
             Self::ArmPl => "ArmPL",
+            Self::Trampoline => "libblastrampoline",
             Self::Unknown => "unknown",
         }
     }
@@ -114,7 +117,8 @@ impl Description {
     pub(crate) unsafe fn of(lookup: Lookup<'_>, file: Option<&Path>) -> Self {
         let symbols = Symbols(lookup);
         let mut description = symbols
-            .openblas()
+            .forwarder()
+            .or_else(|| symbols.openblas())
             .or_else(|| symbols.mkl())
             .or_else(|| symbols.blis())
             .unwrap_or_else(|| symbols.other(file));
@@ -122,7 +126,7 @@ impl Description {
         description
     }
 
-    fn bare(vendor: Vendor) -> Self {
+    fn of_vendor(vendor: Vendor) -> Self {
         Self {
             vendor,
             version: None,
@@ -157,6 +161,23 @@ impl Symbols<'_> {
         Some(Threads::Int { get: self.function(get)?, set: self.function(set)? })
     }
 
+    /// These come first, since they also export the names of the vendors that they stand in for.
+    fn forwarder(&self) -> Option<Description> {
+        let (vendor, prefix) =
+            if self.0("lbt_forward").or_else(|| self.0("lbt_get_config")).is_some() {
+                (Vendor::Trampoline, "lbt")
+            } else {
+                self.0("flexiblas_get_version").map(|_| (Vendor::FlexiBlas, "flexiblas"))?
+            };
+        Some(Description {
+            threads: self.int_threads(
+                &format!("{prefix}_get_num_threads"),
+                &format!("{prefix}_set_num_threads"),
+            ),
+            ..Description::of_vendor(vendor)
+        })
+    }
+
     fn openblas(&self) -> Option<Description> {
         // OpenBLAS builds this string in a static buffer.
         static CONFIG: std::sync::Mutex<()> = std::sync::Mutex::new(());
@@ -167,7 +188,7 @@ impl Symbols<'_> {
             kernel: self.text("openblas_get_corename"),
             threads: self.int_threads("openblas_get_num_threads", "openblas_set_num_threads"),
             declares_wide_integers: config.contains("USE64BITINT"),
-            ..Description::bare(Vendor::OpenBlas)
+            ..Description::of_vendor(Vendor::OpenBlas)
         })
     }
 
@@ -180,7 +201,7 @@ impl Symbols<'_> {
         Some(Description {
             version: first_version(&String::from_utf8_lossy(&banner)),
             threads: self.int_threads("MKL_Get_Max_Threads", "MKL_Set_Num_Threads"),
-            ..Description::bare(Vendor::Mkl)
+            ..Description::of_vendor(Vendor::Mkl)
         })
     }
 
@@ -200,7 +221,7 @@ impl Symbols<'_> {
             kernel: id.zip(name).and_then(|(id, name)| Self::copy(name(id()))),
             threads: threads.map(|(get, set)| Threads::Wide { get, set }),
             declares_wide_integers: integer_bits.is_some_and(|bits| bits() == 64),
-            ..Description::bare(Vendor::Blis)
+            ..Description::of_vendor(Vendor::Blis)
         })
     }
 
@@ -208,11 +229,8 @@ impl Symbols<'_> {
     /// nobody else's name, in its symbols or in its text: Debian's BLIS `libblas.so.3` hides every
     /// symbol that would give it away.
     fn other(&self, file: Option<&Path>) -> Description {
-        const SYMBOLS: [(&str, Vendor); 3] = [
-            ("flexiblas_get_version", Vendor::FlexiBlas),
-            ("ATL_dscal", Vendor::Atlas),
-            ("armplversion", Vendor::ArmPl),
-        ];
+        const SYMBOLS: [(&str, Vendor); 2] =
+            [("ATL_dscal", Vendor::Atlas), ("armplversion", Vendor::ArmPl)];
         const TEXTS: [(&str, Vendor); 4] = [
             ("libblis", Vendor::Blis),
             ("OpenBLAS", Vendor::OpenBlas),
@@ -224,26 +242,26 @@ impl Symbols<'_> {
 
         let has = |name: &str| self.0(name).is_some();
         if let Some((_, vendor)) = SYMBOLS.into_iter().find(|(name, _)| has(name)) {
-            return Description::bare(vendor);
+            return Description::of_vendor(vendor);
         }
         // With no `xerbla_` this is no whole BLAS, and may be a program whose text names anyone.
         let Some(bytes) = file.filter(|_| has("xerbla_")).and_then(|file| fs::read(file).ok())
         else {
-            return Description::bare(Vendor::Unknown);
+            return Description::of_vendor(Vendor::Unknown);
         };
         let mentions =
             |text: &str| bytes.windows(text.len()).any(|window| window == text.as_bytes());
         match TEXTS.into_iter().find(|(text, _)| mentions(text)) {
-            Some((_, vendor)) => Description::bare(vendor),
+            Some((_, vendor)) => Description::of_vendor(vendor),
             None if NETLIB_HELPERS.into_iter().all(has) => {
                 let suffix =
                     file.and_then(|file| Some(file.file_name()?.to_str()?.split_once(".so.")?.1));
                 Description {
                     version: suffix.and_then(first_version),
-                    ..Description::bare(Vendor::Netlib)
+                    ..Description::of_vendor(Vendor::Netlib)
                 }
             }
-            None => Description::bare(Vendor::Unknown),
+            None => Description::of_vendor(Vendor::Unknown),
         }
     }
 }

@@ -18,38 +18,48 @@ pub const PATH_VARIABLE: &str = "RSCL_REFERENCE_BLAS";
 /// # Errors
 ///
 /// If none of the usual places has it, or if the file in [`PATH_VARIABLE`] cannot be loaded or is
-/// another vendor's. The message lists what was tried.
+/// another vendor's. The message lists what was tried, and [`LoadError::refused`] has the files
+/// that were found and refused.
 pub fn load() -> Result<Blas, LoadError> {
     let advice = format!(
         "install Netlib's BLAS (Debian and Ubuntu: libblas3; Fedora and Arch: blas), or set {PATH_VARIABLE} to its file"
     );
+    let failure = |kind: LoadErrorKind, problem: String, refused: Vec<LoadError>| {
+        LoadError::new(kind, problem, &advice).with_refused(refused)
+    };
     if let Some(path) = env::var_os(PATH_VARIABLE).filter(|path| !path.is_empty()) {
-        return load_netlib(path.as_ref()).map_err(|(kind, problem)| {
-            LoadError::new(kind, format!("{PATH_VARIABLE} is set, but {problem}"), advice)
+        return load_netlib(path.as_ref()).map_err(|error| {
+            failure(
+                error.kind(),
+                format!("{PATH_VARIABLE} is set, but {}", error.problem()),
+                vec![error],
+            )
         });
     }
-    let mut tried = Vec::new();
+    let mut errors = Vec::new();
     for path in usual_places() {
         match load_netlib(&path) {
             Ok(blas) => return Ok(blas),
-            Err((_, problem)) => tried.push(problem),
+            Err(error) => errors.push(error),
         }
     }
-    let problem = format!("the reference BLAS was not found: {}", tried.join(", "));
-    Err(LoadError::new(LoadErrorKind::NotFound, problem, advice))
+    let tried = errors.iter().map(LoadError::problem).collect::<Vec<_>>().join(", ");
+    errors.retain(|error| error.kind() != LoadErrorKind::NotFound);
+    Err(failure(
+        LoadErrorKind::NotFound,
+        format!("the reference BLAS was not found: {tried}"),
+        errors,
+    ))
 }
 
-fn load_netlib(path: &Path) -> Result<Blas, (LoadErrorKind, String)> {
+fn load_netlib(path: &Path) -> Result<Blas, LoadError> {
     // SAFETY: the system's library folders and the environment are trusted as the linker trusts them.
-    let blas =
-        unsafe { Blas::load(path) }.map_err(|error| (error.kind(), error.problem().to_owned()))?;
-    match blas.vendor() {
-        Vendor::Netlib => Ok(blas),
-        _ => Err((
-            LoadErrorKind::WrongVendor,
-            format!("`{}` is {}, not Netlib's", path.display(), blas.identity()),
-        )),
+    let blas = unsafe { Blas::load(path) }?;
+    if blas.vendor() != Vendor::Netlib {
+        let problem = format!("`{}` is {}, not Netlib's", path.display(), blas.identity());
+        return Err(LoadError::new(LoadErrorKind::WrongVendor, problem, "use Netlib's own file"));
     }
+    Ok(blas)
 }
 
 fn usual_places() -> Vec<PathBuf> {
