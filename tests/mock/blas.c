@@ -6,8 +6,15 @@
  *   MAX_SPAN   it ignores a call that spans more real numbers than this
  *   CRASH      its zscal_ crashes
  *   HANG       its cscal_ never returns
- *   WRONG      its sscal_ is slightly off
+ *   WRONG      its sscal_ is slightly off, except on the round numbers that a probe tries
+ *   ERASES     its dscal_ stores zeros for a zero factor
+ *   BAD_TAIL   in the last n % 8 elements, its zscal_ takes a real part beyond FLT_MAX for
+ *              infinite when the factor is imaginary
+ *   FORWARDS   the prefix of the thread functions of a library that forwards to another
+ *   UNFORWARDED  it also has the plain names, which do nothing
  */
+#include <float.h>
+#include <math.h>
 #include <signal.h>
 #include <unistd.h>
 
@@ -30,6 +37,13 @@
 #define WRONG 0
 #endif
 
+#ifndef ERASES
+#define ERASES 0
+#endif
+#ifndef BAD_TAIL
+#define BAD_TAIL 0
+#endif
+
 #define EACH(parts) \
     if ((long long)*n * *incx * parts <= MAX_SPAN) \
         for (long i = 0; i < *n; i++, x += *incx * parts)
@@ -40,11 +54,11 @@
     x[0] = re;
 
 void NAME(sscal_)(const INT *n, const float *a, float *x, const INT *incx) {
-    EACH(1) *x = *x * *a * (WRONG ? 1.000001f : 1);
+    EACH(1) *x = *x * *a * (WRONG && *x > 5 && *x < 30 ? 1.000001f : 1);
 }
 
 void NAME(dscal_)(const INT *n, const double *a, double *x, const INT *incx) {
-    EACH(1) *x *= *a;
+    EACH(1) *x = ERASES && *a == 0 ? 0 : *x * *a;
 }
 
 void NAME(cscal_)(const INT *n, const float *a, float *x, const INT *incx) {
@@ -55,7 +69,11 @@ void NAME(cscal_)(const INT *n, const float *a, float *x, const INT *incx) {
 #ifndef NO_ZSCAL
 void NAME(zscal_)(const INT *n, const double *a, double *x, const INT *incx) {
     if (CRASH) raise(SIGABRT);
-    EACH(2) { COMPLEX_PRODUCT(double) }
+    EACH(2) {
+        int spoilt = BAD_TAIL && a[0] == 0 && i >= *n - *n % 8 && (x[0] > FLT_MAX || x[0] < -FLT_MAX);
+        COMPLEX_PRODUCT(double)
+        if (spoilt) x[0] = NAN;
+    }
 }
 #endif
 
@@ -66,3 +84,28 @@ void NAME(csscal_)(const INT *n, const float *a, float *x, const INT *incx) {
 void NAME(zdscal_)(const INT *n, const double *a, double *x, const INT *incx) {
     EACH(2) { x[0] *= *a; x[1] *= *a; }
 }
+
+#ifdef FORWARDS
+#define JOIN(prefix, name) prefix##name
+#define PREFIXED(prefix, name) JOIN(prefix, name)
+static int threads = 1;
+int PREFIXED(FORWARDS, _get_num_threads)(void) { return threads; }
+void PREFIXED(FORWARDS, _set_num_threads)(int count) { threads = count; }
+/* The marks of FlexiBLAS and of libblastrampoline, and the helpers that pass for Netlib's. */
+void PREFIXED(FORWARDS, _get_version)(void) {}
+void PREFIXED(FORWARDS, _get_config)(void) {}
+void lsame_(void) {}
+void xerbla_(void) {}
+void xerbla_array_(void) {}
+void dcabs1_(void) {}
+void scabs1_(void) {}
+#endif
+
+#ifdef UNFORWARDED
+void sscal_(void) {}
+void dscal_(void) {}
+void cscal_(void) {}
+void zscal_(void) {}
+void csscal_(void) {}
+void zdscal_(void) {}
+#endif

@@ -20,8 +20,8 @@ pub fn backends() -> Vec<Box<dyn Scal + Sync>> {
     all.push(Box::new(rscl::reference::load().unwrap()));
     #[cfg(feature = "dynamic")]
     {
-        use rscl_vendors::{BLIS, OPENBLAS_ILP64, PYPI};
-        for library in [BLIS, OPENBLAS_ILP64].iter().chain(PYPI) {
+        use rscl_vendors::{BLIS, FAULTY_OPENBLAS, OPENBLAS_ILP64, PYPI};
+        for library in [BLIS, OPENBLAS_ILP64, FAULTY_OPENBLAS].iter().chain(PYPI) {
             all.push(Box::new(load(&library.require()).unwrap()));
         }
     }

@@ -37,22 +37,19 @@ fn openblas_reports_itself_and_sets_its_threads() {
 #[cfg(all(feature = "openblas", feature = "reference"))]
 #[test]
 fn reference_runs_netlib_and_openblas_runs_openblas() {
-    use rscl::{Blas, Scal};
+    use rscl::Scal;
 
     let (openblas, reference) = (rscl::openblas::load().unwrap(), rscl::reference::load().unwrap());
     assert!(openblas.identity().file.unwrap().contains("libopenblas"));
     assert!(reference.identity().file.unwrap().contains("libblas.so.3"));
 
-    // Names can lie, so look at behaviour. Netlib always multiplies. OpenBLAS stores zeros (0.3.21)
-    // or mixes the parts (0.3.34).
-    let multiplies = |blas: &Blas| {
-        let (mut x, mut z) = ([f64::NAN], [Complex64::new(f64::INFINITY, 1.0)]);
-        blas.unshielded().dscal(0.0, x.as_mut_slice().into());
-        blas.unshielded().zdscal(2.0, z.as_mut_slice().into());
-        x[0].is_nan() && z[0].im == 2.0
-    };
-    assert!(multiplies(&reference));
-    assert!(!multiplies(&openblas));
+    // Names can lie, so look at behaviour: the backend must call the routine in Netlib's file. That
+    // has no fused multiply-add, so the real part of this square cancels exactly.
+    let x = Complex64::new(1.0 + f64::EPSILON, 1.0 + f64::EPSILON);
+    let mut y = [x; 64];
+    reference.unshielded().zscal(x, y.as_mut_slice().into());
+    assert!(cfg!(target_arch = "aarch64") || y == [x * x; 64], "{y:?}");
+    assert!(reference.symbol("openblas_get_config").is_none());
 }
 
 /// Runs the next test in a new process with one more environment variable, and returns what it
@@ -71,6 +68,10 @@ fn failure_with(variable: &str, value: &std::path::Path) -> String {
 
 #[test]
 fn rscl_divides_on_the_default_backend() {
+    #[cfg(feature = "reference")]
+    if let Err(error) = rscl::reference::load() {
+        println!("{} refused", error.refused().len());
+    }
     let mut x = [3.0];
     rscl::rscl(4.0, &mut x);
     assert_eq!(x, [0.75]);
@@ -90,6 +91,7 @@ fn reference_refuses_anything_else_and_nothing_takes_its_place() {
     ] {
         let printed = failure_with(rscl::reference::PATH_VARIABLE, &path);
         assert!(printed.contains(reason) && printed.contains("libblas3"), "{printed}");
+        assert!(printed.contains("1 refused"), "{printed}");
     }
 }
 

@@ -5,7 +5,7 @@
 use std::fs;
 use std::path::Path;
 
-use rscl::{Complex64, LoadErrorKind, Plan, Scal, Strided, Vendor, conformance};
+use rscl::{Blas, Complex64, LoadErrorKind, Plan, Scal, Strided, Vendor, conformance};
 use rscl_tests::{load, mock};
 use rscl_vendors::{BLIS, BLIS_AS_LIBBLAS, OPENBLAS, OPENBLAS_ILP64, SCIPY_OPENBLAS};
 
@@ -33,12 +33,90 @@ fn each_library_tells_what_it_is() {
 
 #[test]
 fn the_quirks_stay_reachable() {
-    let blis = load(&BLIS.require()).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let blas = load(&mock::build(folder.path(), "erases.so", &["ERASES"])).unwrap();
     let (mut shielded, mut unshielded) = ([f64::NAN], [f64::NAN]);
-    blis.dscal(0.0, shielded.as_mut_slice().into());
-    blis.unshielded().dscal(0.0, unshielded.as_mut_slice().into());
+    blas.dscal(0.0, shielded.as_mut_slice().into());
+    blas.unshielded().dscal(0.0, unshielded.as_mut_slice().into());
     assert!(shielded[0].is_nan());
     assert_eq!(unshielded, [0.0]);
+}
+
+/// The division that OpenBLAS 0.3.27.63 gets wrong in its tail.
+fn assert_shields_the_tail(blas: &Blas) {
+    let found = conformance::check(blas.unshielded()).unwrap_err();
+    assert!(
+        blas.faults().iter().any(|fault| fault.routine == "zscal" && fault.alpha.re == 0.0),
+        "{found}"
+    );
+    conformance::check(blas).unwrap();
+    for len in [1, 8, 9] {
+        let (mut shielded, plan) =
+            (vec![Complex64::new(1e39, 1.0); len], Plan::new(Complex64::new(0.0, 2.0)));
+        let mut unshielded = shielded.clone();
+        plan.apply(blas, &mut shielded);
+        plan.apply(blas.unshielded(), &mut unshielded);
+        assert_eq!(shielded, vec![Complex64::new(0.5, -5e38); len]);
+        assert!(len != 1 || unshielded[0].is_nan());
+    }
+}
+
+#[test]
+fn a_fault_in_a_tail_is_found_shielded_and_listed() {
+    let folder = tempfile::tempdir().unwrap();
+    let blas = load(&mock::build(folder.path(), "tail.so", &["BAD_TAIL"])).unwrap();
+    assert_shields_the_tail(&blas);
+    assert_eq!(Vec::from_iter(blas.faults().iter().map(|fault| fault.stride)), [1, 2]);
+    assert!(load(&mock::build(folder.path(), "sound.so", &[])).unwrap().faults().is_empty());
+}
+
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn the_pinned_openblas_with_a_faulty_tail_is_shielded() {
+    let blas = load(&rscl_vendors::FAULTY_OPENBLAS.require()).unwrap();
+    // Its kernels for older CPUs do not have the fault.
+    if ["Haswell", "Zen", "SkylakeX", "Cooperlake", "SapphireRapids"]
+        .contains(&blas.identity().kernel.unwrap())
+    {
+        assert_shields_the_tail(&blas);
+    } else {
+        conformance::check(&blas).unwrap();
+    }
+}
+
+#[test]
+fn a_routine_that_crashes_or_hangs_does_not_stop_the_others() {
+    let folder = tempfile::tempdir().unwrap();
+    let blas = load(&mock::build(folder.path(), "broken.so", &["CRASH", "HANG"])).unwrap();
+    let mut x = [3.0];
+    Plan::new(4.0).apply(&blas, &mut x);
+    assert_eq!(x, [0.75]);
+}
+
+#[test]
+fn libraries_that_forward_are_named_and_their_working_spelling_is_found() {
+    let folder = tempfile::tempdir().unwrap();
+    let wide_only = ["FORWARDS=lbt", "UNFORWARDED", "INT=long long", "NAME(f)=f##64_"];
+    for (name, definitions, vendor) in [
+        ("flexi.so", &["FORWARDS=flexiblas"][..], Vendor::FlexiBlas),
+        ("trampoline.so", &["FORWARDS=lbt"], Vendor::Trampoline),
+        ("wide.so", &wide_only, Vendor::Trampoline),
+    ] {
+        let blas = load(&mock::build(folder.path(), name, definitions)).unwrap();
+        blas.set_threads(3.try_into().unwrap()).unwrap();
+        assert_eq!((blas.vendor(), blas.threads()), (vendor, Some(3)));
+        conformance::check(blas.unshielded()).unwrap();
+    }
+}
+
+#[test]
+fn a_path_that_only_the_loader_knows_is_loaded() {
+    // Like a library in the shared cache of macOS, this one has no file by the second time.
+    let folder = tempfile::tempdir().unwrap();
+    let path = mock::build(folder.path(), "gone.so", &[]);
+    load(&path).unwrap();
+    fs::remove_file(&path).unwrap();
+    conformance::check(&load(&path).unwrap()).unwrap();
 }
 
 #[test]

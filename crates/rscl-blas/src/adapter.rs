@@ -4,9 +4,12 @@ use std::ffi::c_void;
 use std::num::NonZeroUsize;
 use std::ptr::NonNull;
 
+use rscl_native::Native;
+use rscl_scal::conformance::{FactorKind, Violation};
 use rscl_scal::{Complex, Complex32, Complex64, Factor, Identity, Real, Scal, Scalar, Strided};
 
 use crate::library::Library;
+use crate::probe::{Fault, Probes};
 use crate::unshielded::{Routines, SPAN_LIMIT, Unshielded};
 use crate::vendor::Description;
 use crate::{FixedThreads, Vendor};
@@ -15,15 +18,17 @@ use crate::{FixedThreads, Vendor};
 ///
 /// An ordinary factor goes straight to the library. The adapter steps in where libraries go wrong:
 ///
-/// - A zero, infinite or NaN factor is applied by a loop in Rust, because libraries store zeros
-///   for it and so erase NaNs.
+/// - A zero, infinite or NaN factor is applied by rscl's native kernel, because libraries store
+///   zeros for it and so erase NaNs.
+/// - So is any kind of factor that a probe of the routine sees it get wrong. [`faults`](Self::faults)
+///   lists those.
 /// - A real factor scales a complex vector as a real one, because `zdscal` can turn `2·(∞ + i)`
-///   into `∞ + NaN·i`. `zdscal` is used where it is faster and a probe finds it free of that.
+///   into `∞ + NaN·i`. `zdscal` is used where it is faster and passes its probe.
 /// - A vector that spans more than 2³⁰ real numbers is split, because 32-bit indices overflow.
 #[derive(Clone, Debug)]
 pub struct Blas {
     unshielded: Unshielded,
-    keeps_parts_apart: bool,
+    probes: Probes,
     library: Option<Library>,
 }
 
@@ -34,9 +39,7 @@ impl Blas {
         library: Option<Library>,
     ) -> Self {
         let unshielded = Unshielded { routines, description, span_limit: SPAN_LIMIT };
-        let keeps_parts_apart =
-            keeps_parts_apart::<f32>(&unshielded) && keeps_parts_apart::<f64>(&unshielded);
-        Self { unshielded, keeps_parts_apart, library }
+        Self { unshielded, probes: Probes::default(), library }
     }
 
     /// Whose library this is. [`Scal::identity`] adds the version, the kernel and the file.
@@ -64,7 +67,7 @@ impl Blas {
     ///
     /// # Errors
     ///
-    /// If the library is not OpenBLAS, MKL or BLIS, or hides the setting.
+    /// If the library is not OpenBLAS, MKL, BLIS, FlexiBLAS or libblastrampoline, or hides the setting.
     pub fn set_threads(&self, count: NonZeroUsize) -> Result<(), FixedThreads> {
         let threads = self.unshielded.description.threads.ok_or(FixedThreads(self.vendor()))?;
         threads.set(count.get());
@@ -79,24 +82,51 @@ impl Blas {
         self
     }
 
+    /// What the probes find wrong with the library's routines, one example for each routine, kind
+    /// of factor and layout. Those calls never reach the library. This runs any probe that has not
+    /// run yet.
+    pub fn faults(&self) -> Vec<Violation> {
+        let library = &self.unshielded;
+        let faults = [
+            self.probes.faults::<f32, f32>(library),
+            self.probes.faults::<f64, f64>(library),
+            self.probes.faults::<Complex32, Complex32>(library),
+            self.probes.faults::<Complex64, Complex64>(library),
+            self.probes.faults::<f32, Complex32>(library),
+            self.probes.faults::<f64, Complex64>(library),
+        ];
+        faults.into_iter().flatten().map(|fault| fault.example).collect()
+    }
+
+    /// Whether the library's own routine can be trusted with this call.
     #[inline(always)]
-    fn scal<T: Scalar>(&self, alpha: Factor<T::Real>, x: Strided<'_, T>) {
-        if alpha.value().is_finite() && alpha.value() != Complex::from(T::Real::narrow(0.0)) {
-            alpha.scal(&self.unshielded, x);
+    fn is_sound<A: Scalar<Real = T::Real>, T: Scalar>(&self, alpha: A, x: &Strided<'_, T>) -> bool {
+        let value = alpha.to_complex();
+        let applies = |fault: &Fault| {
+            fault.kind == FactorKind::of(value) && fault.strided == (x.stride() > 1)
+        };
+        value.is_finite()
+            && !alpha.is_zero()
+            && !self.probes.faults::<A, T>(&self.unshielded).iter().any(applies)
+    }
+
+    #[inline(always)]
+    fn scal<T: Scalar>(&self, alpha: T, x: Strided<'_, T>) {
+        if self.is_sound(alpha, &x) {
+            Factor::new(alpha).scal(&self.unshielded, x);
         } else {
-            multiply(alpha, x);
+            in_rust(alpha, x);
         }
     }
 
     #[inline(always)]
     fn scal_parts<R: Real>(&self, alpha: R, mut x: Strided<'_, Complex<R>>) {
-        let alpha = Factor::Real(alpha);
         // Netlib's complex routine is twice as fast as its real one. The others' are no faster.
-        let prefers_complex = self.keeps_parts_apart && self.vendor() == Vendor::Netlib;
-        if let Some(elements) = x.as_mut_slice().filter(|_| !prefers_complex) {
+        let prefers_complex = x.stride() > 1 || self.vendor() == Vendor::Netlib;
+        if prefers_complex && self.is_sound(alpha, &x) {
+            Factor::Real(alpha).scal(&self.unshielded, x);
+        } else if let Some(elements) = x.as_mut_slice() {
             self.scal::<R>(alpha, bytemuck::cast_slice_mut(elements).into());
-        } else if self.keeps_parts_apart {
-            self.scal(alpha, x);
         } else {
             x.cache_blocks().flat_map(Strided::into_parts).for_each(|part| self.scal(alpha, part));
         }
@@ -104,50 +134,29 @@ impl Blas {
 }
 
 #[cold]
-fn multiply<T: Scalar>(alpha: Factor<T::Real>, mut x: Strided<'_, T>) {
-    for element in x.iter_mut() {
-        *element = T::from_complex(match alpha {
-            Factor::Real(alpha) => element.to_complex() * alpha,
-            Factor::Complex(alpha) => element.to_complex() * alpha,
-        });
-    }
-}
-
-/// Whether the strided `csscal` or `zdscal` leaves a finite part alone beside a non-finite one.
-fn keeps_parts_apart<R: Real>(library: &Unshielded) -> bool {
-    // Long and odd, to reach both an unrolled loop and its tail.
-    const LEN: usize = 67;
-    let (one, two) = (R::one(), R::narrow(2.0));
-    [R::infinity(), R::nan()]
-        .into_iter()
-        .flat_map(|bad| [Complex::new(bad, one), Complex::new(one, bad)])
-        .all(|element| {
-            let mut data = [element; 2 * LEN];
-            Factor::Real(two)
-                .scal(library, Strided::new(&mut data, LEN, 2).expect("the layout fits"));
-            data.iter().step_by(2).all(|y| y.re == two || y.im == two)
-        })
+fn in_rust<T: Scalar>(alpha: T, x: Strided<'_, T>) {
+    Factor::new(alpha).scal(&Native::new(), x);
 }
 
 impl Scal for Blas {
     #[inline]
     fn sscal(&self, alpha: f32, x: Strided<'_, f32>) {
-        self.scal(Factor::Real(alpha), x);
+        self.scal(alpha, x);
     }
 
     #[inline]
     fn dscal(&self, alpha: f64, x: Strided<'_, f64>) {
-        self.scal(Factor::Real(alpha), x);
+        self.scal(alpha, x);
     }
 
     #[inline]
     fn cscal(&self, alpha: Complex32, x: Strided<'_, Complex32>) {
-        self.scal(Factor::Complex(alpha), x);
+        self.scal(alpha, x);
     }
 
     #[inline]
     fn zscal(&self, alpha: Complex64, x: Strided<'_, Complex64>) {
-        self.scal(Factor::Complex(alpha), x);
+        self.scal(alpha, x);
     }
 
     #[inline]

@@ -6,12 +6,14 @@
 #![cfg(any(feature = "linked", feature = "dynamic"))]
 
 mod adapter;
+mod environment;
 mod error;
 mod library;
 #[cfg(feature = "linked")]
 mod linked;
 #[cfg(feature = "dynamic")]
 mod loaded;
+mod probe;
 mod unshielded;
 mod vendor;
 

@@ -1,13 +1,13 @@
 //! Where the vendors' libraries are on this machine, and how to get those that are not.
 
 use std::env::consts::ARCH;
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{env, fs};
 
 /// A shared library that tests and reports look for.
 #[derive(Clone, Copy, Debug)]
 pub struct Library {
-    /// The package that has it.
+    /// The package that has it, as its registry's installer takes it.
     pub package: &'static str,
     registry: Registry,
     /// The names that its file may start with, the most preferred first.
@@ -16,42 +16,62 @@ pub struct Library {
 
 #[derive(Clone, Copy, Debug)]
 enum Registry {
-    /// The system's library folders, or this folder within them.
-    System(&'static str),
-    /// [`pypi_prefix`], under this folder of `site-packages` if any.
-    PyPi(Option<&'static str>),
+    /// Installed in the system's library folders, or unpacked in [`debian_prefix`]: the folders
+    /// within each.
+    Debian { installed: &'static str, unpacked: &'static str },
+    /// In this folder of [`pypi_prefix`], and under this module of `site-packages` if any.
+    PyPi { folder: &'static str, module: Option<&'static str> },
 }
 
-const fn system(
+const fn debian(
     package: &'static str,
-    folder: &'static str,
+    [installed, unpacked]: [&'static str; 2],
     stems: &'static [&'static str],
 ) -> Library {
-    Library { package, registry: Registry::System(folder), stems }
+    Library { package, registry: Registry::Debian { installed, unpacked }, stems }
+}
+
+const fn scipy_openblas(package: &'static str, folder: &'static str) -> Library {
+    Library {
+        package,
+        registry: Registry::PyPi { folder, module: Some("scipy_openblas32") },
+        stems: &["libscipy_openblas"],
+    }
 }
 
 /// The system's OpenBLAS.
-pub const OPENBLAS: Library =
-    system("libopenblas-dev", "", &["libopenblas.so", "libopenblas.dylib"]);
+pub const OPENBLAS: Library = debian(
+    "libopenblas0-pthread",
+    ["", "openblas-pthread"],
+    &["libopenblas.so", "libopenblas.dylib"],
+);
 /// The system's OpenBLAS with 64-bit integers and plain symbol names.
-pub const OPENBLAS_ILP64: Library = system("libopenblas64-0", "", &["libopenblas64.so"]);
+pub const OPENBLAS_ILP64: Library = debian("libopenblas64-0", [""; 2], &["libopenblas64.so"]);
 /// The system's BLIS.
-pub const BLIS: Library = system("libblis-dev", "", &["libblis.so", "libblis.dylib"]);
+pub const BLIS: Library =
+    debian("libblis4-openmp", ["", "blis-openmp"], &["libblis.so", "libblis.dylib"]);
 /// BLIS as Debian builds it to stand in for `libblas.so.3`.
-pub const BLIS_AS_LIBBLAS: Library = system("libblis-dev", "blis-openmp", &["libblas.so.3"]);
+pub const BLIS_AS_LIBBLAS: Library =
+    debian("libblis4-openmp", ["blis-openmp"; 2], &["libblas.so.3"]);
+/// Netlib's BLAS.
+pub const REFERENCE_BLAS: Library = debian("libblas3", ["blas"; 2], &["libblas.so.3"]);
 /// Netlib's LAPACK.
-pub const REFERENCE_LAPACK: Library = system("liblapack3", "lapack", &["liblapack.so.3"]);
+pub const REFERENCE_LAPACK: Library = debian("liblapack3", ["lapack"; 2], &["liblapack.so.3"]);
 /// Current OpenBLAS, from PyPI.
-pub const SCIPY_OPENBLAS: Library = Library {
-    package: "scipy-openblas32",
-    registry: Registry::PyPi(Some("scipy_openblas32")),
-    stems: &["libscipy_openblas"],
-};
+pub const SCIPY_OPENBLAS: Library = scipy_openblas("scipy-openblas32", "");
+/// A release of OpenBLAS whose `zscal` spoils large finite numbers in its tail on x86-64.
+pub const FAULTY_OPENBLAS: Library = scipy_openblas("scipy-openblas32==0.3.27.63.1", "faulty");
 /// Current MKL, from PyPI. It exists for x86-64 only.
-pub const MKL: Library =
-    Library { package: "mkl", registry: Registry::PyPi(None), stems: &["libmkl_rt.so"] };
+pub const MKL: Library = Library {
+    package: "mkl",
+    registry: Registry::PyPi { folder: "", module: None },
+    stems: &["libmkl_rt.so"],
+};
 
-/// The PyPI packages that exist for this architecture.
+/// The libraries from Debian that the report compares.
+pub const DEBIAN: [Library; 4] = [OPENBLAS, REFERENCE_BLAS, REFERENCE_LAPACK, BLIS];
+
+/// Those from PyPI that exist for this architecture.
 pub const PYPI: &[Library] =
     if cfg!(target_arch = "x86_64") { &[SCIPY_OPENBLAS, MKL] } else { &[SCIPY_OPENBLAS] };
 
@@ -60,10 +80,23 @@ pub fn workspace() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).expect("the crate is in crates/")
 }
 
+fn prefix(variable: &str, default: PathBuf) -> PathBuf {
+    env::var_os(variable).map_or(default, PathBuf::from)
+}
+
 /// Where PyPI packages are installed: `RSCL_PYPI_PREFIX`, or `target/pypi`.
-pub fn pypi_prefix() -> PathBuf {
-    std::env::var_os("RSCL_PYPI_PREFIX")
-        .map_or_else(|| workspace().join("target/pypi"), PathBuf::from)
+fn pypi_prefix() -> PathBuf {
+    prefix("RSCL_PYPI_PREFIX", workspace().join("target/pypi"))
+}
+
+/// Where Debian packages are unpacked: `RSCL_DEBIAN_PREFIX`, or `target/debian`.
+pub fn debian_prefix() -> PathBuf {
+    prefix("RSCL_DEBIAN_PREFIX", workspace().join("target/debian"))
+}
+
+/// The folders there with the libraries that the unpacked ones need.
+pub fn unpacked_folders() -> [PathBuf; 2] {
+    ["usr/lib", "lib"].map(|lib| debian_prefix().join(lib).join(format!("{ARCH}-linux-gnu")))
 }
 
 impl Library {
@@ -90,23 +123,33 @@ impl Library {
         })
     }
 
+    /// The folder that its package is to be put in.
+    pub fn prefix(self) -> PathBuf {
+        match self.registry {
+            Registry::Debian { .. } => debian_prefix(),
+            Registry::PyPi { folder, .. } => pypi_prefix().join(folder),
+        }
+    }
+
     fn folders(self) -> Vec<PathBuf> {
         match self.registry {
-            Registry::System(folder) => {
-                let multiarch = format!("/usr/lib/{ARCH}-linux-gnu");
-                let roots = [
+            Registry::Debian { installed, unpacked } => {
+                let multiarch = format!("usr/lib/{ARCH}-linux-gnu");
+                let folders = [
                     &multiarch,
-                    "/usr/lib64",
-                    "/usr/lib",
-                    "/usr/local/lib",
-                    "/opt/homebrew/lib",
-                    "/opt/homebrew/opt/openblas/lib",
+                    "usr/lib64",
+                    "usr/lib",
+                    "usr/local/lib",
+                    "opt/homebrew/lib",
+                    "opt/homebrew/opt/openblas/lib",
                 ];
-                roots.map(|root| Path::new(root).join(folder)).into()
+                let root = prefix("RSCL_SYSTEM_PREFIX", "/".into());
+                let system = folders.map(|folder| root.join(folder).join(installed));
+                system.into_iter().chain([unpacked_folders()[0].join(unpacked)]).collect()
             }
-            Registry::PyPi(module) => {
+            Registry::PyPi { module, .. } => {
                 // Debian's pip adds `local` to a prefix and says `dist-packages`.
-                let libs = ["lib", "local/lib"].map(|lib| pypi_prefix().join(lib));
+                let libs = ["lib", "local/lib"].map(|lib| self.prefix().join(lib));
                 let Some(module) = module else { return libs.into() };
                 let pythons = libs.iter().flat_map(|lib| entries(lib));
                 let sites = pythons.flat_map(|python| {

@@ -4,7 +4,7 @@ use std::io;
 use std::process::Command;
 
 use anyhow::{Context, Result, bail};
-use rscl_vendors::{PYPI, pypi_prefix};
+use rscl_vendors::PYPI;
 
 use super::run;
 
@@ -103,5 +103,5 @@ fn install_from_pypi(packages: &[&str]) -> Result<()> {
         "--no-warn-script-location",
         "--prefix",
     ];
-    run(Command::new("python3").args(pip).arg(pypi_prefix()).args(packages).stdout(io::stderr()))
+    run(Command::new("python3").args(pip).arg(PYPI[0].prefix()).args(packages).stdout(io::stderr()))
 }
