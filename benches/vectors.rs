@@ -47,7 +47,7 @@ impl PerRoutine for Rows<'_> {
             // The norm is near 1 after the first call, and OpenBLAS skips a factor of 1.
             let factor = T::Real::narrow(1.25 / norm.widen());
             Factor::Real(factor)
-                .scal::<T::Real, _>(self.0.unshielded(), bytemuck::cast_slice_mut(x).into());
+                .scal::<T::Real, _>(self.0.bare(), bytemuck::cast_slice_mut(x).into());
         };
         print!("{name} normalize, beside OpenBLAS:");
         for len in [16, 100, 1000, 16_384, x.len()] {

@@ -47,7 +47,7 @@ fn reference_runs_netlib_and_openblas_runs_openblas() {
     // has no fused multiply-add, so the real part of this square cancels exactly.
     let x = Complex64::new(1.0 + f64::EPSILON, 1.0 + f64::EPSILON);
     let mut y = [x; 64];
-    reference.unshielded().zscal(x, y.as_mut_slice().into());
+    reference.bare().zscal(x, y.as_mut_slice().into());
     assert!(cfg!(target_arch = "aarch64") || y == [x * x; 64], "{y:?}");
     assert!(reference.symbol("openblas_get_config").is_none());
 }

@@ -35,16 +35,16 @@ fn each_library_tells_what_it_is() {
 fn the_quirks_stay_reachable() {
     let folder = tempfile::tempdir().unwrap();
     let blas = load(&mock::build(folder.path(), "erases.so", &["ERASES"])).unwrap();
-    let (mut shielded, mut unshielded) = ([f64::NAN], [f64::NAN]);
+    let (mut shielded, mut bare) = ([f64::NAN], [f64::NAN]);
     blas.dscal(0.0, shielded.as_mut_slice().into());
-    blas.unshielded().dscal(0.0, unshielded.as_mut_slice().into());
+    blas.unshielded().dscal(0.0, bare.as_mut_slice().into());
     assert!(shielded[0].is_nan());
-    assert_eq!(unshielded, [0.0]);
+    assert_eq!(bare, [0.0]);
 }
 
 /// The division that OpenBLAS 0.3.27.63 gets wrong in its tail.
 fn assert_shields_the_tail(blas: &Blas) {
-    let found = conformance::check(blas.unshielded()).unwrap_err();
+    let found = conformance::check(blas.bare()).unwrap_err();
     assert!(
         blas.faults().iter().any(|fault| fault.routine == "zscal" && fault.alpha.re == 0.0),
         "{found}"
@@ -53,11 +53,11 @@ fn assert_shields_the_tail(blas: &Blas) {
     for len in [1, 8, 9] {
         let (mut shielded, plan) =
             (vec![Complex64::new(1e39, 1.0); len], Plan::new(Complex64::new(0.0, 2.0)));
-        let mut unshielded = shielded.clone();
+        let mut bare = shielded.clone();
         plan.apply(blas, &mut shielded);
-        plan.apply(blas.unshielded(), &mut unshielded);
+        plan.apply(blas.bare(), &mut bare);
         assert_eq!(shielded, vec![Complex64::new(0.5, -5e38); len]);
-        assert!(len != 1 || unshielded[0].is_nan());
+        assert!(len != 1 || bare[0].is_nan());
     }
 }
 
@@ -105,7 +105,7 @@ fn libraries_that_forward_are_named_and_their_working_spelling_is_found() {
         let blas = load(&mock::build(folder.path(), name, definitions)).unwrap();
         blas.set_threads(3.try_into().unwrap()).unwrap();
         assert_eq!((blas.vendor(), blas.threads()), (vendor, Some(3)));
-        conformance::check(blas.unshielded()).unwrap();
+        conformance::check(blas.bare()).unwrap();
     }
 }
 

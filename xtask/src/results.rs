@@ -47,8 +47,9 @@ pub(crate) struct Backend {
     pub(crate) file: Option<String>,
     /// The threads that it took when offered every core, if it has such a setting.
     pub(crate) threads: Option<usize>,
-    /// The routines for which the vendor has a `?rscl_` of its own.
-    pub(crate) own_rscl: Vec<Routine>,
+    /// The routines for which there is a vendor RSCL.
+    #[serde(rename = "own_rscl")]
+    pub(crate) vendor_rscl: Vec<Routine>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -8,9 +8,9 @@ use rscl_native::Native;
 use rscl_scal::conformance::{FactorKind, Violation};
 use rscl_scal::{Complex, Complex32, Complex64, Factor, Identity, Real, Scal, Scalar, Strided};
 
+use crate::bare::{Bare, Routines, SPAN_LIMIT};
 use crate::library::Library;
 use crate::probe::{Fault, Probes};
-use crate::unshielded::{Routines, SPAN_LIMIT, Unshielded};
 use crate::vendor::Description;
 use crate::{FixedThreads, Vendor};
 
@@ -27,7 +27,7 @@ use crate::{FixedThreads, Vendor};
 /// - A vector that spans more than 2³⁰ real numbers is split, because 32-bit indices overflow.
 #[derive(Clone, Debug)]
 pub struct Blas {
-    unshielded: Unshielded,
+    bare: Bare,
     probes: Probes,
     library: Option<Library>,
 }
@@ -38,18 +38,24 @@ impl Blas {
         description: Description,
         library: Option<Library>,
     ) -> Self {
-        let unshielded = Unshielded { routines, description, span_limit: SPAN_LIMIT };
-        Self { unshielded, probes: Probes::default(), library }
+        let bare = Bare { routines, description, span_limit: SPAN_LIMIT };
+        Self { bare, probes: Probes::default(), library }
     }
 
     /// Whose library this is. [`Scal::identity`] adds the version, the kernel and the file.
     pub fn vendor(&self) -> Vendor {
-        self.unshielded.description.vendor
+        self.bare.description.vendor
     }
 
-    /// The library's own routines, quirks included, for comparisons. Long vectors are still split.
+    /// The library's bare routines, faults included, for comparisons. Long vectors are still split.
+    pub fn bare(&self) -> &(impl Scal + Sync + use<>) {
+        &self.bare
+    }
+
+    /// Another name for [`bare`](Self::bare).
+    #[doc(hidden)]
     pub fn unshielded(&self) -> &(impl Scal + Sync + use<>) {
-        &self.unshielded
+        self.bare()
     }
 
     /// The address of another routine, such as `zrscl_`, in a library that was loaded by path,
@@ -60,7 +66,7 @@ impl Blas {
 
     /// The number of threads that the library may use, if it says.
     pub fn threads(&self) -> Option<usize> {
-        self.unshielded.description.threads.map(|threads| threads.get())
+        self.bare.description.threads.map(|threads| threads.get())
     }
 
     /// Sets the number of threads that the library may use, for the whole process.
@@ -69,7 +75,7 @@ impl Blas {
     ///
     /// If the library is not OpenBLAS, MKL, BLIS, FlexiBLAS or libblastrampoline, or hides the setting.
     pub fn set_threads(&self, count: NonZeroUsize) -> Result<(), FixedThreads> {
-        let threads = self.unshielded.description.threads.ok_or(FixedThreads(self.vendor()))?;
+        let threads = self.bare.description.threads.ok_or(FixedThreads(self.vendor()))?;
         threads.set(count.get());
         Ok(())
     }
@@ -78,7 +84,7 @@ impl Blas {
     /// A call still gets at least one element.
     #[must_use]
     pub fn with_span_limit(mut self, limit: usize) -> Self {
-        self.unshielded.span_limit = limit.min(SPAN_LIMIT);
+        self.bare.span_limit = limit.min(SPAN_LIMIT);
         self
     }
 
@@ -86,7 +92,7 @@ impl Blas {
     /// of factor and layout. Those calls never reach the library. This runs any probe that has not
     /// run yet.
     pub fn faults(&self) -> Vec<Violation> {
-        let library = &self.unshielded;
+        let library = &self.bare;
         let faults = [
             self.probes.faults::<f32, f32>(library),
             self.probes.faults::<f64, f64>(library),
@@ -107,13 +113,13 @@ impl Blas {
         };
         value.is_finite()
             && !alpha.is_zero()
-            && !self.probes.faults::<A, T>(&self.unshielded).iter().any(applies)
+            && !self.probes.faults::<A, T>(&self.bare).iter().any(applies)
     }
 
     #[inline(always)]
     fn scal<T: Scalar>(&self, alpha: T, x: Strided<'_, T>) {
         if self.is_sound(alpha, &x) {
-            Factor::new(alpha).scal(&self.unshielded, x);
+            Factor::new(alpha).scal(&self.bare, x);
         } else {
             in_rust(alpha, x);
         }
@@ -124,7 +130,7 @@ impl Blas {
         // Netlib's complex routine is twice as fast as its real one. The others' are no faster.
         let prefers_complex = x.stride() > 1 || self.vendor() == Vendor::Netlib;
         if prefers_complex && self.is_sound(alpha, &x) {
-            Factor::Real(alpha).scal(&self.unshielded, x);
+            Factor::Real(alpha).scal(&self.bare, x);
         } else if let Some(elements) = x.as_mut_slice() {
             self.scal::<R>(alpha, bytemuck::cast_slice_mut(elements).into());
         } else {
@@ -170,6 +176,6 @@ impl Scal for Blas {
     }
 
     fn identity(&self) -> Identity<'_> {
-        self.unshielded.identity()
+        self.bare.identity()
     }
 }

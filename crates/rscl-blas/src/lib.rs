@@ -6,6 +6,7 @@
 #![cfg(any(feature = "linked", feature = "dynamic"))]
 
 mod adapter;
+mod bare;
 mod environment;
 mod error;
 mod library;
@@ -14,7 +15,6 @@ mod linked;
 #[cfg(feature = "dynamic")]
 mod loaded;
 mod probe;
-mod unshielded;
 mod vendor;
 
 pub use adapter::Blas;

@@ -7,8 +7,8 @@ use std::ptr::{NonNull, from_ref};
 
 use cblas_sys::{cblas_cscal, cblas_csscal, cblas_dscal, cblas_sscal, cblas_zdscal, cblas_zscal};
 
+use crate::bare::{Routine, Routines};
 use crate::library::{Library, file_of};
-use crate::unshielded::{Routine, Routines};
 use crate::vendor::Description;
 use crate::{Blas, LoadError, LoadErrorKind};
 

@@ -11,8 +11,8 @@ use std::path::Path;
 
 use rscl_scal::Scal;
 
+use crate::bare::{Routine, Routines};
 use crate::library::{Library, file_of, spellings};
-use crate::unshielded::{Routine, Routines};
 use crate::vendor::Description;
 use crate::{Blas, LoadError, LoadErrorKind, Vendor};
 
@@ -141,6 +141,6 @@ const TRIAL_LEN: usize = (1 << 16) + 3;
 
 fn reads_lengths(blas: &Blas) -> bool {
     let mut x = vec![1.0; TRIAL_LEN];
-    blas.unshielded().dscal(2.0, x.as_mut_slice().into());
+    blas.bare().dscal(2.0, x.as_mut_slice().into());
     x.iter().all(|&element| element == 2.0)
 }

@@ -58,7 +58,7 @@ impl PerRoutine for Column<'_> {
 
         let mut rows = Vec::new();
         for (backend, origin) in &self.roster.present {
-            let own = backend.own_rscl.contains(&routine).then_some(Method::VendorRscl);
+            let own = backend.vendor_rscl.contains(&routine).then_some(Method::VendorRscl);
             for method in [Method::Default, Method::Published].into_iter().chain(own) {
                 rows.push(row(
                     Some(backend.name.clone()),

@@ -44,7 +44,7 @@ fn entrants<'a>(
     let mut entrants =
         vec![(None, Contender::Division, &NO_BACKEND), (None, Contender::Limit, &NO_BACKEND)];
     for (backend, origin) in &roster.present {
-        let own = backend.own_rscl.contains(&case.routine).then_some(Contender::VendorRscl);
+        let own = backend.vendor_rscl.contains(&case.routine).then_some(Contender::VendorRscl);
         let alone =
             (backend.name == NATIVE && case.threads > 1).then_some(Contender::RsclOneThread);
         let contenders = [Contender::Scal, Contender::Rscl, Contender::RsclTwoPass]

@@ -98,7 +98,7 @@ pub(super) fn details(results: &Results) -> Vec<Block> {
 pub(super) fn backends(present: &[Backend], absent: &[Absent]) -> Vec<Block> {
     let row = |backend: &Backend| {
         let known = |value: Option<String>| cell(value.unwrap_or_else(|| "–".to_owned()));
-        let own: Vec<&str> = backend.own_rscl.iter().map(|routine| routine.name()).collect();
+        let own: Vec<&str> = backend.vendor_rscl.iter().map(|routine| routine.name()).collect();
         vec![
             cell(&backend.name),
             cell(&backend.vendor),

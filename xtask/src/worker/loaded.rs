@@ -60,9 +60,9 @@ impl Loaded {
         }
     }
 
-    pub(super) fn unshielded(&self) -> &dyn Scal {
+    pub(super) fn bare(&self) -> &dyn Scal {
         match self {
-            Self::Vendor { blas, .. } => blas.unshielded(),
+            Self::Vendor { blas, .. } => blas.bare(),
             _ => self.shielded(),
         }
     }
@@ -70,7 +70,7 @@ impl Loaded {
     /// The description, with no name.
     pub(super) fn describe(&self) -> Backend {
         let identity = self.shielded().identity();
-        let (threads, own_rscl) = match self {
+        let (threads, vendor_rscl) = match self {
             Self::Vendor { blas, lapack } => {
                 let has_rscl = |routine: &Routine| lapack.symbol(&rscl_symbol(*routine)).is_some();
                 (blas.threads(), Routine::ALL.into_iter().filter(has_rscl).collect())
@@ -84,12 +84,12 @@ impl Loaded {
             kernel: identity.kernel.map(str::to_owned),
             file: identity.file.map(str::to_owned),
             threads,
-            own_rscl,
+            vendor_rscl,
         }
     }
 
     /// The vendor's RSCL for these types, for vectors that span fewer than 2³¹ numbers.
-    pub(super) fn own_rscl<A: Scalar, T: Scalar>(
+    pub(super) fn vendor_rscl<A: Scalar, T: Scalar>(
         &self,
     ) -> Option<impl Fn(A, Strided<'_, T>) + use<A, T>> {
         let Self::Vendor { lapack, .. } = self else { return None };

@@ -54,7 +54,7 @@ enum Task {
     Describe,
     /// Answered with the `Bits` of each quotient.
     Divide(Method, Inputs),
-    /// The unshielded SCAL of a vector of equal elements. Answered with the `Bits` of each.
+    /// The bare SCAL of a vector of equal elements. Answered with the `Bits` of each.
     Multiply { routine: Routine, alpha: Bits, x: Bits },
     /// Answered with nanoseconds per call, measured over at least `nanoseconds`.
     Time { contender: Contender, case: Case, nanoseconds: f64 },

@@ -63,8 +63,8 @@ impl PerRoutine for Divide<'_> {
 
     fn run<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(self) -> Self::Output {
         let Self { backend, method, inputs } = self;
-        let own_rscl = backend.own_rscl::<A, T>();
-        let divide: &dyn Fn(A, &mut [T]) = match (method, &own_rscl) {
+        let vendor_rscl = backend.vendor_rscl::<A, T>();
+        let divide: &dyn Fn(A, &mut [T]) = match (method, &vendor_rscl) {
             (Method::Default, _) => &|a, x| Plan::new(a).apply(backend.shielded(), x),
             (Method::Published, _) => &|a, x| Plan::published(a).apply(backend.shielded(), x),
             (Method::VendorRscl, Some(rscl)) => &move |a, x| rscl(a, x.into()),
@@ -97,7 +97,7 @@ impl PerRoutine for Multiply<'_> {
         for stride in [1, 2] {
             let mut data = [narrow::<T>(from_bits(self.x)); 2 * LEN];
             let x = Strided::new(&mut data, LEN, stride).expect("the layout fits");
-            Factor::new(narrow::<A>(from_bits(self.alpha))).scal(self.backend.unshielded(), x);
+            Factor::new(narrow::<A>(from_bits(self.alpha))).scal(self.backend.bare(), x);
             results.extend(data.into_iter().step_by(stride).take(LEN).map(|y| to_bits(widen(y))));
         }
         results

@@ -64,9 +64,9 @@ impl PerRoutine for Stopwatch<'_> {
             (Contender::Division, _) => job.time(baselines::divide),
             (Contender::Limit, _) => job.time(|_, x| baselines::read_and_write(x)),
             (Contender::VendorRscl, _) => {
-                job.time(backend.own_rscl().context("the vendor has no such RSCL")?)
+                job.time(backend.vendor_rscl().context("the vendor has no such RSCL")?)
             }
-            (Contender::Scal, Loaded::Vendor { blas, .. }) => job.scal(blas.unshielded()),
+            (Contender::Scal, Loaded::Vendor { blas, .. }) => job.scal(blas.bare()),
             (Contender::Scal, Loaded::Default(native) | Loaded::Forced(native)) => job.scal(native),
             (Contender::RsclOneThread, Loaded::Default(native) | Loaded::Forced(native)) => {
                 rayon::ThreadPoolBuilder::new().num_threads(1).build()?.install(|| job.rscl(native))

@@ -34,13 +34,13 @@ pub(crate) struct Routines {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Unshielded {
+pub(crate) struct Bare {
     pub(crate) routines: Routines,
     pub(crate) description: Description,
     pub(crate) span_limit: usize,
 }
 
-impl Unshielded {
+impl Bare {
     #[inline(always)]
     fn call<A: Scalar, T: Scalar>(&self, routine: Routine<A, T>, alpha: A, x: Strided<'_, T>) {
         let limit = if T::IS_COMPLEX { self.span_limit / 2 } else { self.span_limit };
@@ -79,7 +79,7 @@ fn call_once<A, T>(routine: Routine<A, T>, alpha: A, mut x: Strided<'_, T>) {
     }
 }
 
-impl Scal for Unshielded {
+impl Scal for Bare {
     #[inline]
     fn sscal(&self, alpha: f32, x: Strided<'_, f32>) {
         self.call(self.routines.s, alpha, x);
