@@ -4,12 +4,12 @@ mod backends;
 mod cli;
 mod machine;
 mod measure;
+mod output;
 mod project;
 mod report;
 mod results;
 mod worker;
 
-use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -17,13 +17,14 @@ use anyhow::{Result, ensure};
 use clap::Parser;
 
 use crate::cli::{Cli, Command, Matrices, RunOptions};
+use crate::output::{note, print};
 use crate::results::Results;
 
 fn main() -> ExitCode {
     match run(Cli::parse().command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {error:#}");
+            note(format!("error: {error:#}"));
             ExitCode::FAILURE
         }
     }
@@ -71,12 +72,4 @@ fn measure_and_report(
         "rscl's contract is breached in {breaches} cells of the accuracy matrix"
     );
     Ok(())
-}
-
-/// Prints, and takes a closed pipe for a reader who has seen enough.
-fn print(text: &str) -> Result<()> {
-    match io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(()),
-    }
 }

@@ -1,7 +1,9 @@
 //! Progress on standard error: one changing line on a terminal, a line per tenth in a log.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::time::Instant;
+
+use crate::output::note;
 
 pub(super) struct Progress {
     title: &'static str,
@@ -21,9 +23,9 @@ impl Progress {
         let Self { title, done, total, start } = *self;
         let line = format!("{title} {done}/{total}, {} s: {label}", start.elapsed().as_secs());
         if io::stderr().is_terminal() {
-            eprint!("\r\x1b[K{line}{}", if done == total { "\n" } else { "" });
+            let _ = write!(io::stderr(), "\r\x1b[K{line}{}", if done == total { "\n" } else { "" });
         } else if 10 * done / total > 10 * (done - 1) / total {
-            eprintln!("{line}");
+            note(line);
         }
     }
 }

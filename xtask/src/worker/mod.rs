@@ -5,6 +5,7 @@
 
 mod baselines;
 mod client;
+mod lifeline;
 mod loaded;
 mod server;
 mod stopwatch;

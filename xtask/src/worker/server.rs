@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::io;
 
 use anyhow::{Result, bail};
 use rscl::{Factor, Plan, Scalar, Scales, Strided};
@@ -10,19 +9,21 @@ use rscl_oracle::PerRoutine;
 use rscl_oracle::exact::{narrow, widen};
 use serde_json::{Value, json};
 
+use super::lifeline;
 use super::loaded::Loaded;
 use super::stopwatch::{Arena, Stopwatch};
 use super::{ANSWER, Bits, HEARTBEAT, Inputs, Origin, Task, from_bits, to_bits};
+use crate::output::print;
 use crate::results::Method;
 
 /// Answers one request per line until the parent closes the pipe.
 pub(crate) fn serve() -> Result<()> {
     let (mut backends, mut arena) = (HashMap::new(), Arena::default());
-    for line in io::stdin().lines() {
-        let (origin, task) = serde_json::from_str(&line?)?;
+    for line in lifeline::requests() {
+        let (origin, task) = serde_json::from_str(&line)?;
         let answer =
             perform(&mut backends, &mut arena, origin, task).map_err(|error| format!("{error:#}"));
-        println!("\n{ANSWER}{}", serde_json::to_string(&answer)?);
+        print(&format!("\n{ANSWER}{}\n", serde_json::to_string(&answer)?))?;
     }
     Ok(())
 }
@@ -73,7 +74,8 @@ impl PerRoutine for Divide<'_> {
         let samples = inputs.family.samples::<A, T>(inputs.seed, inputs.count);
         let quotients = samples.into_iter().enumerate().map(|(index, sample)| {
             if index % 4096 == 0 {
-                println!("\n{HEARTBEAT}");
+                // A parent that is gone needs no sign of life.
+                let _ = print(&format!("\n{HEARTBEAT}\n"));
             }
             to_bits(widen(sample.divide_in_vector(index, divide)))
         });
