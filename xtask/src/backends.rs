@@ -24,7 +24,7 @@ pub(crate) fn discover(options: &BackendOptions) -> Result<Roster> {
     // Bad flags are refused before anything is installed.
     candidates(options)?;
     if options.install {
-        project::install_vendors()?;
+        project::fetch_vendors();
     }
     let mut worker = Worker::new(machine::cores(), Duration::from_secs(1));
     let mut roster = Roster::default();

@@ -123,6 +123,13 @@ impl Library {
         })
     }
 
+    /// What to tell a user who lacks it.
+    pub fn advice(self) -> String {
+        let registry =
+            if matches!(self.registry, Registry::Debian { .. }) { "Debian" } else { "PyPI" };
+        format!("not installed; pass --install, or get the {registry} package {}", self.package)
+    }
+
     /// The folder that its package is to be put in.
     pub fn prefix(self) -> PathBuf {
         match self.registry {

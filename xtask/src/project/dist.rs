@@ -8,6 +8,9 @@ use anyhow::{Context, Result, ensure};
 use rscl_vendors::workspace;
 use serde_json::Value;
 
+use super::shell::run;
+use crate::output::note;
+
 /// The built libraries, and what a program that links the static one also needs.
 #[derive(Default)]
 struct Build {
@@ -58,11 +61,9 @@ pub(crate) fn dist(prefix: &Path, features: &[String]) -> Result<()> {
         &fs::read(workspace().join("crates/rscl-capi/include/rscl.h"))?,
     )?;
     install(&prefix.join("lib/pkgconfig/rscl.pc"), pkg_config.as_bytes())?;
-    super::run(
-        Command::new("ln")
-            .args(["-sf", versioned])
-            .arg(prefix.join(format!("lib/librscl.{extension}"))),
-    )
+    run(Command::new("ln")
+        .args(["-sf", versioned])
+        .arg(prefix.join(format!("lib/librscl.{extension}"))))
 }
 
 fn build(features: &[String]) -> Result<Build> {
@@ -74,7 +75,7 @@ fn build(features: &[String]) -> Result<Build> {
             "rscl-capi",
             "--message-format=json",
             "--features",
-            &features.join(","),
+            &features.join(",").to_lowercase(),
         ])
         .args(["--", "--print=native-static-libs"])
         .current_dir(workspace())
@@ -89,7 +90,7 @@ fn build(features: &[String]) -> Result<Build> {
         if let Some(libraries) = text("/message/message").strip_prefix("native-static-libs: ") {
             build.system_libraries = libraries.to_owned();
         } else if text("/message/level") == "error" {
-            eprint!("{}", text("/message/rendered"));
+            note(text("/message/rendered"));
         } else if text("/reason") == "compiler-artifact" && text("/target/name") == "rscl_capi" {
             build.files = serde_json::from_value(message["filenames"].clone())?;
             build.version =
@@ -106,6 +107,6 @@ fn install(path: &Path, content: &[u8]) -> Result<()> {
     fs::write(&staged, content)
         .and_then(|()| fs::rename(&staged, path))
         .with_context(|| format!("cannot write {}", path.display()))?;
-    eprintln!("installed {}", path.display());
+    note(format!("installed {}", path.display()));
     Ok(())
 }

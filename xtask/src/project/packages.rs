@@ -1,47 +1,44 @@
-//! The Debian and PyPI packages that the report and the tests use.
+//! The packages that the tests need. Unlike the report, they use the system's.
 
 use std::io;
 use std::process::Command;
 
 use anyhow::{Context, Result, bail};
-use rscl_vendors::PYPI;
+use rscl_vendors::{FAULTY_OPENBLAS, PYPI};
 
-use super::run;
+use super::shell::run;
+use super::vendors::{install_from_pypi, missing, packages};
+use crate::output::note;
 
-const VENDORS: [&str; 4] = ["libopenblas-dev", "libblas3", "liblapack3", "libblis-dev"];
-const FOR_TESTS: &str = include_str!("../../../ci/packages.txt");
-
-/// Installs the libraries that `bench-all` compares. Without apt, it installs those from PyPI.
-pub(crate) fn install_vendors() -> Result<()> {
-    match missing_from_debian(VENDORS) {
-        Ok(missing) => install_from_debian(&missing)?,
-        Err(error) => eprintln!("warning: {error:#}"),
-    }
-    install_from_pypi(&missing_from_pypi())
-}
+const LISTED: &str = include_str!("../../../ci/packages.txt");
 
 /// Installs what the tests lack, or without `install` fails and names it.
-pub(super) fn provide_for_tests(install: bool) -> Result<()> {
+pub(super) fn provide(install: bool) -> Result<()> {
     let listed =
-        FOR_TESTS.lines().filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace);
+        LISTED.lines().filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace);
     let (debian, pypi) =
-        (missing_from_debian(VENDORS.into_iter().chain(listed))?, missing_from_pypi());
-    if !install && debian.len() + pypi.len() > 0 {
-        let list = |registry: &str, names: &[&str]| {
-            if names.is_empty() {
-                String::new()
-            } else {
-                format!("\n  {registry}: {}", names.join(" "))
-            }
-        };
-        bail!(
-            "packages are missing; pass --install to get them{}{}",
-            list("Debian", &debian),
-            list("PyPI", &pypi)
+        (missing_from_debian(listed)?, missing(&[PYPI, &[FAULTY_OPENBLAS]].concat()));
+    let mut changes = String::new();
+    if !debian.is_empty() {
+        changes += &format!(
+            "\n  from Debian, as root and for the whole machine: {}\n    \
+             A BLAS or LAPACK among these can become every program's default; \
+             `update-alternatives --all` changes that back.",
+            debian.join(" ")
         );
     }
+    if !pypi.is_empty() {
+        changes += &format!("\n  from PyPI, under target/: {}", packages(&pypi).join(" "));
+    }
+    if changes.is_empty() {
+        return Ok(());
+    }
+    if !install {
+        bail!("packages are missing; pass --install to get them{changes}");
+    }
+    note(format!("Installing:{changes}"));
     install_from_debian(&debian)?;
-    install_from_pypi(&pypi)
+    pypi.into_iter().try_for_each(install_from_pypi)
 }
 
 fn missing_from_debian<'a>(packages: impl IntoIterator<Item = &'a str>) -> Result<Vec<&'a str>> {
@@ -60,10 +57,6 @@ fn missing_from_debian<'a>(packages: impl IntoIterator<Item = &'a str>) -> Resul
         .collect())
 }
 
-fn missing_from_pypi() -> Vec<&'static str> {
-    PYPI.iter().filter(|library| library.find().is_none()).map(|library| library.package).collect()
-}
-
 fn install_from_debian(packages: &[&str]) -> Result<()> {
     if packages.is_empty() {
         return Ok(());
@@ -80,28 +73,4 @@ fn install_from_debian(packages: &[&str]) -> Result<()> {
     };
     apt(&["update"])?;
     apt(&[&["install", "--yes", "--no-install-recommends"], packages].concat())
-}
-
-fn install_from_pypi(packages: &[&str]) -> Result<()> {
-    if packages.is_empty() {
-        return Ok(());
-    }
-    if !Command::new("python3")
-        .args(["-m", "pip", "--version"])
-        .output()
-        .is_ok_and(|output| output.status.success())
-    {
-        install_from_debian(&["python3-pip"])?;
-    }
-    // MKL's libraries are data files, which `--target` would drop.
-    let pip = [
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        "--ignore-installed",
-        "--no-warn-script-location",
-        "--prefix",
-    ];
-    run(Command::new("python3").args(pip).arg(PYPI[0].prefix()).args(packages).stdout(io::stderr()))
 }

@@ -1,6 +1,7 @@
 //! The parent's side of the worker process.
 
 use std::collections::HashSet;
+use std::ffi::OsString;
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
@@ -10,6 +11,8 @@ use std::{env, thread};
 use anyhow::{Context, Result};
 use rscl::Complex64;
 use rscl_oracle::Routine;
+use rscl_reference::PATH_VARIABLE;
+use rscl_vendors::REFERENCE_BLAS;
 use serde::de::DeserializeOwned;
 
 use super::{ANSWER, Bits, HEARTBEAT, Inputs, Origin, Task, from_bits, to_bits};
@@ -150,6 +153,7 @@ impl Process {
     fn start(threads: usize) -> Result<Self> {
         let mut child = Command::new(env::current_exe()?)
             .arg("worker")
+            .envs(unpacked_libraries()?)
             .env("RAYON_NUM_THREADS", threads.to_string())
             // Idle threads must stop spinning before the next contender is timed.
             .env("OPENBLAS_THREAD_TIMEOUT", "20")
@@ -167,6 +171,23 @@ impl Process {
         });
         Ok(Self { child, requests, lines, loaded: HashSet::new() })
     }
+}
+
+/// The environment in which the libraries that `--install` unpacked are found, if there are any.
+fn unpacked_libraries() -> Result<Vec<(&'static str, OsString)>> {
+    const SEARCH_PATH: &str = "LD_LIBRARY_PATH";
+    let folders = rscl_vendors::unpacked_folders();
+    if !folders[0].is_dir() {
+        return Ok(Vec::new());
+    }
+    let inherited = env::var_os(SEARCH_PATH)
+        .into_iter()
+        .flat_map(|path| Vec::from_iter(env::split_paths(&path)));
+    let mut variables = vec![(SEARCH_PATH, env::join_paths(inherited.chain(folders.clone()))?)];
+    let is_named = env::var_os(PATH_VARIABLE).is_some_and(|path| !path.is_empty());
+    let netlib = REFERENCE_BLAS.find().filter(|file| !is_named && file.starts_with(&folders[0]));
+    variables.extend(netlib.map(|file| (PATH_VARIABLE, file.into())));
+    Ok(variables)
 }
 
 impl Drop for Process {
