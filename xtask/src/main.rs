@@ -8,20 +8,20 @@ mod output;
 mod project;
 mod report;
 mod results;
+mod standings;
 mod worker;
 
 use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
-use clap::Parser;
 
-use crate::cli::{Cli, Command, Matrices, RunOptions};
+use crate::cli::{Cli, Command, RunOptions, Scope};
 use crate::output::{note, print};
 use crate::results::Results;
 
 fn main() -> ExitCode {
-    match run(Cli::parse().command) {
+    match Cli::read().and_then(|cli| run(cli.command)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             note(format!("error: {error:#}"));
@@ -32,13 +32,14 @@ fn main() -> ExitCode {
 
 fn run(command: Command) -> Result<()> {
     match command {
-        Command::BenchAll(options) => measure_and_report(&options, Matrices::Both, "report"),
+        Command::BenchAll(options) => measure_and_report(&options, Scope::Both, "report"),
         Command::Accuracy(options) => {
-            measure_and_report(&options, Matrices::Accuracy, "report-accuracy")
+            measure_and_report(&options, Scope::Accuracy, "report-accuracy")
         }
-        Command::Bench(options) => measure_and_report(&options, Matrices::Speed, "report-bench"),
+        Command::Bench(options) => measure_and_report(&options, Scope::Speed, "report-bench"),
         Command::Backends(options) => print(&report::backend_list(&backends::discover(&options)?)),
         Command::Report { results: file, out } => {
+            let file = results::file_at(&file);
             let results = Results::read(&file)?;
             // Beside its input it leaves `results.json` alone, since that may be another run.
             let folder = out.as_deref().or(file.parent()).unwrap_or(Path::new("."));
@@ -53,15 +54,11 @@ fn run(command: Command) -> Result<()> {
     }
 }
 
-fn measure_and_report(
-    options: &RunOptions,
-    matrices: Matrices,
-    default_folder: &str,
-) -> Result<()> {
+fn measure_and_report(options: &RunOptions, scope: Scope, default_folder: &str) -> Result<()> {
     let target = rscl_vendors::workspace().join("target");
     let folder = options.out.clone().unwrap_or_else(|| target.join(default_folder));
+    let schedule = measure::Schedule::new(options, scope, machine::describe())?;
     let roster = backends::discover(&options.backends)?;
-    let schedule = measure::Schedule::new(options, matrices, machine::describe())?;
     report::check_writable(&folder)?;
 
     let results = schedule.run(roster)?;
@@ -69,7 +66,7 @@ fn measure_and_report(
     let breaches = results.accuracy.iter().filter(|row| row.breaches_contract()).count();
     ensure!(
         breaches == 0,
-        "rscl's contract is breached in {breaches} cells of the accuracy matrix"
+        "rscl's contract is breached in {breaches} cells of the accuracy tables"
     );
     Ok(())
 }

@@ -4,16 +4,18 @@
 //! change, raise [`FORMAT_VERSION`] and migrate in [`Results::read`].
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use rscl_oracle::Routine;
 use rscl_oracle::families::Family;
 use serde::{Deserialize, Serialize};
 
-pub(crate) const FORMAT_VERSION: u64 = 1;
+/// Version 2 has more methods and contenders, `settings` and `probes`. A file of version 1 is one
+/// without them, and keeps its number.
+pub(crate) const FORMAT_VERSION: u64 = 2;
 
-/// The name of the backend that is written in Rust.
+/// The name of rscl's own backend.
 pub(crate) const NATIVE: &str = "native";
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -22,11 +24,21 @@ pub(crate) struct Results {
     pub(crate) unix_time: u64,
     pub(crate) machine: Machine,
     pub(crate) seed: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) settings: Option<Settings>,
     pub(crate) backends: Vec<Backend>,
     pub(crate) absent: Vec<Absent>,
     pub(crate) accuracy: Vec<AccuracyRow>,
     pub(crate) quirks: Vec<QuirkRow>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) probes: Vec<ProbeRow>,
     pub(crate) speed: Vec<SpeedRow>,
+}
+
+/// How the run was asked for, where its rows do not show that.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Settings {
+    pub(crate) quick: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -50,6 +62,16 @@ pub(crate) struct Backend {
     /// The routines for which there is a vendor RSCL.
     #[serde(rename = "own_rscl")]
     pub(crate) vendor_rscl: Vec<Routine>,
+}
+
+impl Backend {
+    /// The library's name and version, as its users know it.
+    pub(crate) fn title(&self) -> String {
+        let vendor = if self.vendor == "unknown" { &self.name } else { &self.vendor };
+        let Some(version) = &self.version else { return vendor.clone() };
+        // PyPI's OpenBLAS adds the numbers of its build.
+        format!("{vendor} {}", version.split('.').take(3).collect::<Vec<_>>().join("."))
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -109,6 +131,7 @@ impl<T> Outcome<T> {
 pub(crate) enum Method {
     Default,
     Published,
+    Nearest,
     VendorRscl,
     Operator,
     Fdiv,
@@ -121,6 +144,7 @@ impl Method {
         match self {
             Self::Default => "rscl default",
             Self::Published => "rscl published",
+            Self::Nearest => "rscl nearest",
             Self::VendorRscl => "vendor RSCL",
             Self::Operator => "num-complex /",
             Self::Fdiv => "num-complex fdiv",
@@ -144,7 +168,7 @@ impl AccuracyRow {
     /// A vendor that crashes gives no answer to judge. Our own backend has no such excuse.
     pub(crate) fn breaches_contract(&self) -> bool {
         let is_native = self.backend.as_deref() == Some(NATIVE);
-        self.method == Method::Default
+        matches!(self.method, Method::Default | Method::Nearest)
             && self.outcome.done().map_or(is_native, |errors| errors.breaches > 0)
     }
 }
@@ -162,7 +186,8 @@ pub(crate) struct Errors {
     pub(crate) zeros: u64,
     pub(crate) infinities: u64,
     pub(crate) nans: u64,
-    /// The samples, scored or not, that break a rule of the default algorithm's contract.
+    /// The samples, scored or not, that break a rule of the default algorithm's contract or, for
+    /// the nearest algorithm, of its own.
     pub(crate) breaches: u64,
     /// The worst input, as Rust.
     pub(crate) worst: Option<String>,
@@ -181,6 +206,20 @@ pub(crate) struct QuirkRow {
     pub(crate) outcome: Outcome<Option<String>>,
 }
 
+/// What the adapter's probes found in one library, and shields rscl from.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct ProbeRow {
+    pub(crate) backend: String,
+    pub(crate) outcome: Outcome<Vec<Fault>>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Fault {
+    /// Whether the element that it spoils is finite.
+    pub(crate) finite: bool,
+    pub(crate) example: String,
+}
+
 /// The conditions under which contenders are timed together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Case {
@@ -190,7 +229,7 @@ pub(crate) struct Case {
     pub(crate) offset: usize,
     pub(crate) routine: Routine,
     pub(crate) len: usize,
-    /// Whether the length was chosen to overflow the last cache.
+    /// Whether the length was chosen to be too long for the CPU's caches.
     pub(crate) memory: bool,
 }
 
@@ -201,6 +240,8 @@ pub(crate) enum Contender {
     Scal,
     Rscl,
     RsclTwoPass,
+    Published,
+    Nearest,
     /// The native backend held to one thread, in a case that has more.
     RsclOneThread,
     VendorRscl,
@@ -214,10 +255,12 @@ impl Contender {
             Self::Scal => "bare SCAL",
             Self::Rscl => "rscl",
             Self::RsclTwoPass => "rscl, two passes",
+            Self::Published => "rscl published",
+            Self::Nearest => "rscl nearest",
             Self::RsclOneThread => "rscl, one thread",
             Self::VendorRscl => "vendor RSCL",
             Self::Division => "division loop",
-            Self::Limit => "read-and-write limit",
+            Self::Limit => "read-and-write loop",
         }
     }
 }
@@ -233,8 +276,14 @@ pub(crate) struct SpeedRow {
     pub(crate) outcome: Outcome<Vec<f64>>,
 }
 
+/// The file that `path` means: itself, or the `results.json` in it.
+pub(crate) fn file_at(path: &Path) -> PathBuf {
+    if path.is_dir() { path.join("results.json") } else { path.to_owned() }
+}
+
 impl Results {
     pub(crate) fn read(path: &Path) -> Result<Self> {
+        let path = &file_at(path);
         let text =
             fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
         Self::parse(text.trim_start_matches('\u{feff}'))
@@ -244,9 +293,9 @@ impl Results {
     fn parse(text: &str) -> Result<Self> {
         let json: serde_json::Value = serde_json::from_str(text).context("it is not valid JSON")?;
         match json.get("format_version").and_then(serde_json::Value::as_u64) {
-            Some(FORMAT_VERSION) => {}
+            Some(1..=FORMAT_VERSION) => {}
             Some(other) => bail!(
-                "it has format version {other}, and this release reads version {FORMAT_VERSION}"
+                "it has format version {other}, and this release reads up to version {FORMAT_VERSION}"
             ),
             None => bail!("it has no format_version, so it is not a results.json"),
         }

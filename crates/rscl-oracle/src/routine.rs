@@ -49,6 +49,12 @@ impl Routine {
         ["s", "d", "c", "z", "cs", "zd"][self as usize]
     }
 
+    /// The type of the elements, and that of the scalar if it differs.
+    pub fn type_name(self) -> &'static str {
+        ["f32", "f64", "Complex32", "Complex64", "Complex32 by f32", "Complex64 by f64"]
+            [self as usize]
+    }
+
     /// The size of one element of the vector.
     pub fn element_bytes(self) -> usize {
         [4, 8, 8, 16, 8, 16][self as usize]

@@ -1,4 +1,4 @@
-//! The accuracy matrix.
+//! The accuracy of every method on every family of inputs.
 
 use std::collections::BTreeMap;
 
@@ -8,11 +8,13 @@ use rscl_oracle::PerRoutine;
 use rscl_oracle::contract::{Expected, paper_bound};
 use rscl_oracle::exact::{unit_roundoff, widen};
 use rscl_oracle::families::{Family, Sample};
+use rscl_oracle::nearest::Nearest;
 
+use super::alternatives;
 use super::progress::Progress;
-use super::{Schedule, alternatives};
+use super::schedule::Schedule;
 use crate::backends::Roster;
-use crate::results::{AccuracyRow, Errors, Method, Outcome};
+use crate::results::{AccuracyRow, Errors, Method, NATIVE, Outcome};
 use crate::worker::{Inputs, Worker};
 
 /// Errors are capped here, so that sums stay finite and fit in JSON.
@@ -52,14 +54,18 @@ impl PerRoutine for Column<'_> {
         let expected: Vec<_> =
             samples.iter().map(|sample| Expected::new(widen(sample.x), widen(sample.a))).collect();
         let row = |backend: Option<String>, method: Method, results: Outcome<Vec<Complex64>>| {
-            let outcome = results.map(|results| score(family, &samples, &expected, &results));
+            let outcome =
+                results.map(|results| score(method, family, &samples, &expected, &results));
             AccuracyRow { backend, method, routine, family, outcome }
         };
 
         let mut rows = Vec::new();
         for (backend, origin) in &self.roster.present {
-            let own = backend.vendor_rscl.contains(&routine).then_some(Method::VendorRscl);
-            for method in [Method::Default, Method::Published].into_iter().chain(own) {
+            let nearest = (backend.name == NATIVE).then_some(Method::Nearest);
+            let vendor = backend.vendor_rscl.contains(&routine).then_some(Method::VendorRscl);
+            for method in
+                [Method::Default, Method::Published].into_iter().chain(nearest).chain(vendor)
+            {
                 rows.push(row(
                     Some(backend.name.clone()),
                     method,
@@ -75,7 +81,8 @@ impl PerRoutine for Column<'_> {
     }
 }
 
-fn score<A: Scalar, T: Scalar>(
+fn score<A: Scalar<Real = T::Real>, T: Scalar>(
+    method: Method,
     family: Family,
     samples: &[Sample<A, T>],
     expected: &[Expected<T::Real>],
@@ -87,7 +94,11 @@ fn score<A: Scalar, T: Scalar>(
     let no_digit = unit_roundoff::<T::Real>().recip();
 
     for ((&sample, expected), &y) in samples.iter().zip(expected).zip(results) {
-        let breach = expected.breach(y).is_some();
+        let breach = if method == Method::Nearest {
+            !Nearest::of(sample.x, sample.a).admits(y)
+        } else {
+            expected.breach(y).is_some()
+        };
         errors.breaches += u64::from(breach);
         let mut error = 0.0;
         if let Some(quotient) = expected.normal_quotient() {

@@ -1,9 +1,10 @@
-//! The axes of the speed matrix.
+//! The cases that are timed.
 
 use anyhow::{Result, ensure};
 use rscl_oracle::Routine;
 
 use crate::cli::{RunOptions, Size};
+use crate::output::note;
 use crate::results::{Case, Machine};
 
 /// Keeps every index within the 32 bits of a vendor's RSCL.
@@ -42,10 +43,16 @@ pub(super) fn list(
             let by_default = options.size.is_empty();
             let fits = len.saturating_mul(step_bytes) <= LARGEST_SPAN_BYTES;
             ensure!(
-                fits || by_default,
+                fits || by_default || (options.stride.is_empty() && stride > 1),
                 "--size and --stride: {len} elements of type {} at stride {stride} span more than 2 GiB",
                 routine.name()
             );
+            if !fits && !by_default && threads == thread_counts[0] {
+                note(format!(
+                    "skipping stride {stride} for {len} elements of type {}: they would span more than 2 GiB",
+                    routine.name()
+                ));
+            }
             if !fits || (by_default && !memory && 2 * len > memory_len) {
                 continue;
             }
@@ -71,6 +78,18 @@ pub(super) fn list(
     }
     cases.sort();
     cases.dedup();
+    ensure!(!cases.is_empty(), "--stride: at this stride every size spans more than 2 GiB");
+    let sizes = sizes.iter().map(|size| match size {
+        Size::Elements(len) => len.to_string(),
+        Size::Memory => format!("memory ({} MiB)", memory_bytes >> 20),
+    });
+    note(
+        format!(
+            "sizes: {}; strides: {strides:?}; threads: {thread_counts:?}",
+            Vec::from_iter(sizes).join(", ")
+        )
+        .replace(['[', ']'], ""),
+    );
     Ok(cases)
 }
 

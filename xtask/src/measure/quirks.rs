@@ -1,11 +1,11 @@
-//! How each vendor's raw SCAL treats zero, NaN and infinity.
+//! How each vendor's bare SCAL treats zero, NaN and infinity.
 
 use anyhow::Result;
 use rscl::Complex64;
 use rscl_oracle::Routine;
 
 use crate::backends::Roster;
-use crate::results::QuirkRow;
+use crate::results::{ProbeRow, QuirkRow};
 use crate::worker::Worker;
 
 const INF: f64 = f64::INFINITY;
@@ -51,6 +51,15 @@ pub(super) fn measure(
         }
     }
     Ok(rows)
+}
+
+/// What the adapter's own probes find in each library.
+pub(super) fn probe(roster: &Roster, worker: &mut Worker) -> Result<Vec<ProbeRow>> {
+    let rows = roster.present.iter();
+    rows.map(|(backend, origin)| {
+        Ok(ProbeRow { backend: backend.name.clone(), outcome: worker.probe(origin)? })
+    })
+    .collect()
 }
 
 /// Pairs of `alpha` and `x`.

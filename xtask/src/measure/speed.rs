@@ -1,62 +1,117 @@
-//! The speed matrix. Within a case the contenders take turns, so that noise falls on all alike.
+//! The timings. Within a case the contenders take turns, so that noise falls on all alike.
 
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use rscl_oracle::Random;
 
-use super::Schedule;
 use super::progress::Progress;
+use super::schedule::Schedule;
 use crate::backends::Roster;
+use crate::output::note;
 use crate::results::{Case, Contender, NATIVE, Outcome, SpeedRow};
+use crate::standings::{Heat, describe_case};
 use crate::worker::{Origin, Worker};
 
 /// The loops that use no backend are still requested from one.
 static NO_BACKEND: Origin = Origin::Native(None);
 
+/// No case gets more rounds than this, however noisy.
+const MOST_ROUNDS: usize = 41;
+
+/// A contender in one case, with the times that it has so far.
+type Entrant<'a> = (SpeedRow, &'a Origin);
+type Entrants<'a> = Vec<Entrant<'a>>;
+
 pub(super) fn measure(schedule: &Schedule, roster: &Roster) -> Result<Vec<SpeedRow>> {
     let mut progress = Progress::new("speed", schedule.cases.len());
-    let mut order = rscl_oracle::Random::new(schedule.seed);
+    let mut order = Random::new(schedule.seed);
     let mut rows: Vec<SpeedRow> = Vec::new();
     for cases in schedule.cases.chunk_by(|p, q| p.threads == q.threads) {
-        let mut worker = Worker::new(cases[0].threads, schedule.timeout);
-        for &case in cases {
-            let mut entrants = entrants(case, roster, &rows);
-            for _ in 0..if case.memory { schedule.memory_rounds } else { schedule.rounds } {
+        let (start, mut worker) = (Instant::now(), Worker::new(cases[0].threads, schedule.timeout));
+        let mut run = |entrants: &mut [&mut Entrant<'_>], rounds: usize| -> Result<()> {
+            for _ in 0..rounds {
                 // A new order each round, because a contender's time depends a little on who ran before.
                 for at in order.permutation(entrants.len()) {
-                    let (row, origin) = &mut entrants[at];
+                    let (row, origin) = &mut *entrants[at];
                     take_turn(&mut worker, origin, row, schedule.nanoseconds)?;
                 }
             }
-            rows.extend(entrants.into_iter().map(|(row, _)| row));
-            progress.step(&crate::report::describe_case(case));
+            Ok(())
+        };
+        let mut heats: Vec<Entrants<'_>> = Vec::new();
+        for &case in cases {
+            let earlier =
+                Vec::from_iter(rows.iter().chain(heats.iter().flatten().map(|(row, _)| row)));
+            let mut entrants = entrants(case, roster, &earlier);
+            let rounds = if case.memory { schedule.memory_rounds } else { schedule.rounds };
+            run(&mut Vec::from_iter(&mut entrants), rounds)?;
+            heats.push(entrants);
+            progress.step(&describe_case(case));
         }
+
+        // The time that is left goes to whichever unsettled case has had the least of it. A case
+        // with one thread comes first, as the scorecard is made of those.
+        let share = schedule.settling_share * if rows.is_empty() { 1.0 } else { 0.5 };
+        let deadline = Instant::now() + start.elapsed().mul_f64(share);
+        let mut unsettled: Vec<_> = heats
+            .iter_mut()
+            .filter(|heat| is_unsettled(heat))
+            .map(|heat| (Duration::ZERO, heat))
+            .collect();
+        if share > 0.0 && !unsettled.is_empty() {
+            note(format!(
+                "speed: more rounds for {} cases that are too noisy to tell",
+                unsettled.len()
+            ));
+        }
+        while Instant::now() < deadline
+            && let Some((spent, heat)) = unsettled.iter_mut().min_by_key(|(spent, _)| *spent)
+        {
+            let start = Instant::now();
+            // Beyond the cache a round is so slow that only the scorecard's contenders get more.
+            let again = heat
+                .iter_mut()
+                .filter(|(row, _)| !row.case.memory || row.contender == Contender::Scal);
+            run(&mut Vec::from_iter(again), 2)?;
+            *spent += start.elapsed();
+            if !is_unsettled(heat) {
+                let case = heat[0].0.case;
+                unsettled.retain(|(_, heat)| heat[0].0.case != case);
+            }
+        }
+        rows.extend(heats.into_iter().flatten().map(|(row, _)| row));
     }
     Ok(rows)
 }
 
-fn entrants<'a>(
-    case: Case,
-    roster: &'a Roster,
-    earlier: &[SpeedRow],
-) -> Vec<(SpeedRow, &'a Origin)> {
+fn is_unsettled(entrants: &Entrants<'_>) -> bool {
+    let heat =
+        Heat { case: entrants[0].0.case, rows: entrants.iter().map(|(row, _)| row).collect() };
+    heat.rounds() < MOST_ROUNDS && heat.is_too_noisy()
+}
+
+fn entrants<'a>(case: Case, roster: &'a Roster, earlier: &[&SpeedRow]) -> Entrants<'a> {
     let mut entrants =
         vec![(None, Contender::Division, &NO_BACKEND), (None, Contender::Limit, &NO_BACKEND)];
     for (backend, origin) in &roster.present {
-        let own = backend.vendor_rscl.contains(&case.routine).then_some(Contender::VendorRscl);
+        let algorithms =
+            (backend.name == NATIVE).then_some([Contender::Published, Contender::Nearest]);
+        let vendor = backend.vendor_rscl.contains(&case.routine).then_some(Contender::VendorRscl);
         let alone =
             (backend.name == NATIVE && case.threads > 1).then_some(Contender::RsclOneThread);
         let contenders = [Contender::Scal, Contender::Rscl, Contender::RsclTwoPass]
             .into_iter()
-            .chain(own)
+            .chain(algorithms.into_iter().flatten())
+            .chain(vendor)
             .chain(alone);
         entrants
             .extend(contenders.map(|contender| (Some(backend.name.clone()), contender, origin)));
     }
     let row = |(backend, contender, origin): (Option<String>, Contender, &'a Origin)| {
         // Waiting for a hang in every case would cost more than the rest of the run.
-        let same = |row: &&SpeedRow| {
+        let same = |row: &&&SpeedRow| {
             row.backend == backend && row.contender == contender && row.case.routine == case.routine
         };
         let hangs = earlier

@@ -2,55 +2,49 @@
 
 use anyhow::Result;
 use rscl_oracle::Routine;
+use rscl_oracle::contract::NORMWISE_BOUND;
 use rscl_oracle::families::Family;
 
-use super::charts::{self, Line, Stroke};
-use super::document::{Block, Cell, Tone, cell, distinct, label, number};
-use crate::results::{AccuracyRow, Errors, Method, Outcome, QuirkRow, Results};
+use super::charts::{Chart, Line, Stroke};
+use super::document::{Block, Cell, Tone, cell, distinct, grouped, merged, number};
+use crate::results::{AccuracyRow, Errors, Method, NATIVE, Results};
 
-pub(super) fn answer(results: &Results) -> Vec<(&'static str, String)> {
-    if results.accuracy.is_empty() {
-        return Vec::new();
-    }
-    let or_none =
-        |names: Vec<&str>| if names.is_empty() { "none".to_owned() } else { names.join(", ") };
-    let backends = |keep: &dyn Fn(&AccuracyRow) -> bool| {
-        distinct(
-            results
-                .accuracy
-                .iter()
-                .filter(|row| keep(row))
+/// Whether the default and the nearest algorithm kept their contracts.
+pub(super) fn findings(results: &Results) -> Vec<(&'static str, String)> {
+    let rows = |method: Method| results.accuracy.iter().filter(move |row| row.method == method);
+    let finding = |(method, title, promise): (Method, &'static str, String)| {
+        rows(method).next()?;
+        let errors = total(rows(method));
+        let breached = distinct(
+            rows(method)
+                .filter(|row| row.breaches_contract())
                 .filter_map(|row| row.backend.as_deref()),
-        )
+        );
+        Some((
+            title,
+            if breached.is_empty() {
+                format!(
+                    "kept its contract in all {} divisions checked: {promise}.",
+                    grouped(errors.samples)
+                )
+            } else {
+                format!(
+                    "contract BREACHED on {}, in {} divisions.",
+                    breached.join(", "),
+                    grouped(errors.breaches)
+                )
+            },
+        ))
     };
-    let quirky = distinct(
-        results
-            .quirks
-            .iter()
-            .filter(|row| matches!(row.outcome, Outcome::Done(Some(_))))
-            .map(|row| &*row.backend),
+    let bound = format!(
+        "the largest error is {}u, against a bound of {NORMWISE_BOUND}u (u is the most that one rounding can cost: 1.1e-16 in f64, 6.0e-8 in f32)",
+        number(total(rows(Method::Default)).max)
     );
-    let inaccurate = backends(&|row| {
-        row.method == Method::VendorRscl
-            && row.outcome.done().is_some_and(|errors| errors.past_bound > 0)
-    });
-    let breached = backends(&AccuracyRow::breaches_contract);
-    let ours = total(results.accuracy.iter().filter(|row| row.method == Method::Default));
-    let contract = if breached.is_empty() {
-        format!(
-            "kept in all {} divisions checked; the largest error is {}u.",
-            ours.samples,
-            number(ours.max)
-        )
-    } else {
-        format!("BREACHED on {}, in {} divisions.", breached.join(", "), ours.breaches)
-    };
-    let mut findings = vec![("Raw SCAL wrong on 0, NaN or ∞", format!("{}.", or_none(quirky)))];
-    if results.accuracy.iter().any(|row| row.method == Method::VendorRscl) {
-        findings.push(("Own RSCL past the paper's bound", format!("{}.", or_none(inaccurate))));
-    }
-    findings.push(("rscl's contract", contract));
-    findings
+    let algorithms = [
+        (Method::Default, "rscl default", bound),
+        (Method::Nearest, "rscl nearest", "every part is correctly rounded".to_owned()),
+    ];
+    algorithms.into_iter().filter_map(finding).collect()
 }
 
 /// Sums the cells that finished.
@@ -90,96 +84,127 @@ fn figures(errors: &Errors) -> Vec<Cell> {
     ];
     cells.extend(
         [errors.zeros, errors.infinities, errors.nans]
-            .map(|count| tone(count).cell(count.to_string())),
+            .map(|count| tone(count).cell(grouped(count))),
     );
     cells
 }
 
-fn name(row: &AccuracyRow) -> String {
-    label(row.method.name(), row.backend.as_deref())
+/// One line for each method and set of backends with the same figures.
+fn table<'a>(
+    results: &Results,
+    title: &str,
+    rows: impl Iterator<Item = &'a AccuracyRow> + Clone,
+    with_worst: bool,
+) -> Block {
+    let mut methods = distinct(rows.clone().map(|row| row.method));
+    methods.sort();
+    let mut lines = Vec::new();
+    for method in methods {
+        let of_method = || rows.clone().filter(move |row| row.method == method);
+        let of_backend = |name: &'a str| {
+            of_method().filter(move |row| row.backend.as_deref().unwrap_or_default() == name)
+        };
+        let cells = |name: &'a str| {
+            let failures = distinct(
+                of_backend(name)
+                    .filter(|row| row.outcome.done().is_none())
+                    .map(|row| row.outcome.status()),
+            );
+            let mut cells = if of_backend(name).any(|row| row.outcome.done().is_some()) {
+                figures(&total(of_backend(name)))
+            } else {
+                vec![cell("–"); COLUMNS.len()]
+            };
+            if !failures.is_empty() {
+                cells[0] =
+                    Tone::Bad.cell(format!("{}; {} on some", cells[0].text, failures.join(", ")));
+            }
+            (name, cells)
+        };
+        for (names, cells) in merged(
+            distinct(of_method().map(|row| row.backend.as_deref().unwrap_or_default()))
+                .into_iter()
+                .map(cells),
+        ) {
+            let on = match names[..] {
+                [""] => String::new(),
+                [_, _, ..] if names.len() == results.backends.len() => {
+                    " on every backend".to_owned()
+                }
+                _ => format!(" on {}", names.join(", ")),
+            };
+            let worst = of_backend(names[0]).find_map(|row| row.outcome.done()?.worst.clone());
+            let worst = with_worst.then(|| Tone::Code.cell(worst.unwrap_or_default()));
+            lines.push(
+                [cell(format!("{}{on}", method.name()))]
+                    .into_iter()
+                    .chain(cells)
+                    .chain(worst)
+                    .collect(),
+            );
+        }
+    }
+    Block::table(
+        [title].into_iter().chain(COLUMNS).chain(with_worst.then_some("worst input")),
+        lines,
+    )
 }
 
-/// One line per method, over every family of the routines with a complex divisor, if any ran.
-pub(super) fn overview(results: &Results) -> Vec<Block> {
-    let complex = results.accuracy.iter().any(|row| row.routine.has_complex_scalar());
-    let mut rows: Vec<&AccuracyRow> =
-        results.accuracy.iter().filter(|row| row.routine.has_complex_scalar() == complex).collect();
-    if rows.is_empty() {
+/// Every method over every family, for the routines with a complex divisor if any ran.
+pub(super) fn overview(results: &Results, tradeoff_charts: Vec<String>) -> Vec<Block> {
+    if results.accuracy.is_empty() {
         return Vec::new();
     }
-    rows.sort_by_key(|row| row.method);
-    let line = |wanted: String| {
-        let own = || rows.iter().copied().filter(|row| name(row) == wanted);
-        let failures = distinct(
-            own().filter(|row| row.outcome.done().is_none()).map(|row| row.outcome.status()),
-        )
-        .join(", ");
-        let tone = if own().any(AccuracyRow::breaches_contract) { Tone::Bad } else { Tone::Plain };
-        let note = if failures.is_empty() {
-            Cell::default()
-        } else {
-            Tone::Bad.cell(format!("some cells {failures}"))
-        };
-        let figures = if own().any(|row| row.outcome.done().is_some()) {
-            figures(&total(own()))
-        } else {
-            vec![cell("–"); COLUMNS.len()]
-        };
-        [vec![tone.cell(&wanted)], figures, vec![note]].concat()
+    let complex = results.accuracy.iter().any(|row| row.routine.has_complex_scalar());
+    let rows = results.accuracy.iter().filter(|row| row.routine.has_complex_scalar() == complex);
+    let has_none = |name: &&str| {
+        rows.clone()
+            .all(|row| row.method != Method::VendorRscl || row.backend.as_deref() != Some(name))
     };
-    vec![
+    let without = Vec::from_iter(
+        results
+            .backends
+            .iter()
+            .map(|backend| backend.name.as_str())
+            .filter(|&name| name != NATIVE)
+            .filter(has_none),
+    );
+    let mut blocks = vec![
         Block::Heading(format!(
-            "Accuracy with a {} divisor, over every input family",
+            "How accurately, with a {} divisor",
             if complex { "complex" } else { "real" }
         )),
-        Block::table(
-            [&["method"][..], &COLUMNS, &[""]].concat(),
-            distinct(rows.iter().map(|row| name(row))).into_iter().map(line),
+        Block::text(
+            "An error is the distance from the exact quotient over its modulus, in units of u, the most that one rounding \
+             can cost. 8.5u is the bound in the paper behind LAPACK's RSCL. A false 0, ∞ or NaN stands where the quotient \
+             is an ordinary number. Most inputs are extreme on purpose, so a share is not a rate to expect in practice.",
         ),
-    ]
+    ];
+    if !tradeoff_charts.is_empty() {
+        blocks.push(Block::Charts(tradeoff_charts));
+        blocks.push(Block::HtmlOnly(Box::new(Block::text(
+            "A dot is the largest error on any input, and its line runs down to the largest on everyday inputs. \
+             At the top of a chart, every digit is wrong.",
+        ))));
+    }
+    blocks.push(table(results, "method", rows.clone(), false));
+    if !without.is_empty() {
+        blocks.push(Block::Text(format!("No vendor RSCL to judge here: {}.", without.join(", "))));
+    }
+    blocks
 }
 
 pub(super) fn details(results: &Results) -> Result<Vec<Block>> {
-    let mut blocks = overview(results);
-    if blocks.is_empty() {
-        return Ok(blocks);
-    }
-    blocks.push(Block::text(
-        "Errors are |y − q| / |q| against the exact quotient q, in units of the roundoff u, for quotients in \
-         the normal range. 8.5u is the paper's bound. Most families are extreme on purpose, so a share is \
-         not a rate to expect in practice.",
-    ));
-    let routines = distinct(results.accuracy.iter().map(|row| row.routine));
-    let charted =
-        routines.iter().filter(|routine| routine.has_complex_scalar() || routines.len() < 3);
-    blocks.push(Block::Charts(
-        charted.map(|&routine| exponent_chart(results, routine)).collect::<Result<_>>()?,
-    ));
-    for rows in results.accuracy.chunk_by(|p, q| p.routine == q.routine) {
-        let families = rows.chunk_by(|p, q| p.family == q.family).map(family_table).collect();
-        blocks.push(Block::Folded(
-            format!("{}rscl by family, with the worst inputs", rows[0].routine.name()),
-            families,
-        ));
-    }
-    blocks.extend(quirks(results));
-    Ok(blocks)
-}
-
-fn family_table(rows: &[AccuracyRow]) -> Block {
-    let line = |row: &AccuracyRow| match row.outcome.done() {
-        Some(errors) => [
-            vec![cell(name(row))],
-            figures(errors),
-            vec![Tone::Code.cell(errors.worst.clone().unwrap_or_default())],
-        ]
-        .concat(),
-        None => vec![cell(name(row)), Tone::Bad.cell(row.outcome.status())],
+    let routine = |rows: &[AccuracyRow]| {
+        let mut blocks = vec![Block::Charts(vec![exponent_chart(results, rows[0].routine)?])];
+        let families = rows.chunk_by(|p, q| p.family == q.family);
+        blocks.extend(families.map(|rows| {
+            table(results, &format!("{} inputs", rows[0].family.name()), rows.iter(), true)
+        }));
+        let title = format!("Accuracy: {}, by family of inputs", rows[0].routine.type_name());
+        Ok(Block::HtmlOnly(Box::new(Block::Folded(title, blocks))))
     };
-    Block::table(
-        [&[rows[0].family.name()][..], &COLUMNS, &["worst input"]].concat(),
-        rows.iter().map(line),
-    )
+    results.accuracy.chunk_by(|p, q| p.routine == q.routine).map(routine).collect()
 }
 
 /// The first backend stands for all of them, as their curves coincide.
@@ -207,56 +232,6 @@ fn exponent_chart(results: &Results, routine: Routine) -> Result<String> {
         })
     };
     let lines: Vec<Line> = rows.enumerate().filter_map(line).collect();
-    charts::errors(
-        &format!("{}rscl: largest error, capped at no correct digit", routine.name()),
-        &lines,
-    )
-}
-
-fn quirks(results: &Results) -> Vec<Block> {
-    let names: Vec<&str> = results.backends.iter().map(|backend| &*backend.name).collect();
-    let line = |rows: &[QuirkRow]| {
-        let verdict = |name: &&str| match rows
-            .iter()
-            .find(|row| row.backend == *name)
-            .map(|row| &row.outcome)
-        {
-            Some(Outcome::Done(None)) => Tone::Good.cell("right"),
-            Some(Outcome::Done(Some(wrong))) => Tone::Bad.cell(wrong),
-            Some(failure) => Tone::Bad.cell(failure.status()),
-            None => Cell::default(),
-        };
-        let key = [
-            cell(format!("{}scal", rows[0].routine.name())),
-            cell(&rows[0].product),
-            cell(&rows[0].expected),
-        ];
-        key.into_iter().chain(names.iter().map(verdict)).collect::<Vec<_>>()
-    };
-    let products =
-        results.quirks.chunk_by(|p, q| (p.routine, &p.product) == (q.routine, &q.product));
-    let (right, wrong): (Vec<_>, Vec<_>) =
-        products.partition(|rows| rows.iter().all(|row| row.outcome == Outcome::Done(None)));
-    let table = |products: Vec<&[QuirkRow]>| {
-        Block::table(
-            [&["routine", "alpha × x", "should be"][..], &names].concat(),
-            products.into_iter().map(line),
-        )
-    };
-    let mut blocks = vec![
-        Block::heading("Raw SCAL on zero, NaN and infinity"),
-        Block::text(
-            "What each library's own routine returns. Through rscl, the adapter shields callers from all of these.",
-        ),
-    ];
-    blocks.push(if wrong.is_empty() {
-        Block::text("Every backend gets every product right.")
-    } else {
-        table(wrong)
-    });
-    blocks.push(Block::Folded(
-        "Products that every backend gets right".to_owned(),
-        vec![table(right)],
-    ));
-    blocks
+    Chart::new(&format!("{}: error by size of the divisor", routine.type_name()), results)
+        .error_by_exponent(&lines)
 }

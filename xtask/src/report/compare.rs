@@ -2,18 +2,91 @@
 
 use std::collections::BTreeMap;
 
-use rscl_timing::statistics::Ratio;
+use rscl_timing::statistics::{Ratio, Spread, Verdict};
 
-use super::document::{Block, cell, label, number};
+use super::document::{Block, cell, distinct, duration, label, number};
+use super::drift::{self, Change, voter};
 use super::setup::describe_machine;
-use super::speed::duration;
-use super::standings::{describe_case, spread};
 use crate::results::{AccuracyRow, Results, SpeedRow};
+use crate::standings::{Standings, describe_case};
+
+/// The table of single changes stops here.
+const MOST_LISTED: usize = 20;
+
+/// A backend as a whole has changed if its median is surely beyond this.
+const LEAST_OVERALL_CHANGE: f64 = 1.05;
+
+fn speed_key(row: &SpeedRow) -> Key {
+    (label(row.contender.name(), row.backend.as_deref()), describe_case(row.case))
+}
+
+fn by_backend(changes: &[Change<'_>]) -> Block {
+    let row = |name: &str| {
+        let own = || changes.iter().filter(move |change| voter(change.new) == name);
+        let overall = Ratio::median_of(own().map(|change| change.ratio.value()));
+        let surely = overall.value().ln().abs() - overall.uncertainty().ln();
+        let verdict = match overall.verdict() {
+            Verdict::Above if surely > LEAST_OVERALL_CHANGE.ln() => "SLOWER",
+            Verdict::Below if surely > LEAST_OVERALL_CHANGE.ln() => "FASTER",
+            Verdict::Equal => "equal",
+            _ => "too noisy to tell",
+        };
+        let flagged = |slower: bool| {
+            cell(
+                own()
+                    .filter(|change| change.is_flagged && (change.ratio.value() > 1.0) == slower)
+                    .count(),
+            )
+        };
+        (
+            surely,
+            vec![
+                cell(name),
+                cell(overall),
+                cell(verdict),
+                cell(own().count()),
+                flagged(false),
+                flagged(true),
+            ],
+        )
+    };
+    let mut rows = Vec::from_iter(
+        distinct(changes.iter().map(|change| voter(change.new))).into_iter().map(row),
+    );
+    rows.sort_by(|p, q| q.0.total_cmp(&p.0));
+    Block::table(
+        ["backend", "new time over old", "overall", "timings", "faster", "slower"],
+        rows.into_iter().map(|(_, row)| row),
+    )
+}
+
+fn largest(changes: &[Change<'_>]) -> Vec<Block> {
+    let mut flagged = Vec::from_iter(changes.iter().filter(|change| change.is_flagged));
+    flagged.sort_by(|p, q| q.ratio.value().ln().abs().total_cmp(&p.ratio.value().ln().abs()));
+    let row = |change: &&Change<'_>| {
+        let time = |row: &SpeedRow| {
+            cell(
+                row.outcome
+                    .done()
+                    .map(|times| duration(Spread::of(times).median))
+                    .unwrap_or_default(),
+            )
+        };
+        let (who, case) = speed_key(change.new);
+        vec![cell(who), cell(case), time(change.old), time(change.new), cell(change.ratio)]
+    };
+    let header = ["largest changes", "case", "old", "new", "corrected for drift"];
+    let mut blocks = vec![Block::table(header, flagged.iter().take(MOST_LISTED).map(row))];
+    if flagged.len() > MOST_LISTED {
+        blocks.push(Block::Text(format!(
+            "{} smaller changes are not listed.",
+            flagged.len() - MOST_LISTED
+        )));
+    }
+    blocks
+}
 
 pub(super) fn blocks(old: &Results, new: &Results) -> Vec<Block> {
-    let speed_key = |row: &SpeedRow| {
-        (label(row.contender.name(), row.backend.as_deref()), describe_case(row.case))
-    };
     let accuracy_key = |row: &AccuracyRow| {
         (
             label(row.method.name(), row.backend.as_deref()),
@@ -23,36 +96,12 @@ pub(super) fn blocks(old: &Results, new: &Results) -> Vec<Block> {
     let (timings, unpaired_timings) = pairs(&old.speed, &new.speed, speed_key);
     let (errors, unpaired_errors) = pairs(&old.accuracy, &new.accuracy, accuracy_key);
 
-    let (mut faster, mut slower, mut changes) = (0, 0, Vec::new());
-    for ((who, case), old, new) in &timings {
-        let times = old.outcome.done().zip(new.outcome.done());
-        let ratio = times.map(|(before, after)| {
-            Ratio::median_of(before.clone()).over(Ratio::median_of(after.clone()))
-        });
-        let change = match ratio {
-            Some(ratio)
-                if matches!(
-                    ratio.verdict(),
-                    rscl_timing::statistics::Verdict::Above
-                        | rscl_timing::statistics::Verdict::Below
-                ) =>
-            {
-                let speedup = ratio.value();
-                *(if speedup > 1.0 { &mut faster } else { &mut slower }) += 1;
-                format!(
-                    "{}× {}",
-                    number(speedup.max(speedup.recip())),
-                    if speedup > 1.0 { "faster" } else { "slower" }
-                )
-            }
-            _ if old.outcome.status() != new.outcome.status() => "status".to_owned(),
-            _ => continue,
-        };
-        let show = |row: &SpeedRow| {
-            cell(spread(row).map_or_else(|| row.outcome.status().to_owned(), duration))
-        };
-        changes.push(vec![cell(who), cell(case), show(old), show(new), cell(change)]);
-    }
+    let changes = drift::changes(&Standings::of(old), &Standings::of(new));
+    let statuses =
+        timings.iter().filter(|(_, old, new)| old.outcome.status() != new.outcome.status());
+    let statuses = statuses.map(|((who, case), old, new)| {
+        vec![cell(who), cell(case), cell(old.outcome.status()), cell(new.outcome.status())]
+    });
 
     let show = |row: &AccuracyRow| match row.outcome.done() {
         Some(errors) => format!(
@@ -70,25 +119,26 @@ pub(super) fn blocks(old: &Results, new: &Results) -> Vec<Block> {
         })
         .collect();
 
-    let mut answer = vec![
-        (
+    let mut answer = Vec::new();
+    if !changes.is_empty() {
+        let flagged = changes.iter().filter(|change| change.is_flagged).count();
+        let drift = Ratio::median_of(changes.iter().map(|change| change.drift));
+        answer.push((
             "Speed",
-            format!(
-                "of {} shared timings, {faster} are faster, {slower} slower and {} tied.",
-                timings.len(),
-                timings.len() - changes.len()
-            ),
-        ),
-        ("Accuracy", format!("of {} shared cells, {} differ.", errors.len(), differing.len())),
-        (
+            format!("{flagged} of {} shared timings changed beyond the noise.", changes.len()),
+        ));
+        answer.push(("Drift", format!("everything took {drift} of its old time. That is put down to the machine, and taken out below.")));
+    }
+    answer.push((
+        "Accuracy",
+        format!("of {} shared cells, {} differ.", errors.len(), differing.len()),
+    ));
+    if unpaired_timings + unpaired_errors > 0 {
+        answer.push((
             "In one run only",
             format!("{unpaired_timings} timings and {unpaired_errors} accuracy cells."),
-        ),
-        (
-            "Caution",
-            "separate runs are not interleaved, so a small change may be the machine's.".to_owned(),
-        ),
-    ];
+        ));
+    }
     if old.machine != new.machine {
         answer.push((
             "Machines differ",
@@ -104,15 +154,10 @@ pub(super) fn blocks(old: &Results, new: &Results) -> Vec<Block> {
             "the runs have different seeds or numbers of samples.".to_owned(),
         ));
     }
-    let mut blocks = vec![Block::Answer(answer)];
-    blocks.extend(
-        (!differing.is_empty())
-            .then(|| Block::table(["method", "inputs", "old", "new"], differing)),
-    );
-    blocks.extend(
-        (!changes.is_empty())
-            .then(|| Block::table(["contender", "case", "old", "new", "change"], changes)),
-    );
+    let mut blocks = vec![Block::Findings(answer), by_backend(&changes)];
+    blocks.extend(largest(&changes));
+    blocks.push(Block::table(["finished in one run only", "case", "old", "new"], statuses));
+    blocks.push(Block::table(["accuracy", "inputs", "old", "new"], differing));
     blocks
 }
 

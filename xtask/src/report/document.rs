@@ -1,16 +1,23 @@
 //! A report before it has a format. Every string is plain text, which each renderer escapes.
 
+use rscl_timing::statistics::{Ratio, Verdict};
+
+pub(super) const TITLE: &str = "Which BLAS scales and divides a vector best?";
+
 #[derive(Clone, Debug)]
 pub(super) enum Block {
-    /// The findings, each a label and a sentence.
-    Answer(Vec<(&'static str, String)>),
+    /// Each a label and a sentence.
+    Findings(Vec<(&'static str, String)>),
+    Advice(String),
     Heading(String),
     Text(String),
     Table(Table),
     /// SVG, which only HTML shows.
     Charts(Vec<String>),
-    /// Detail that only HTML shows, folded under a title.
+    /// Detail under a title, which a terminal leaves out.
     Folded(String, Vec<Block>),
+    /// Too long for a summary.
+    HtmlOnly(Box<Block>),
 }
 
 impl Block {
@@ -29,7 +36,28 @@ impl Block {
         Self::Table(Table {
             header: header.into_iter().map(Into::into).collect(),
             rows: rows.into_iter().collect(),
+            as_cards: false,
         })
+    }
+
+    /// A table whose rows become cards on a narrow screen.
+    pub(super) fn into_cards(self) -> Self {
+        match self {
+            Self::Table(table) => Self::Table(Table { as_cards: true, ..table }),
+            other => other,
+        }
+    }
+
+    /// Whether it has nothing to say, and so is left out.
+    pub(super) fn is_empty(&self) -> bool {
+        match self {
+            Self::Findings(findings) => findings.is_empty(),
+            Self::Advice(text) | Self::Heading(text) | Self::Text(text) => text.is_empty(),
+            Self::Table(table) => table.rows.is_empty(),
+            Self::Charts(charts) => charts.is_empty(),
+            Self::Folded(_, blocks) => blocks.iter().all(Self::is_empty),
+            Self::HtmlOnly(block) => block.is_empty(),
+        }
     }
 }
 
@@ -37,9 +65,10 @@ impl Block {
 pub(super) struct Table {
     pub(super) header: Vec<String>,
     pub(super) rows: Vec<Vec<Cell>>,
+    pub(super) as_cards: bool,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Cell {
     pub(super) text: String,
     pub(super) tone: Tone,
@@ -51,6 +80,7 @@ pub(super) enum Tone {
     Plain,
     Good,
     Bad,
+    Unsure,
     Code,
 }
 
@@ -62,6 +92,47 @@ impl Tone {
 
 pub(super) fn cell(text: impl ToString) -> Cell {
     Tone::Plain.cell(text.to_string())
+}
+
+/// A ratio with its uncertainty, and with its verdict unless it clearly differs from 1.
+pub(super) fn verdict_cell(ratio: Ratio, above: Tone, below: Tone) -> Cell {
+    match ratio.verdict() {
+        Verdict::Above => above.cell(ratio.to_string()),
+        Verdict::Below => below.cell(ratio.to_string()),
+        Verdict::Equal => cell(format!("{ratio} equal")),
+        Verdict::TooNoisy => Tone::Unsure.cell(format!("{ratio} too noisy")),
+    }
+}
+
+/// Joins the names of the rows whose other cells are equal.
+pub(super) fn merged<'a>(
+    rows: impl IntoIterator<Item = (&'a str, Vec<Cell>)>,
+) -> Vec<(Vec<&'a str>, Vec<Cell>)> {
+    let mut groups: Vec<(Vec<&str>, Vec<Cell>)> = Vec::new();
+    for (name, cells) in rows {
+        match groups.iter_mut().find(|(_, others)| *others == cells) {
+            Some((names, _)) => names.push(name),
+            None => groups.push((vec![name], cells)),
+        }
+    }
+    groups
+}
+
+pub(super) fn duration(nanoseconds: f64) -> String {
+    let (scale, unit) = match nanoseconds {
+        ..1e3 => (1.0, "ns"),
+        ..1e6 => (1e3, "µs"),
+        _ => (1e6, "ms"),
+    };
+    format!("{} {unit}", number(nanoseconds / scale))
+}
+
+/// A count with its digits in groups of three.
+pub(super) fn grouped(count: u64) -> String {
+    match count {
+        ..1000 => count.to_string(),
+        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    }
 }
 
 /// Three significant digits.

@@ -1,12 +1,16 @@
 //! A document as Markdown.
 
-use super::document::{Block, printable};
+use super::document::{Block, TITLE, printable};
 
 pub(super) fn render(blocks: &[Block]) -> String {
-    let mut out = "# SCAL and RSCL on this machine\n".to_owned();
-    for block in blocks {
+    format!("# {TITLE}\n{}\nThe charts and every timing are in report.html.\n", body(blocks))
+}
+
+fn body(blocks: &[Block]) -> String {
+    let mut out = String::new();
+    for block in blocks.iter().filter(|block| !block.is_empty()) {
         match block {
-            Block::Answer(findings) => {
+            Block::Findings(findings) => {
                 out.push('\n');
                 out.extend(
                     findings
@@ -21,7 +25,15 @@ pub(super) fn render(blocks: &[Block]) -> String {
                     &format!("\n{}|{}\n", row(&table.header), " --- |".repeat(table.header.len()));
                 out.extend(table.rows.iter().map(|cells| row(cells.iter().map(|cell| &cell.text))));
             }
-            Block::Charts(_) | Block::Folded(..) => {}
+            Block::Advice(text) => out += &format!("\n**{}**\n", escape(text)),
+            Block::Folded(title, blocks) => {
+                out += &format!(
+                    "\n<details><summary>{}</summary>\n{}\n</details>\n",
+                    escape(title),
+                    body(blocks)
+                )
+            }
+            Block::Charts(_) | Block::HtmlOnly(_) => {}
         }
     }
     out

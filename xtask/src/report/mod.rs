@@ -5,12 +5,15 @@ mod charts;
 mod compare;
 mod csv;
 mod document;
+mod drift;
+mod faults;
 mod html;
 mod markdown;
+mod scorecard;
 mod setup;
 mod speed;
-mod standings;
 mod terminal;
+mod tradeoff;
 
 use std::fs;
 use std::io::Write;
@@ -19,10 +22,9 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 use self::document::Block;
-use self::standings::Standings;
-pub(crate) use self::standings::describe_case;
 use crate::backends::Roster;
 use crate::results::Results;
+use crate::standings::Standings;
 
 /// Refuses a bad output folder before minutes are spent on measuring.
 pub(crate) fn check_writable(folder: &Path) -> Result<()> {
@@ -35,19 +37,26 @@ pub(crate) fn check_writable(folder: &Path) -> Result<()> {
 /// Writes the report into `folder`, and returns the summary for the terminal.
 pub(crate) fn write(results: &Results, folder: &Path, with_json: bool) -> Result<String> {
     let standings = Standings::of(results);
-    let answer =
-        [speed::answer(&standings), accuracy::answer(results), setup::caveats(results)].concat();
-    let answer = [vec![Block::Answer(answer)], speed::winners(&standings)].concat();
-    let details = [
-        speed::details(results, &standings)?,
-        accuracy::details(results)?,
-        setup::details(results),
+    let first_screen = [
+        vec![Block::Text(setup::describe_run(results, &standings))],
+        scorecard::blocks(results, &standings),
+        vec![Block::Findings([accuracy::findings(results), setup::caveats(results)].concat())],
     ]
     .concat();
-    let document = [answer.clone(), details].concat();
+    let document = [
+        first_screen.clone(),
+        speed::overview(results, &standings)?,
+        accuracy::overview(results, tradeoff::charts(results, &standings)?),
+        vec![Block::heading("Details")],
+        faults::details(results),
+        setup::details(results),
+        speed::details(results, &standings),
+        accuracy::details(results)?,
+    ]
+    .concat();
 
     let mut files = vec![
-        ("report.html", html::render(&setup::describe_machine(&results.machine), &document)),
+        ("report.html", html::render(&document)),
         ("summary.md", markdown::render(&document)),
         ("accuracy.csv", csv::accuracy(results)?),
         ("quirks.csv", csv::quirks(results)?),
@@ -58,7 +67,7 @@ pub(crate) fn write(results: &Results, folder: &Path, with_json: bool) -> Result
     }
     replace_files(folder, &files)
         .with_context(|| format!("cannot write the report to {}", folder.display()))?;
-    let summary = terminal::render(&[answer, accuracy::overview(results)].concat());
+    let summary = terminal::render(&first_screen);
     Ok(format!("{summary}The full report is {}\n", folder.join("report.html").display()))
 }
 

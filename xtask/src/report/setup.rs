@@ -1,39 +1,54 @@
 //! What the report says about the machine, the backends and the cells that have no result.
 
 use std::collections::BTreeMap;
+use std::time::{Duration, SystemTime};
 
 use super::document::{Block, Tone, cell, distinct, label};
-use crate::results::{Absent, Backend, Machine, Results};
+use crate::results::{Absent, Backend, Machine, Method, Results, Settings};
+use crate::standings::{Heat, Standings};
 
 pub(super) fn describe_machine(machine: &Machine) -> String {
     let Machine { cpu, platform, isa, cores, last_cache_bytes } = machine;
-    let cache = last_cache_bytes
-        .map(|bytes| format!(", {} MiB last cache", bytes >> 20))
-        .unwrap_or_default();
+    let cache =
+        last_cache_bytes.map(|bytes| format!(", {} MiB of cache", bytes >> 20)).unwrap_or_default();
     format!("{cpu}, {cores} cores, {isa}{cache}, {platform}")
 }
 
+/// When, how and where the run was made.
+pub(super) fn describe_run(results: &Results, standings: &Standings<'_>) -> String {
+    // The last second of the year 9999, beyond which there is no such date.
+    let time = SystemTime::UNIX_EPOCH + Duration::from_secs(results.unix_time.min(253_402_300_799));
+    let date = humantime::format_rfc3339_seconds(time).to_string();
+    let mode = match results.settings {
+        Some(Settings { quick: true }) => "quick run",
+        Some(_) => "full run",
+        None => "mode not recorded",
+    };
+    let rounds = || standings.0.iter().map(Heat::rounds);
+    let rounds = match rounds().min().zip(rounds().max()) {
+        None => "no timings".to_owned(),
+        Some((least, most)) if least == most => format!("{most} rounds per timing"),
+        Some((least, most)) => format!("{least} to {most} rounds per timing"),
+    };
+    format!(
+        "{} {} UTC, {mode}, {rounds}. {}.",
+        &date[..10],
+        &date[11..16],
+        describe_machine(&results.machine)
+    )
+}
+
+/// What is missing from the run. A vendor RSCL that hangs is a finding, which the scorecard has.
 pub(super) fn caveats(results: &Results) -> Vec<(&'static str, String)> {
-    let mut caveats = Vec::new();
-    let failures = failures(results);
-    if !failures.is_empty() {
-        let who = distinct(failures.keys().map(|(who, status, _)| format!("{who} {status}")));
-        caveats.push((
-            "No result",
-            format!(
-                "{} cells ({}).",
-                failures.values().map(Vec::len).sum::<usize>(),
-                who.join("; ")
-            ),
-        ));
-    }
-    caveats.extend(
-        results
-            .absent
-            .iter()
-            .map(|absent| ("Absent", format!("{}: {}.", absent.name, absent.reason))),
-    );
-    caveats
+    let failures =
+        failures(results).into_keys().filter(|(who, ..)| !who.ends_with(Method::VendorRscl.name()));
+    let failures = distinct(failures.map(|(who, status, _)| format!("{who} {status}")));
+    let failed = (!failures.is_empty()).then(|| ("Failed", format!("{}.", failures.join("; "))));
+    let absent = results
+        .absent
+        .iter()
+        .map(|absent| ("Not measured", format!("{}: {}.", absent.name, absent.reason)));
+    failed.into_iter().chain(absent).collect()
 }
 
 /// The places where each contender or method failed, keyed by who, how, and the detail.
@@ -74,50 +89,42 @@ fn failures(results: &Results) -> BTreeMap<(String, &'static str, String), Vec<S
 }
 
 pub(super) fn details(results: &Results) -> Vec<Block> {
-    let mut blocks = Vec::new();
-    let failures = failures(results);
-    if !failures.is_empty() {
-        let row = |((who, _, failure), places): (_, Vec<String>)| {
-            vec![cell(who), Tone::Bad.cell(failure), cell(distinct(places).join(", "))]
-        };
-        blocks.extend([
-            Block::heading("Cells with no result"),
-            Block::table(["who", "what", "where"], failures.into_iter().map(row)),
-        ]);
-    }
-    blocks.push(Block::heading("Setup"));
-    blocks.push(Block::Text(format!(
-        "Measured on {}, with seed {}.",
-        describe_machine(&results.machine),
-        results.seed
-    )));
-    blocks.extend(backends(&results.backends, &results.absent));
-    blocks
+    let row = |((who, _, failure), places): (_, Vec<String>)| {
+        vec![cell(who), Tone::Bad.cell(failure), cell(distinct(places).join(", "))]
+    };
+    let failures = Block::table(["who", "what", "where"], failures(results).into_iter().map(row));
+    let mut setup = backends(&results.backends, &results.absent);
+    setup.push(Block::Text(format!("The inputs have seed {}.", results.seed)));
+    vec![
+        Block::Folded("Routines that hung or crashed".to_owned(), vec![failures]),
+        Block::Folded("The libraries and their files".to_owned(), setup),
+    ]
 }
 
 pub(super) fn backends(present: &[Backend], absent: &[Absent]) -> Vec<Block> {
     let row = |backend: &Backend| {
         let known = |value: Option<String>| cell(value.unwrap_or_else(|| "–".to_owned()));
-        let own: Vec<&str> = backend.vendor_rscl.iter().map(|routine| routine.name()).collect();
+        let prefixes: Vec<&str> =
+            backend.vendor_rscl.iter().map(|routine| routine.name()).collect();
         vec![
             cell(&backend.name),
             cell(&backend.vendor),
             known(backend.version.clone()),
             known(backend.kernel.clone()),
             known(backend.threads.map(|count| count.to_string())),
-            known((!own.is_empty()).then(|| own.join(" "))),
-            known(backend.file.clone()),
+            known((!prefixes.is_empty()).then(|| prefixes.join(" "))),
         ]
     };
-    let mut blocks = vec![Block::table(
-        ["backend", "vendor", "version", "kernel", "threads", "own RSCL", "file"],
-        present.iter().map(row),
-    )];
-    if !absent.is_empty() {
-        blocks.push(Block::table(
+    let file = |backend: &Backend| Some(vec![cell(&backend.name), cell(backend.file.as_ref()?)]);
+    vec![
+        Block::table(
+            ["backend", "vendor", "version", "kernel", "threads", "vendor RSCL"],
+            present.iter().map(row),
+        ),
+        Block::table(["backend", "file"], present.iter().filter_map(file)),
+        Block::table(
             ["absent", "why"],
             absent.iter().map(|absent| vec![cell(&absent.name), cell(&absent.reason)]),
-        ));
-    }
-    blocks
+        ),
+    ]
 }

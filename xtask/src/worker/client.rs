@@ -16,7 +16,7 @@ use rscl_vendors::REFERENCE_BLAS;
 use serde::de::DeserializeOwned;
 
 use super::{ANSWER, Bits, HEARTBEAT, Inputs, Origin, Task, from_bits, to_bits};
-use crate::results::{Backend, Case, Contender, Method, Outcome};
+use crate::results::{Backend, Case, Contender, Fault, Method, Outcome};
 
 /// The patience for loading a library, and for our own code, which no busy machine should exhaust.
 const LONG_WAIT: Duration = Duration::from_secs(30);
@@ -41,6 +41,10 @@ impl Worker {
             process.loaded.insert(origin.clone());
         }
         Ok(outcome)
+    }
+
+    pub(crate) fn probe(&mut self, origin: &Origin) -> Result<Outcome<Vec<Fault>>> {
+        self.ask(origin, &Task::Probe, 0)
     }
 
     pub(crate) fn divide(

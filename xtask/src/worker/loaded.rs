@@ -1,18 +1,18 @@
-//! A backend inside the worker, with the vendor's own `?rscl_` where it has one.
+//! A backend inside the worker, with its vendor RSCL where it has one.
 
 #![allow(unsafe_code)]
 
+use std::mem;
 use std::num::NonZeroUsize;
-use std::{env, mem};
 
 use anyhow::{Context, Result, anyhow, ensure};
+use rscl::nearest::Divisor;
 use rscl::{Blas, Isa, Native, Scal, Scalar, Strided};
 use rscl_oracle::Routine;
-use rscl_vendors::REFERENCE_LAPACK;
+use rscl_vendors::{REFERENCE_BLAS, REFERENCE_LAPACK};
 
 use super::Origin;
-use crate::backends::not_installed;
-use crate::results::Backend;
+use crate::results::{Backend, Fault};
 
 pub(super) enum Loaded {
     /// `rscl::rscl` itself.
@@ -67,6 +67,25 @@ impl Loaded {
         }
     }
 
+    /// `a`, prepared for the nearest algorithm on the instruction set of the native backend.
+    #[inline(always)]
+    pub(super) fn nearest<A: Scalar>(&self, a: A) -> Divisor<A> {
+        match self {
+            Self::Forced(native) => {
+                Divisor::with_isa(a, native.isa()).expect("the backend runs on it")
+            }
+            _ => Divisor::new(a),
+        }
+    }
+
+    pub(super) fn faults(&self) -> Vec<Fault> {
+        let Self::Vendor { blas, .. } = self else { return Vec::new() };
+        let faults = blas.faults().into_iter();
+        faults
+            .map(|fault| Fault { finite: fault.before.is_finite(), example: fault.to_string() })
+            .collect()
+    }
+
     /// The description, with no name.
     pub(super) fn describe(&self) -> Backend {
         let identity = self.shielded().identity();
@@ -107,11 +126,10 @@ fn rscl_symbol(routine: Routine) -> String {
     format!("{}rscl_", routine.name())
 }
 
-/// Netlib's BLAS. A fruitless search is worded as for the other vendors, without its list of places.
+/// Netlib's BLAS. A search that found nothing is worded as for the other vendors.
 fn reference_blas() -> Result<Blas> {
-    rscl_reference::load().map_err(|error| match env::var_os(rscl_reference::PATH_VARIABLE) {
-        Some(path) if !path.is_empty() => error.into(),
-        _ => anyhow!(not_installed("Debian", "libblas3")),
+    rscl_reference::load().map_err(|error| {
+        if error.refused().is_empty() { anyhow!(REFERENCE_BLAS.advice()) } else { error.into() }
     })
 }
 

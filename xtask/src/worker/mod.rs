@@ -53,6 +53,8 @@ fn from_bits([re, im]: Bits) -> rscl::Complex64 {
 enum Task {
     /// Answered with a `Backend`.
     Describe,
+    /// Answered with a `Fault` for each that the adapter finds.
+    Probe,
     /// Answered with the `Bits` of each quotient.
     Divide(Method, Inputs),
     /// The bare SCAL of a vector of equal elements. Answered with the `Bits` of each.

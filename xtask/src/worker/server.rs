@@ -43,6 +43,7 @@ fn perform(
     };
     Ok(match task {
         Task::Describe => json!(backend.describe()),
+        Task::Probe => json!(backend.faults()),
         Task::Divide(method, inputs) => {
             json!(inputs.routine.run(Divide { backend, method, inputs })?)
         }
@@ -68,6 +69,7 @@ impl PerRoutine for Divide<'_> {
         let divide: &dyn Fn(A, &mut [T]) = match (method, &vendor_rscl) {
             (Method::Default, _) => &|a, x| Plan::new(a).apply(backend.shielded(), x),
             (Method::Published, _) => &|a, x| Plan::published(a).apply(backend.shielded(), x),
+            (Method::Nearest, _) => &|a, x| backend.nearest(a).apply(x),
             (Method::VendorRscl, Some(rscl)) => &move |a, x| rscl(a, x.into()),
             _ => bail!("the backend has no method `{}`", method.name()),
         };

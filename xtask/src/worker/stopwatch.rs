@@ -66,6 +66,10 @@ impl PerRoutine for Stopwatch<'_> {
             (Contender::VendorRscl, _) => {
                 job.time(backend.vendor_rscl().context("the vendor has no such RSCL")?)
             }
+            (Contender::Nearest, _) => job.time(|a, x| backend.nearest(a).apply_strided(x)),
+            (Contender::Published, Loaded::Default(native) | Loaded::Forced(native)) => {
+                job.time(|a, x| Plan::published(a).apply_strided(native, x))
+            }
             (Contender::Scal, Loaded::Vendor { blas, .. }) => job.scal(blas.bare()),
             (Contender::Scal, Loaded::Default(native) | Loaded::Forced(native)) => job.scal(native),
             (Contender::RsclOneThread, Loaded::Default(native) | Loaded::Forced(native)) => {
@@ -75,6 +79,9 @@ impl PerRoutine for Stopwatch<'_> {
             (_, Loaded::Default(_)) if case.stride == 1 => {
                 job.time(|a, mut x| x.as_mut_slice().into_iter().for_each(|x| rscl::rscl(a, x)))
             }
+            (_, Loaded::Forced(native)) if case.stride == 1 => job.time(|a, mut x| {
+                x.as_mut_slice().into_iter().for_each(|x| Plan::new(a).apply(native, x))
+            }),
             (_, Loaded::Default(native) | Loaded::Forced(native)) => job.rscl(native),
         };
 

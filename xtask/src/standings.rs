@@ -2,20 +2,20 @@
 
 use std::collections::BTreeMap;
 
-use rscl_timing::statistics::{Ratio, Spread};
+use rscl_timing::statistics::{Ratio, Verdict};
 
 use crate::results::{Case, Contender, NATIVE, Results, SpeedRow};
 
-pub(super) struct Standings<'a>(pub(super) Vec<Heat<'a>>);
+pub(crate) struct Standings<'a>(pub(crate) Vec<Heat<'a>>);
 
 /// The contenders that were timed together.
-pub(super) struct Heat<'a> {
-    pub(super) case: Case,
-    pub(super) rows: Vec<&'a SpeedRow>,
+pub(crate) struct Heat<'a> {
+    pub(crate) case: Case,
+    pub(crate) rows: Vec<&'a SpeedRow>,
 }
 
 impl<'a> Standings<'a> {
-    pub(super) fn of(results: &'a Results) -> Self {
+    pub(crate) fn of(results: &'a Results) -> Self {
         let mut heats: BTreeMap<Case, Vec<&SpeedRow>> = BTreeMap::new();
         for row in &results.speed {
             heats.entry(row.case).or_default().push(row);
@@ -24,14 +24,14 @@ impl<'a> Standings<'a> {
     }
 
     /// The heats that share threads, stride and offset. The plainest layout comes first.
-    pub(super) fn layouts(&self) -> impl Iterator<Item = &[Heat<'a>]> {
+    pub(crate) fn layouts(&self) -> impl Iterator<Item = &[Heat<'a>]> {
         self.0.chunk_by(|p, q| describe_layout(p.case) == describe_layout(q.case))
     }
 }
 
 impl<'a> Heat<'a> {
     /// Nanoseconds per call in each round, if the contender finished.
-    pub(super) fn times(&self, backend: Option<&str>, contender: Contender) -> Option<&'a [f64]> {
+    pub(crate) fn times(&self, backend: Option<&str>, contender: Contender) -> Option<&'a [f64]> {
         let row = self
             .rows
             .iter()
@@ -40,7 +40,7 @@ impl<'a> Heat<'a> {
     }
 
     /// The backends that finished as `contender`, the fastest first.
-    pub(super) fn ranking(&self, contender: Contender) -> Vec<(&'a str, &'a [f64])> {
+    pub(crate) fn ranking(&self, contender: Contender) -> Vec<(&'a str, &'a [f64])> {
         let rows = self.rows.iter().filter(|row| row.contender == contender);
         let mut ranking: Vec<(&str, &[f64])> = rows
             .filter_map(|row| Some((row.backend.as_deref()?, row.outcome.done()?.as_slice())))
@@ -58,36 +58,32 @@ impl<'a> Heat<'a> {
         ranking
     }
 
-    pub(super) fn fastest_vendor(&self, contender: Contender) -> Option<&'a [f64]> {
+    pub(crate) fn fastest_vendor(&self, contender: Contender) -> Option<&'a [f64]> {
         self.ranking(contender)
             .into_iter()
             .find(|&(name, _)| name != NATIVE)
             .map(|(_, times)| times)
     }
 
-    /// The backend with the fastest bare SCAL, and those that it does not clearly beat.
-    pub(super) fn winners(&self) -> Vec<&'a str> {
+    /// The most rounds that a contender finished.
+    pub(crate) fn rounds(&self) -> usize {
+        self.rows.iter().filter_map(|row| row.outcome.done()).map(Vec::len).max().unwrap_or(0)
+    }
+
+    /// Whether some bare SCAL is neither equal to the fastest nor told apart from it.
+    pub(crate) fn is_too_noisy(&self) -> bool {
         let ranking = self.ranking(Contender::Scal);
-        let unbeaten = |times: &[f64]| {
-            let ratio = Ratio::paired(times, ranking[0].1);
-            !matches!(
-                ratio.verdict(),
-                rscl_timing::statistics::Verdict::Above | rscl_timing::statistics::Verdict::Below
-            ) || ratio.value() < 1.0
-        };
-        ranking.iter().filter(|(_, times)| unbeaten(times)).map(|&(name, _)| name).collect()
+        let is_noisy =
+            |times: &[f64]| Ratio::paired(times, ranking[0].1).verdict() == Verdict::TooNoisy;
+        ranking.iter().any(|(_, times)| is_noisy(times))
     }
 }
 
-pub(super) fn spread(row: &SpeedRow) -> Option<Spread> {
-    row.outcome.done().map(|times| Spread::of(times))
+pub(crate) fn describe_size(case: Case) -> String {
+    if case.memory { "beyond cache".to_owned() } else { case.len.to_string() }
 }
 
-pub(super) fn describe_size(case: Case) -> String {
-    if case.memory { "memory".to_owned() } else { case.len.to_string() }
-}
-
-pub(super) fn describe_layout(case: Case) -> String {
+pub(crate) fn describe_layout(case: Case) -> String {
     let alignment =
         if case.offset == 0 { "aligned".to_owned() } else { format!("{} bytes off", case.offset) };
     let plural = if case.threads == 1 { "" } else { "s" };

@@ -1,0 +1,187 @@
+//! The command line.
+
+mod input;
+
+use std::env;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand};
+use rscl::Isa;
+use rscl_oracle::Routine;
+
+use self::input::{home_expanded, number, tidy_lists};
+
+/// Compares the accuracy and speed of rscl's backends, and runs the project's checks.
+#[derive(Debug, Parser)]
+#[command(bin_name = "cargo xtask")]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+impl Cli {
+    /// Reads this process's command line.
+    pub(crate) fn read() -> Result<Self> {
+        Ok(Self::parse_from(tidy_lists(env::args_os())?))
+    }
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Measure the accuracy and speed of every backend, and write the report
+    BenchAll(RunOptions),
+    /// Measure accuracy alone; fails if rscl's contract is breached
+    Accuracy(RunOptions),
+    /// Measure speed alone
+    Bench(RunOptions),
+    /// List the backends found here, and how to get the others
+    Backends(BackendOptions),
+    /// Redraw a report from a saved results.json
+    Report {
+        /// The saved results.json, or its folder
+        #[arg(value_parser = path())]
+        results: PathBuf,
+        /// The folder to write to [default: that of RESULTS]
+        #[arg(long, value_name = "DIR", value_parser = path())]
+        out: Option<PathBuf>,
+    },
+    /// Show what changed between two saved runs
+    Compare {
+        /// The earlier results.json, or its folder
+        #[arg(value_parser = path())]
+        old: PathBuf,
+        /// The later results.json, or its folder
+        #[arg(value_parser = path())]
+        new: PathBuf,
+    },
+    /// Run every check of the project, with no skips
+    Test {
+        /// Install the missing packages. Debian's need root, and can change the machine's default BLAS
+        #[arg(long)]
+        install: bool,
+        /// Run only these stages, each a script in ci/
+        #[arg(value_parser = crate::project::STAGES, ignore_case = true)]
+        stages: Vec<String>,
+    },
+    /// Build the C library, and install it with its header and pkg-config file
+    Dist {
+        /// The folder that gets include/ and lib/
+        #[arg(long, value_name = "DIR", value_parser = path())]
+        prefix: PathBuf,
+        /// With lapack-symbols, also stand in for LAPACK's RSCL, GETRF, GETRF2, GETF2 and LARFG
+        #[arg(long, value_parser = ["lapack-symbols"], ignore_case = true)]
+        features: Vec<String>,
+    },
+    /// Serve measurements to a parent process
+    #[command(hide = true)]
+    Worker,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Backends")]
+pub(crate) struct BackendOptions {
+    /// Add the BLAS library at PATH under the name NAME (repeatable)
+    #[arg(long, value_name = "NAME=PATH", value_parser = named_path)]
+    pub(crate) blas: Vec<(String, PathBuf)>,
+    /// Download the missing ones of OpenBLAS, Netlib, BLIS and MKL into target/ (up to 350 MB; no root)
+    #[arg(long)]
+    pub(crate) install: bool,
+    /// Only these backends, and any from --blas: native (rscl's own), openblas, netlib, blis, scipy-openblas, mkl
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub(crate) backend: Vec<String>,
+    /// Force the instruction set of the native backend
+    #[arg(long, value_parser = PossibleValuesParser::new(Isa::available().map(Isa::name)), ignore_case = true)]
+    pub(crate) isa: Option<String>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct RunOptions {
+    /// Fewer samples, sizes and rounds: under a minute
+    #[arg(long)]
+    pub(crate) quick: bool,
+    /// The folder for the report [default: target/report, target/report-accuracy or target/report-bench]
+    #[arg(long, value_name = "DIR", value_parser = path())]
+    pub(crate) out: Option<PathBuf>,
+    /// Only these types: s, d (f32, f64), c, z (Complex32, Complex64), cs, zd (those two with a real scalar)
+    #[arg(long = "type", value_name = "TYPES", value_delimiter = ',', value_parser = routine)]
+    pub(crate) routines: Vec<Routine>,
+    /// These lengths, such as 100, 1k, 1e6 or 2^20; `memory` is a vector too large for the CPU's caches [default: from 1 to memory]
+    #[arg(long, value_name = "SIZES", value_delimiter = ',', value_parser = size)]
+    pub(crate) size: Vec<Size>,
+    /// These strides [default: 1,2,17]
+    #[arg(long, value_name = "STRIDES", value_delimiter = ',', value_parser = |text: &str| number::<u32>(text, 1..=u32::MAX.into()))]
+    pub(crate) stride: Vec<u32>,
+    /// These numbers of threads; `all` is one per core [default: 1,all]
+    #[arg(long, value_name = "COUNTS", value_delimiter = ',', value_parser = threads)]
+    pub(crate) threads: Vec<usize>,
+    /// Time everything exactly this often [default: 7, or 3 with --quick, and more where that is too noisy]
+    #[arg(long, value_parser = |text: &str| number::<u32>(text, 3..=1000))]
+    pub(crate) rounds: Option<u32>,
+    /// The least duration of one timing, in microseconds [default: 300, or 100 with --quick]
+    #[arg(long, value_name = "MICROSECONDS", value_parser = |text: &str| number::<u32>(text, 1..=200_000))]
+    pub(crate) min_time: Option<u32>,
+    /// Divisions to check per type and family of inputs [default: 50000, or 2000 with --quick]
+    #[arg(long, value_parser = |text: &str| number::<u32>(text, 1..=10_000_000))]
+    pub(crate) samples: Option<u32>,
+    /// The seed of the inputs
+    #[arg(long, default_value_t = 1, value_parser = |text: &str| number::<u64>(text, 0..=u64::MAX))]
+    pub(crate) seed: u64,
+    /// Seconds without progress after which a vendor counts as hung
+    #[arg(long, default_value_t = 1, value_parser = |text: &str| number::<u64>(text, 1..=3600))]
+    pub(crate) timeout: u64,
+    #[command(flatten)]
+    pub(crate) backends: BackendOptions,
+}
+
+/// What a command measures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    Accuracy,
+    Speed,
+    Both,
+}
+
+/// The length of a timed vector.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Size {
+    Elements(usize),
+    /// Too long for the CPU's caches.
+    Memory,
+}
+
+fn path() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().map(home_expanded)
+}
+
+/// A prefix, alone or in a routine's name as the report prints it.
+fn routine(text: &str) -> Result<Routine, String> {
+    let text = text.to_lowercase();
+    let prefix = text.strip_suffix("scal").or(text.strip_suffix("rscl")).unwrap_or(&text);
+    let found = Routine::ALL.into_iter().find(|routine| routine.name() == prefix);
+    found.ok_or_else(|| format!("possible values: {}", Routine::ALL.map(Routine::name).join(", ")))
+}
+
+fn size(text: &str) -> Result<Size, String> {
+    if text.eq_ignore_ascii_case("memory") {
+        return Ok(Size::Memory);
+    }
+    number(text, 1..=u64::MAX).map(Size::Elements).map_err(|error| error + "; or `memory`")
+}
+
+fn threads(text: &str) -> Result<usize, String> {
+    if text.eq_ignore_ascii_case("all") {
+        return Ok(crate::machine::cores());
+    }
+    number(text, 1..=1024).map_err(|error| error + "; or `all`")
+}
+
+fn named_path(text: &str) -> Result<(String, PathBuf), &'static str> {
+    match text.split_once('=').map(|(name, path)| (name.trim(), path.trim_start())) {
+        Some((name, path)) if !name.is_empty() && !path.is_empty() => {
+            Ok((name.to_owned(), home_expanded(path.into())))
+        }
+        _ => Err("expected NAME=PATH, such as mkl=/opt/intel/lib/libmkl_rt.so"),
+    }
+}
