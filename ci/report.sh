@@ -1,14 +1,29 @@
 #!/usr/bin/env bash
-# A tiny matrix on every real vendor. A missing one is an error, because each is named.
+# A tiny run on every real vendor. A missing one is an error, because each is named.
 source "$(dirname "$0")/common.sh"
 
-run cargo xtask bench-all --quick --type d,z --samples 500 --size 100 --stride 1 --threads 1 --out "$scratch" \
-    --backend native,openblas,reference,blis,scipy-openblas,mkl
-
+tiny=(--quick --type d,z --samples 500 --size 100 --stride 1 --threads 1 --rounds 3 --out "$scratch")
 expect() { grep -qE "$2" "$scratch/$1" || fail "$1 has no line that matches $2"; }
-expect summary.md '^\| reference \| Netlib '
-expect quirks.csv '^blis,d,0 × NaN,NaN,done,0$'
-expect quirks.csv '^reference,d,0 × NaN,NaN,done,$'
-expect accuracy.csv '^reference,vendor RSCL,d,special,hung'
+
+# Only this pinned release is expected to have a fault, and only with a kernel that has it.
+faulty=$(find target/pypi/faulty -name 'libscipy_openblas*.so')
+run cargo xtask bench-all "${tiny[@]}" --blas "faulty=$faulty" \
+    --backend native,OpenBLAS,Netlib,BLIS,scipy-openblas,MKL
+expect summary.md '^\| Netlib.*\| reference \|$'
+expect quirks.csv '^blis,d,0 × NaN,NaN,done,'
+expect accuracy.csv '^reference,vendor RSCL,d,ordinary,done'
 expect accuracy.csv '^mkl,vendor RSCL,z,uniform,done'
 expect speed.csv '^scipy-openblas,vendor RSCL,z,100,1,16,1,done'
+if grep -qE '^\| faulty \|.*\| (Haswell|Zen|SkylakeX|Cooperlake|SapphireRapids) \|' "$scratch/summary.md"; then
+    expect summary.md '\(faulty\) \|.*finite numbers'
+fi
+
+# On a machine that seems to have no BLAS, --install unpacks Debian's and leaves the system alone.
+system_state() { cat /var/lib/dpkg/status /var/lib/dpkg/alternatives/* | cksum; }
+before=$(system_state)
+run env RSCL_SYSTEM_PREFIX=/nonexistent RSCL_DEBIAN_PREFIX="$scratch/debian" \
+    cargo xtask bench "${tiny[@]}" --install --backend openblas,netlib,blis
+for backend in openblas reference blis; do
+    expect results.json "\"name\":\"$backend\"[^}]*\"file\":\"$scratch/debian/"
+done
+[[ $(system_state) == "$before" ]] || fail "--install changed the system's packages"

@@ -11,6 +11,7 @@
  *   BAD_TAIL   in the last n % 8 elements, its zscal_ takes a real part beyond FLT_MAX for
  *              infinite when the factor is imaginary
  *   FORWARDS   the prefix of the thread functions of a library that forwards to another
+ *   NETLIB     it has the helper routines that Netlib's BLAS is known by, as a forwarder does
  *   UNFORWARDED  it also has the plain names, which do nothing
  */
 #include <float.h>
@@ -62,7 +63,8 @@ void NAME(dscal_)(const INT *n, const double *a, double *x, const INT *incx) {
 }
 
 void NAME(cscal_)(const INT *n, const float *a, float *x, const INT *incx) {
-    while (HANG) pause();
+    if (HANG && write(2, "cscal_ hangs\n", 13) > 0)
+        for (;;) pause();
     EACH(2) { COMPLEX_PRODUCT(float) }
 }
 
@@ -91,9 +93,12 @@ void NAME(zdscal_)(const INT *n, const double *a, double *x, const INT *incx) {
 static int threads = 1;
 int PREFIXED(FORWARDS, _get_num_threads)(void) { return threads; }
 void PREFIXED(FORWARDS, _set_num_threads)(int count) { threads = count; }
-/* The marks of FlexiBLAS and of libblastrampoline, and the helpers that pass for Netlib's. */
+/* The marks of FlexiBLAS and of libblastrampoline. */
 void PREFIXED(FORWARDS, _get_version)(void) {}
 void PREFIXED(FORWARDS, _get_config)(void) {}
+#endif
+
+#if defined FORWARDS || defined NETLIB
 void lsame_(void) {}
 void xerbla_(void) {}
 void xerbla_array_(void) {}

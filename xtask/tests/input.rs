@@ -1,0 +1,93 @@
+//! Input as people type it, and the errors for what cannot be understood.
+
+mod common;
+
+use std::fs;
+
+use rscl_tests::mock;
+
+use self::common::{SAVED, outcomes, read, results, xtask};
+
+#[test]
+fn numbers_names_and_paths_are_taken_as_typed() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    mock::build(folder, "mine.so", &[]);
+    let line = "bench --size 1e2, 1_000, 2^4,2K --type ZSCAL, D --stride 1 --threads 1 --rounds 3 \
+                --min-time 1 --out=~/out --blas Mine=~/mine.so --backend NATIVE, mine";
+    let run = xtask(folder, line, &[]);
+    assert!(run.succeeded && run.stderr.contains("sizes: 100, 1000, 16, 2000;"), "{}", run.stderr);
+    let results = results(folder);
+    for (backend, routine) in [("Mine", "z"), ("native", "d")] {
+        let fields = [("backend", backend), ("routine", routine), ("contender", "scal")];
+        // Sizes and offsets.
+        assert_eq!(outcomes(&results, "speed", &fields).len(), 4 * 2);
+    }
+    assert!(xtask(folder, "compare ~/out out/results.json", &[]).succeeded);
+}
+
+#[test]
+fn the_names_that_the_report_prints_select_a_backend() {
+    let folder = tempfile::tempdir().unwrap();
+    mock::build(folder.path(), "netlib.so", &["NETLIB"]);
+    for name in ["Netlib", "reference"] {
+        let mut backends = common::command(folder.path(), "backends --backend");
+        let output = backends.arg(name).env("RSCL_REFERENCE_BLAS", "./netlib.so").output().unwrap();
+        let printed = String::from_utf8(output.stdout).unwrap();
+        assert!(printed.contains("netlib.so") && !printed.contains("native"), "{name}: {printed}");
+    }
+}
+
+#[test]
+fn a_default_stride_that_spans_too_much_is_skipped() {
+    let folder = tempfile::tempdir().unwrap();
+    // The absent library ends the run once the cases are listed.
+    let run = xtask(folder.path(), "bench --size 10000000 --type z --blas m=absent.so", &[]);
+    assert!(run.stderr.contains("skipping stride 17"), "{}", run.stderr);
+    assert!(run.stderr.contains("backend `m` is not available"), "{}", run.stderr);
+}
+
+#[test]
+fn bad_input_is_named_and_an_earlier_report_survives() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    let saved = fs::read_to_string(SAVED).unwrap();
+    assert!(xtask(folder, "report --out out", &[SAVED]).succeeded);
+    let before = read(folder, "out/report.html");
+    fs::write(folder.join("cut.json"), &saved[..200]).unwrap();
+    fs::write(folder.join("other.json"), "[]").unwrap();
+    fs::write(
+        folder.join("newer.json"),
+        saved.replace("\"format_version\": 1", "\"format_version\": 99"),
+    )
+    .unwrap();
+    fs::write(folder.join("partial.json"), saved.replace("\"seed\"", "\"weed\"")).unwrap();
+    fs::write(folder.join("zero.json"), saved.replace("\"len\": 16", "\"len\": 0")).unwrap();
+
+    for (line, cause) in [
+        ("bench --out out --blas x=absent.so", "absent.so"),
+        ("bench --out out --blas x=absent.so --backend native", "absent.so"),
+        ("bench --out out --size 1,024", "write 1024 for one"),
+        ("bench --out out --size 1.5", "expected a whole number"),
+        ("bench --out out --blas x=cut.json", "cannot be loaded as a shared library"),
+        ("bench --out out --blas x", "NAME=PATH"),
+        ("bench --out out --blas native=x.so", "built-in backend"),
+        ("bench --out out --blas x=a --blas x=b", "given twice"),
+        ("bench --out out --backend nobody", "`nobody` is none of native"),
+        ("bench --out out --backend scipy-openblas", "not installed"),
+        ("bench --out out --type q", "possible values: s, d"),
+        ("bench --out out --stride 0", "--stride"),
+        ("bench --out out --backend native --size 99999999999", "more than 2 GiB"),
+        ("bench --out cut.json --backend native", "cannot write to the folder cut.json"),
+        ("report absent.json --out out", "cannot read absent.json"),
+        ("report cut.json --out out", "not valid JSON"),
+        ("report other.json --out out", "no format_version"),
+        ("report newer.json --out out", "format version 99"),
+        ("report partial.json --out out", "missing field `seed`"),
+        ("compare out/results.json zero.json", "zero length"),
+    ] {
+        let run = xtask(folder, line, &[]);
+        assert!(!run.succeeded && run.stderr.contains(cause), "{line}: {}", run.stderr);
+    }
+    assert!(read(folder, "out/report.html") == before);
+}

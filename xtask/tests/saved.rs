@@ -1,0 +1,125 @@
+//! Saved runs: the released formats, the scorecard's verdicts and `compare`, on times made up here.
+
+mod common;
+
+use std::fs;
+use std::path::Path;
+
+use rscl_oracle::Random;
+use serde_json::{Value, json};
+
+use self::common::{SAVED, read, results, xtask};
+
+fn saved() -> Value {
+    serde_json::from_str(&fs::read_to_string(SAVED).unwrap()).unwrap()
+}
+
+/// Saves a run of four backends on 100 sizes, in which `time(backend, len)` gives the rounds.
+fn save(file: &Path, mut time: impl FnMut(&str, usize) -> Vec<f64>) {
+    let mut run = saved();
+    let names = ["native", "first", "second", "third"];
+    let backend = |name: &str| {
+        let mut backend = run["backends"][0].clone();
+        (backend["name"], backend["vendor"], backend["version"]) =
+            (name.into(), name.into(), "1".into());
+        backend
+    };
+    let backends = json!(names.map(backend));
+    let mut rows = Vec::new();
+    for (len, name) in (1..=100).flat_map(|len| names.map(|name| (len, name))) {
+        let mut row = run["speed"][0].clone();
+        (row["len"], row["backend"], row["contender"]) = (len.into(), name.into(), "scal".into());
+        row["outcome"] = json!({ "done": time(name, len) });
+        rows.push(row);
+    }
+    (run["backends"], run["speed"]) = (backends, rows.into());
+    (run["accuracy"], run["quirks"]) = (json!([]), json!([]));
+    fs::write(file, run.to_string()).unwrap();
+}
+
+/// A factor between `1 / most` and `most`.
+fn noise(random: &mut Random, most: f64) -> f64 {
+    most.powf(f64::from(random.below(2001)) / 1000.0 - 1.0)
+}
+
+#[test]
+fn format_version_1_opens_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = xtask(folder.path(), "report --out out", &[SAVED]);
+    assert!(run.succeeded && run.stdout.contains("hangs"), "{}", run.stdout);
+    assert_eq!(results(folder.path()), saved());
+}
+
+#[test]
+fn the_scorecard_tells_equal_from_too_noisy_and_its_advice_follows() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    let scorecard = |native: f64| {
+        save(&folder.join("results.json"), |name, _| match name {
+            "native" => vec![native; 5],
+            "first" => vec![101.0; 5],
+            "second" => vec![200.0; 5],
+            _ => vec![20.0, 50.0, 110.0, 250.0, 600.0],
+        });
+        assert!(xtask(folder, "report .", &[]).succeeded);
+        read(folder, "summary.md")
+    };
+    let summary = scorecard(100.0);
+    let row =
+        |name: &str| summary.lines().find(|line| line.starts_with(&format!("| {name} "))).unwrap();
+    assert!(row("native").contains("| 1× fastest |"), "{summary}");
+    assert!(row("first").contains("| 1.01× ±0% equal |"), "{summary}");
+    assert!(row("second").contains("| 2.00× ±0% |"), "{summary}");
+    assert!(row("third").contains("| 1.10× ±") && row("third").contains("too noisy"), "{summary}");
+    assert!(
+        summary.contains("Keep native; if you need a BLAS, the fastest is first 1"),
+        "{summary}"
+    );
+    assert!(scorecard(202.0).contains("Use first 1 (feature dynamic)"));
+}
+
+#[test]
+fn compare_sees_through_drift_to_a_slower_backend() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    let mut random = Random::new(1);
+    // A busy machine: it swings from run to run and from case to case, and each timing is noisy.
+    for (file, machine, second) in [("old", 1.0, 1.0), ("same", 1.4, 1.0), ("planted", 0.8, 1.3)] {
+        let swings = Vec::from_iter((0..=100).map(|_| machine * noise(&mut random, 1.5)));
+        save(&folder.join(file), |name, len| {
+            let time = 100.0 * swings[len] * if name == "second" { second } else { 1.0 };
+            (0..7).map(|_| time * noise(&mut random, 1.1)).collect()
+        });
+    }
+    let same = xtask(folder, "compare old same", &[]).stdout;
+    let flagged: u32 = same.split(' ').nth(1).unwrap().parse().unwrap();
+    assert!(flagged < 400 / 50 && !same.contains("SLOWER") && !same.contains("FASTER"), "{same}");
+
+    let planted = xtask(folder, "compare old planted", &[]).stdout;
+    let (before, after) = planted.split_once(" SLOWER ").unwrap();
+    let words = Vec::from_iter(before.rsplit(' ').take(3));
+    let ratio: f64 = words[1].trim_end_matches('×').parse().unwrap();
+    assert!(words[2] == "second" && (ratio - 1.3).abs() < 0.07, "{planted}");
+    assert!(!after.contains("SLOWER") && !after.contains("FASTER"), "{planted}");
+}
+
+#[test]
+fn compare_lists_the_largest_change_first_and_changes_in_accuracy() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    save(&folder.join("old"), |_, _| vec![100.0; 5]);
+    save(&folder.join("new"), |name, len| match (name, len) {
+        ("first", 7) => vec![200.0; 5],
+        ("third", 90) => vec![25.0; 5],
+        _ => vec![100.0; 5],
+    });
+    let printed = xtask(folder, "compare old new", &[]).stdout;
+    assert!(printed.starts_with("Speed: 2 of 400 "), "{printed}");
+    assert!(printed.find("0.25×").unwrap() < printed.find("2.00×").unwrap(), "{printed}");
+
+    let mut run = saved();
+    run["accuracy"][0]["outcome"]["done"]["max"] = 77.0.into();
+    fs::write(folder.join("new"), run.to_string()).unwrap();
+    let printed = xtask(folder, "compare", &[SAVED, "new"]).stdout;
+    assert!(printed.contains("1 differ") && printed.contains("max 77.0u"), "{printed}");
+}
