@@ -17,3 +17,12 @@ fail() {
     echo "error: $*" >&2
     exit 1
 }
+
+# Makes the folder $1 a repository of the working tree, so that a check by git URL sees uncommitted work.
+snapshot() {
+    mkdir "$1"
+    git ls-files -z --cached --others --exclude-standard | tar --null --ignore-failed-read -cT - | tar -xC "$1"
+    git -C "$1" init -q
+    git -C "$1" add -A
+    git -C "$1" -c user.name=check -c user.email=check@example.invalid -c commit.gpgsign=false commit -qm snapshot
+}

@@ -2,12 +2,8 @@
 # Crates outside the workspace: blas-src providers, no_std, and the README's dependency line.
 source "$(dirname "$0")/common.sh"
 
-# The git check must see uncommitted work too, so it clones a snapshot of the working tree.
-mkdir "$scratch/repository" "$scratch/packages"
-git ls-files -z --cached --others --exclude-standard | tar --null --ignore-failed-read -cT - | tar -xC "$scratch/repository"
-git -C "$scratch/repository" init -q
-git -C "$scratch/repository" add -A
-git -C "$scratch/repository" -c user.name=check -c user.email=check@example.invalid -c commit.gpgsign=false commit -qm snapshot
+snapshot "$scratch/repository"
+mkdir "$scratch/packages"
 
 export CARGO_TARGET_DIR=$root/target/consumers
 
@@ -27,7 +23,7 @@ cargo_in tests/consumers/no-std clippy -- -D warnings
 cargo_in tests/consumers/no-std build
 
 rm -rf "$CARGO_TARGET_DIR/package"
-run cargo package --workspace --exclude=rscl-{oracle,timing,vendors,tests,benches} --exclude xtask \
+run cargo package --workspace --exclude=rscl-{oracle,timing,vendors,tests,benches,python} --exclude xtask \
     --allow-dirty --no-verify
 patches=
 for archive in "$CARGO_TARGET_DIR"/package/*.crate; do

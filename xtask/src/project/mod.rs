@@ -15,8 +15,8 @@ use self::shell::run;
 pub(crate) use self::vendors::fetch_vendors;
 
 /// The scripts in `ci/` that make up the test command, in order.
-pub(crate) const STAGES: [&str; 7] =
-    ["lint", "test", "report", "capi", "consumers", "platforms", "valgrind"];
+pub(crate) const STAGES: [&str; 8] =
+    ["lint", "test", "report", "capi", "consumers", "python", "platforms", "valgrind"];
 
 pub(crate) fn test(install: bool, stages: &[String]) -> Result<()> {
     packages::provide(install)?;
