@@ -18,7 +18,8 @@ pub use backends::load;
     feature = "openblas",
     feature = "reference",
     feature = "dynamic",
-    feature = "ndarray"
+    feature = "ndarray",
+    feature = "nalgebra"
 ))]
 mod manual {
     #[doc = include_str!("../../README.md")]
@@ -33,6 +34,10 @@ mod manual {
     mod backends {}
     #[doc = include_str!("../../docs/c-and-fortran.md")]
     mod c_and_fortran {}
+    #[doc = include_str!("../../docs/contract.md")]
+    mod contract {}
+    #[doc = include_str!("../../docs/nearest.md")]
+    mod nearest {}
     #[doc = include_str!("../../docs/performance.md")]
     mod performance {}
     #[doc = include_str!("../../docs/platforms.md")]
