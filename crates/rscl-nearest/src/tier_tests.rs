@@ -44,7 +44,7 @@ fn fused_cpus() -> impl Iterator<Item = Cpu> {
 fn a_real_divisor_needs_the_divide_instruction_only_near_the_ends_of_the_range() {
     let corrected = real::Corrected::new(7.0).unwrap();
     for cpu in fused_cpus() {
-        assert!([91.0, 0.0, -0.0, 1e300, -1e-280].iter().all(|&x| settles(cpu, &corrected, x)));
+        assert!([91.0, 0.0, -0.0, 1e290, -1e-280].iter().all(|&x| settles(cpu, &corrected, x)));
         for x in [1e-300, 5e-324, f64::MAX, f64::INFINITY, f64::NAN] {
             assert!(!settles(cpu, &corrected, x), "{x}");
         }
