@@ -9,6 +9,7 @@ pub mod conformance;
 mod factor;
 mod identity;
 mod length;
+mod routine;
 mod scal;
 mod scalar;
 mod strided;

@@ -7,8 +7,6 @@ use bytemuck::Pod;
 use num_complex::Complex;
 use num_traits::{Num, float::FloatCore};
 
-use crate::factor::Routines;
-
 /// An element type of BLAS: `f32`, `f64`, `Complex32` or `Complex64`. Sealed.
 pub trait Scalar: Scales<Self> + Num + Neg<Output = Self> + Pod + Debug + Send + Sync {
     /// The type of each part.
@@ -27,9 +25,7 @@ pub trait Scalar: Scales<Self> + Num + Neg<Output = Self> + Pod + Debug + Send +
 /// A precision: `f32` or `f64`. Sealed.
 // `Scales<Complex<Self>>` follows from the rest. Without it here, generic code knows only
 // `R: Scales<R>`, and the compiler concludes that every vector divided by an `R` is real.
-pub trait Real:
-    Scalar<Real = Self> + Scales<Complex<Self>> + FloatCore + LowerExp + Routines
-{
+pub trait Real: Scalar<Real = Self> + Scales<Complex<Self>> + FloatCore + LowerExp {
     /// The bits in a significand, the implicit one included.
     const PRECISION: i32;
 
