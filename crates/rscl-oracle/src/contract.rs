@@ -10,7 +10,7 @@ use crate::exact::{Quotient, unit_roundoff};
 pub const NORMWISE_BOUND: f64 = 3.3;
 
 /// The bound on each part, where the contract gives one, in units of `u`.
-pub const PARTWISE_BOUND: f64 = 2.1;
+const PARTWISE_BOUND: f64 = 2.1;
 
 /// The paper's bound `√2·γ6`, in units of `u`.
 pub fn paper_bound<R: Real>() -> f64 {

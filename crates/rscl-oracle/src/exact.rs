@@ -75,7 +75,7 @@ impl Exact {
     }
 
     /// The `R` nearest to `self / divisor`, ties to even, for a positive divisor and nonzero `self`.
-    pub fn nearest_ratio<R: Real>(&self, divisor: &Self) -> f64 {
+    pub(crate) fn nearest_ratio<R: Real>(&self, divisor: &Self) -> f64 {
         let (numerator, denominator) = (self.integer.magnitude(), divisor.integer.magnitude());
         let scale = self.exponent - divisor.exponent;
         // The numerator and the denominator of the quotient in units of `2^place`.

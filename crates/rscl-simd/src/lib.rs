@@ -29,7 +29,7 @@ mod x86;
 pub use dispatch::{Cpu, Task};
 pub use isa::{Isa, UnsupportedIsa};
 pub use lanes::Lanes;
-pub use operands::{Operands, SourceAndTarget, apply, apply_on_this_thread};
+pub use operands::{Operands, apply, apply_on_this_thread};
 pub use operation::{Attempt, Operation};
 pub use register::Register;
 pub use walk::{Steps, walk};

@@ -5,7 +5,7 @@ use rscl_scal::{Scalar, Strided};
 use crate::kernel::Apply;
 use crate::{Cpu, Operation};
 
-/// A vector to change in place, or a [`SourceAndTarget`].
+/// A vector to change in place, or one to read with one for the results.
 pub trait Operands<T: Scalar>: Send + Sized {
     /// The number of elements, and the bytes that each brings into the cache.
     fn extent(&self) -> (usize, usize);
@@ -18,7 +18,7 @@ pub trait Operands<T: Scalar>: Send + Sized {
 }
 
 /// A vector to read, and one of the same length for the results.
-pub type SourceAndTarget<'a, T> = (&'a [T], &'a mut [T]);
+type SourceAndTarget<'a, T> = (&'a [T], &'a mut [T]);
 
 /// Applies `operation` to every element. With the feature `rayon`, threads share a long vector.
 #[inline(always)]

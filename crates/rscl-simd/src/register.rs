@@ -113,7 +113,7 @@ impl<L: Lanes, R: Real> Register<L, R> {
 
     /// Whether no bit is set.
     #[inline(always)]
-    pub fn is_clear(self) -> bool {
+    pub(crate) fn is_clear(self) -> bool {
         self.lanes.is_clear(self.bits)
     }
 
