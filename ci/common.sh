@@ -5,6 +5,9 @@ root=$PWD
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
+# Each configuration is built once, so neither would repay its time.
+export CARGO_INCREMENTAL=0 CARGO_PROFILE_DEV_DEBUG=false
+
 features=(openblas blas reference dynamic rayon ndarray nalgebra faer)
 
 # Prints a command and runs it.

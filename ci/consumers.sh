@@ -5,7 +5,8 @@ source "$(dirname "$0")/common.sh"
 snapshot "$scratch/repository"
 mkdir "$scratch/packages"
 
-export CARGO_TARGET_DIR=$root/target/consumers
+# The workspace has already compiled the slow build script of openblas-src here.
+export CARGO_TARGET_DIR=$root/target
 
 # cargo_in CRATE COMMAND ARGUMENTS...: starts from the workspace's lock, for the versions it tests.
 cargo_in() {

@@ -7,11 +7,11 @@ run cargo fmt --all --check
 run rustfmt --edition 2024 --check tests/consumers/*/src/*.rs
 run cargo clippy --locked --all-targets -- -D warnings
 run cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
-run cargo clippy --locked -p rscl-native --no-default-features -- -D warnings
+run cargo clippy --locked -p rscl-native -p rscl-nearest --no-default-features -- -D warnings
 run cargo doc --locked --no-deps
 run cargo doc --locked --no-deps --workspace --all-features
 for feature in "${features[@]}"; do
-    run cargo clippy --locked -p rscl-rs -p rscl-tests --all-targets --features "rscl-tests/$feature" -- -D warnings
+    run cargo clippy --locked -p rscl-rs --all-targets --features "$feature" -- -D warnings
     run cargo doc --locked --no-deps -p rscl-rs --features "$feature"
 done
 

@@ -3,7 +3,7 @@
 source "$(dirname "$0")/common.sh"
 [[ $(uname -m) == x86_64 ]] || fail "this stage emulates other CPUs from an x86-64 host"
 
-tests=(test --locked -p rscl-tests --test kernels --test contract --test published --test plan --test lu --test householder)
+tests=(test --locked -p rscl-tests --test={kernels,contract,published,plan,nearest,into,lu,householder,normalize})
 
 # Nehalem has no AVX, and Haswell has AVX2 and FMA. The flags drop what qemu warns that it lacks.
 for cpu in Nehalem=portable Haswell-noTSX,-pcid,-x2apic,-tsc-deadline,-invpcid=avx2; do

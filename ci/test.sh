@@ -3,11 +3,14 @@
 source "$(dirname "$0")/common.sh"
 
 run cargo test --locked
-run cargo test --locked -p rscl-rs -p rscl-tests --all-features
-for feature in "${features[@]}"; do
-    run cargo test --locked -p rscl-tests --features "$feature" --test features --test arrays
-done
 run cargo run --locked --example own_backend
 run cargo run --locked --example paper_matrices | tee "$scratch/matrices"
 [[ $(grep -c 'LAPACK 3.11.*singular' "$scratch/matrices") == 2 && $(grep -c singular "$scratch/matrices") == 2 ]] ||
     fail "the example does not show two failures of LAPACK 3.11 and none of rscl"
+
+run cargo test --locked -p rscl-rs -p rscl-tests --all-features
+# These tests are short, and optimising them would take far longer than running them.
+export CARGO_PROFILE_DEV_OPT_LEVEL=0
+for feature in "${features[@]}"; do
+    run cargo test --locked -p rscl-tests --features "$feature" --test features --test arrays
+done
