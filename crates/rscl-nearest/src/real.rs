@@ -47,12 +47,11 @@ impl<R: Real> Operation<R> for &Corrected<R> {
         let (a, reciprocal) = (x.constant(self.a), x.constant(self.reciprocal));
         // For a zero `x`, either residual is +0. Choosing the one that makes the correction −0
         // leaves the product its sign.
+        let product = x * reciprocal;
         if self.a.is_sign_negative() {
-            let product = x * reciprocal;
-            (-product).mul_add(a, x).mul_add(reciprocal, product).into()
+            product.mul_add(x.constant(-self.a), x).mul_add(reciprocal, product).into()
         } else {
-            let minus_product = x * -reciprocal;
-            (-minus_product).mul_add(a, -x).mul_add(-reciprocal, -minus_product).into()
+            product.mul_sub(a, x).mul_add(x.constant(-self.reciprocal), product).into()
         }
     }
 

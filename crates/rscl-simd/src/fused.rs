@@ -2,7 +2,9 @@
 
 #![allow(unsafe_code)]
 
-use bytemuck::cast;
+use core::slice;
+
+use bytemuck::{cast, cast_slice_mut};
 use pulp::Simd;
 use rscl_scal::Real;
 
@@ -94,6 +96,15 @@ impl<S: Extras> Lanes for Fused<S> {
         } else {
             self.0.mul_add_f64s(a, b, c)
         }
+    }
+
+    // The compiler folds a negation into the instruction only if it has the lanes' own precision.
+    #[inline(always)]
+    fn mul_sub<R: Real>(self, a: S::f64s, b: S::f64s, mut c: S::f64s) -> S::f64s {
+        for lane in cast_slice_mut::<_, R>(slice::from_mut(&mut c)) {
+            *lane = -*lane;
+        }
+        self.mul_add::<R>(a, b, c)
     }
 
     #[inline(always)]

@@ -25,6 +25,7 @@ pub trait Lanes: Copy {
     fn mul<R: Real>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn div<R: Real>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn mul_add<R: Real>(self, a: Self::Bits, b: Self::Bits, c: Self::Bits) -> Self::Bits;
+    fn mul_sub<R: Real>(self, a: Self::Bits, b: Self::Bits, c: Self::Bits) -> Self::Bits;
     fn min<R: Real>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn max<R: Real>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn swap_parts<R: Real>(self, a: Self::Bits) -> Self::Bits;

@@ -61,6 +61,11 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
+    fn mul_sub<R: Real>(self, a: Bits, b: Bits, c: Bits) -> Bits {
+        self.sub::<R>(self.mul::<R>(a, b), c)
+    }
+
+    #[inline(always)]
     fn min<R: Real>(self, a: Bits, b: Bits) -> Bits {
         zip::<R>(a, b, |a, b| if a < b { a } else { b })
     }

@@ -66,6 +66,12 @@ impl<L: Lanes, R: Real> Register<L, R> {
         self.with(self.lanes.mul_add::<R>(self.bits, factor.bits, addend.bits))
     }
 
+    /// `self·factor − subtrahend`, rounded once if [`Lanes::FUSED`].
+    #[inline(always)]
+    pub fn mul_sub(self, factor: Self, subtrahend: Self) -> Self {
+        self.with(self.lanes.mul_sub::<R>(self.bits, factor.bits, subtrahend.bits))
+    }
+
     /// The magnitudes.
     #[inline(always)]
     pub fn abs(self) -> Self {
