@@ -50,6 +50,11 @@ impl<L: Lanes, R: Real> Register<L, R> {
     /// Writes the first lanes to `elements`.
     #[inline(always)]
     pub fn store<T: Scalar<Real = R>>(self, elements: &mut [T]) {
+        // Copied as bytes, one `f32` is stored by `vextractps`, which costs twice a plain store.
+        if let [part] = cast_slice_mut::<T, R>(elements) {
+            *part = self.as_slice()[0];
+            return;
+        }
         let bytes: &mut [u8] = cast_slice_mut(elements);
         bytes.copy_from_slice(&bytes_of(&self.bits)[..bytes.len()]);
     }
