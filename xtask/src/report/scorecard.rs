@@ -146,12 +146,9 @@ fn advice(results: &Results, columns: &[Column<'_>]) -> Option<String> {
                 .is_some_and(|ratio| ratio.verdict() != Verdict::Above)
     });
     let rivals = Vec::from_iter(rivals.map(Backend::title)).join(" and ");
-    let choice = format!("{} (feature {})", best.title(), feature(best))
-        + &if rivals.is_empty() {
-            String::new()
-        } else {
-            format!(", with no clear lead over {rivals}")
-        };
+    let lead =
+        if rivals.is_empty() { String::new() } else { format!("; no clear lead over {rivals}") };
+    let choice = format!("{} (feature {}{lead})", best.title(), feature(best));
     let Some(ratio) = overall(&best.name, NATIVE) else {
         let is_alone = vendors()
             .all(|other| other.name == best.name || overall(&other.name, &best.name).is_none());
