@@ -75,7 +75,9 @@ fn the_scorecard_tells_equal_from_too_noisy_and_its_advice_follows() {
         summary.contains("Keep native; if you need a BLAS, the fastest is first 1"),
         "{summary}"
     );
-    assert!(scorecard(202.0).contains("Use first 1 (feature dynamic)"));
+    let advice =
+        "Use first 1 (feature dynamic; no clear lead over third 1): overall it takes 0.50×";
+    assert!(scorecard(202.0).contains(advice));
 }
 
 #[test]
