@@ -18,6 +18,11 @@ if grep -qE '^\| faulty \|.*\| (Haswell|Zen|SkylakeX|Cooperlake|SapphireRapids) 
     expect summary.md '\(faulty\) \|.*finite numbers'
 fi
 
+# The report is written though the reader of the output leaves, be it cargo's output or ours.
+rm "$scratch/report.html"
+cargo xtask bench-all "${tiny[@]}" --backend native 2>&1 | head -1
+expect report.html '</html>'
+
 # On a machine that seems to have no BLAS, --install unpacks Debian's and leaves the system alone.
 system_state() { cat /var/lib/dpkg/status /var/lib/dpkg/alternatives/* | cksum; }
 before=$(system_state)
