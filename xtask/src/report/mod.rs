@@ -10,6 +10,7 @@ mod faults;
 mod html;
 mod markdown;
 mod scorecard;
+mod series;
 mod setup;
 mod speed;
 mod terminal;

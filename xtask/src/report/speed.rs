@@ -3,9 +3,10 @@
 use anyhow::Result;
 use rscl_timing::statistics::{Ratio, Spread};
 
-use super::charts::{Chart, Line, Stroke};
+use super::charts::{Chart, Line};
 use super::document::{Block, Cell, Tone, cell, distinct, duration, label, verdict_cell};
-use crate::results::{Backend, Contender, NATIVE, Results, SpeedRow};
+use super::series::{self, Series};
+use crate::results::{Backend, Contender, Results, SpeedRow};
 use crate::standings::{Heat, Standings, describe_layout, describe_size};
 
 /// The comparison of rscl with the other ways to divide, in the plainest layout.
@@ -86,7 +87,7 @@ fn scal_ratios(results: &Results, heats: &[Heat<'_>]) -> Block {
 }
 
 fn division_chart(results: &Results, subject: &Backend, heats: &[&Heat<'_>]) -> Result<String> {
-    let line = |name: String, stroke: Stroke, backend: Option<&str>, contender: Contender| {
+    let line = |Series { name, stroke, backend, contender, .. }: Series<'_>| {
         let point = |heat: &&Heat<'_>| {
             let ratio = Ratio::paired(
                 heat.times(backend, contender)?,
@@ -97,23 +98,9 @@ fn division_chart(results: &Results, subject: &Backend, heats: &[&Heat<'_>]) -> 
         };
         Line { name, stroke, points: heats.iter().filter_map(point).collect() }
     };
-    let mut lines = vec![
-        line("rscl default".to_owned(), Stroke::Colour(0), Some(&subject.name), Contender::Rscl),
-        line("rscl nearest".to_owned(), Stroke::Colour(1), Some(NATIVE), Contender::Nearest),
-        line("division loop".to_owned(), Stroke::Grey, None, Contender::Division),
-    ];
-    let with_rscl = results
-        .backends
-        .iter()
-        .filter(|backend| backend.vendor_rscl.contains(&heats[0].case.routine));
-    for (index, backend) in with_rscl.enumerate() {
-        lines.push(line(
-            format!("{} RSCL", backend.title()),
-            Stroke::Colour(3 + index),
-            Some(&backend.name),
-            Contender::VendorRscl,
-        ));
-    }
+    let all = series::all(results, heats[0].case.routine).into_iter();
+    let lines =
+        Vec::from_iter(all.filter(|series| series.contender != Contender::Published).map(line));
     let title = format!("Dividing {}: time over rscl's", heats[0].case.routine.type_name());
     Chart::new(&title, results).ratio_by_length(&lines)
 }

@@ -5,9 +5,10 @@ use rscl_oracle::Routine;
 use rscl_oracle::families::Family;
 use rscl_timing::statistics::Ratio;
 
-use super::charts::{Chart, Line, Stroke};
+use super::charts::{Chart, Line};
 use super::document::distinct;
-use crate::results::{AccuracyRow, Contender, Method, Results};
+use super::series::{self, Series};
+use crate::results::{AccuracyRow, Contender, Results};
 use crate::standings::{Heat, Standings};
 
 /// One chart for each routine with a complex divisor that has both errors and times, or for each
@@ -27,50 +28,13 @@ pub(super) fn charts(results: &Results, standings: &Standings<'_>) -> Result<Vec
 
 fn chart(results: &Results, heat: &Heat<'_>) -> Result<String> {
     let subject = results.backends.first().map(|backend| backend.name.as_str());
-    let mut entries = vec![
-        ("rscl default".to_owned(), Stroke::Colour(0), subject, Method::Default, Contender::Rscl),
-        (
-            "rscl nearest".to_owned(),
-            Stroke::Colour(1),
-            subject,
-            Method::Nearest,
-            Contender::Nearest,
-        ),
-        (
-            "rscl published".to_owned(),
-            Stroke::Colour(2),
-            subject,
-            Method::Published,
-            Contender::Published,
-        ),
-        ("division loop".to_owned(), Stroke::Grey, None, Method::Operator, Contender::Division),
-    ];
     let routine = heat.case.routine;
-    for (index, backend) in
-        results.backends.iter().filter(|backend| backend.vendor_rscl.contains(&routine)).enumerate()
-    {
-        let name = format!("{} RSCL", backend.title());
-        entries.push((
-            name,
-            Stroke::Colour(3 + index),
-            Some(&backend.name),
-            Method::VendorRscl,
-            Contender::VendorRscl,
-        ));
-    }
-
     let all_wrong = if matches!(routine, Routine::S | Routine::C | Routine::Cs) {
         2_f64.powi(24)
     } else {
         2_f64.powi(53)
     };
-    let line = |(name, stroke, backend, method, contender): (
-        String,
-        Stroke,
-        Option<&str>,
-        Method,
-        Contender,
-    )| {
+    let line = |Series { name, stroke, backend, method, contender }: Series<'_>| {
         let time =
             Ratio::paired(heat.times(backend, contender)?, heat.times(subject, Contender::Rscl)?);
         let largest = |keep: &dyn Fn(&AccuracyRow) -> bool| {
@@ -89,5 +53,6 @@ fn chart(results: &Results, heat: &Heat<'_>) -> Result<String> {
         Some(Line { name, stroke, points: vec![(time.value(), [everyday, worst, worst])] })
     };
     let title = format!("{}, {} elements: error and time", routine.type_name(), heat.case.len);
-    Chart::new(&title, results).error_by_time(&Vec::from_iter(entries.into_iter().filter_map(line)))
+    let lines = Vec::from_iter(series::all(results, routine).into_iter().filter_map(line));
+    Chart::new(&title, results).error_by_time(&lines)
 }

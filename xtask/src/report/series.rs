@@ -1,0 +1,50 @@
+//! The ways to divide that the charts show, each with one name and colour throughout.
+
+use rscl_oracle::Routine;
+
+use super::charts::Stroke;
+use crate::results::{Backend, Contender, Method, Results};
+
+/// One way to divide, and the rows that hold its errors and its times.
+pub(super) struct Series<'a> {
+    pub(super) name: String,
+    pub(super) stroke: Stroke,
+    pub(super) backend: Option<&'a str>,
+    pub(super) method: Method,
+    pub(super) contender: Contender,
+}
+
+/// rscl's algorithms on the first backend, the division loop, and each vendor RSCL for `routine`.
+pub(super) fn all(results: &Results, routine: Routine) -> Vec<Series<'_>> {
+    let subject = results.backends.first().map(|backend| backend.name.as_str());
+    let algorithm = |colour: usize, method: Method, contender: Contender| Series {
+        name: method.name().to_owned(),
+        stroke: Stroke::Colour(colour),
+        backend: subject,
+        method,
+        contender,
+    };
+    let mut series = vec![
+        algorithm(0, Method::Default, Contender::Rscl),
+        algorithm(1, Method::Nearest, Contender::Nearest),
+        algorithm(2, Method::Published, Contender::Published),
+        Series {
+            name: Contender::Division.name().to_owned(),
+            stroke: Stroke::Grey,
+            backend: None,
+            method: Method::Operator,
+            contender: Contender::Division,
+        },
+    ];
+    let has_rscl = |backend: &&Backend| backend.vendor_rscl.contains(&routine);
+    for (index, backend) in results.backends.iter().filter(has_rscl).enumerate() {
+        series.push(Series {
+            name: format!("{} RSCL", backend.title()),
+            stroke: Stroke::Colour(3 + index),
+            backend: Some(&backend.name),
+            method: Method::VendorRscl,
+            contender: Contender::VendorRscl,
+        });
+    }
+    series
+}
