@@ -105,56 +105,44 @@ fn division_chart(results: &Results, subject: &Backend, heats: &[&Heat<'_>]) -> 
     Chart::new(&title, results).ratio_by_length(&lines)
 }
 
-fn ratios(subject: &Backend, heats: &[&Heat<'_>]) -> Block {
-    let ours = |heat: &Heat<'_>, contender: Contender| {
-        heat.times(Some(&subject.name), contender).map(<[f64]>::to_vec)
+/// What rscl is compared with, and the title of each one's column.
+const COLUMNS: [(&str, Contender); 7] = [
+    ("fastest vendor RSCL", Contender::VendorRscl),
+    ("fastest vendor's bare SCAL", Contender::Scal),
+    ("division loop", Contender::Division),
+    ("read-and-write loop", Contender::Limit),
+    ("rscl nearest", Contender::Nearest),
+    ("rscl, two passes", Contender::RsclTwoPass),
+    ("rscl, one thread", Contender::RsclOneThread),
+];
+
+fn ratios<'a>(subject: &Backend, heats: &[&Heat<'a>]) -> Block {
+    let times = |heat: &Heat<'a>, contender: Contender| match contender {
+        Contender::VendorRscl | Contender::Scal => heat.fastest_vendor(contender),
+        Contender::Division | Contender::Limit => heat.times(None, contender),
+        _ => heat.times(Some(&subject.name), contender),
     };
-    let others = |heat: &Heat<'_>| {
-        [
-            (
-                "fastest vendor RSCL",
-                heat.fastest_vendor(Contender::VendorRscl).map(<[f64]>::to_vec),
-            ),
-            (
-                "fastest vendor's bare SCAL",
-                heat.fastest_vendor(Contender::Scal).map(<[f64]>::to_vec),
-            ),
-            ("division loop", heat.times(None, Contender::Division).map(<[f64]>::to_vec)),
-            ("read-and-write loop", heat.times(None, Contender::Limit).map(<[f64]>::to_vec)),
-            ("rscl nearest", ours(heat, Contender::Nearest)),
-            ("rscl, two passes", ours(heat, Contender::RsclTwoPass)),
-            ("rscl, one thread", ours(heat, Contender::RsclOneThread)),
-        ]
-    };
-    let Some(first) = heats.first() else { return Block::text("") };
-    let kept = Vec::from_iter(
-        (0..7).filter(|&column| heats.iter().any(|heat| others(heat)[column].1.is_some())),
-    );
-    let row = |heat: &&Heat<'_>| {
-        let (times, others) = (ours(heat, Contender::Rscl)?, others(heat));
-        let ratio = |&column: &usize| {
+    let (titles, contenders): (Vec<&str>, Vec<Contender>) = COLUMNS
+        .into_iter()
+        .filter(|&(_, contender)| heats.iter().any(|heat| times(heat, contender).is_some()))
+        .unzip();
+    let row = |heat: &&Heat<'a>| {
+        let ours = times(heat, Contender::Rscl)?;
+        let ratio = |&contender: &Contender| {
             // Only a rival's way to divide can be won or lost against.
-            let (above, below) = if matches!(column, 0 | 2) {
-                (Tone::Good, Tone::Bad)
-            } else {
-                (Tone::Plain, Tone::Plain)
+            let (above, below) = match contender {
+                Contender::VendorRscl | Contender::Division => (Tone::Good, Tone::Bad),
+                _ => (Tone::Plain, Tone::Plain),
             };
-            others[column].1.as_ref().map_or_else(
+            times(heat, contender).map_or_else(
                 || cell("–"),
-                |other| verdict_cell(Ratio::paired(other, &times), above, below),
+                |other| verdict_cell(Ratio::paired(other, ours), above, below),
             )
         };
-        Some(
-            [case_cell(heat), cell(duration(Spread::of(&times).median))]
-                .into_iter()
-                .chain(kept.iter().map(ratio))
-                .collect(),
-        )
+        let key = [case_cell(heat), cell(duration(Spread::of(ours).median))];
+        Some(key.into_iter().chain(contenders.iter().map(ratio)).collect())
     };
-    let names = others(first).map(|(name, _)| name);
-    let header = ["type, elements", "rscl's time"]
-        .into_iter()
-        .chain(kept.iter().map(|&column| names[column]));
+    let header = ["type, elements", "rscl's time"].into_iter().chain(titles);
     Block::table(header, heats.iter().filter_map(row))
 }
 
