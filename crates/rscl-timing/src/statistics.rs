@@ -101,6 +101,12 @@ impl Ratio {
         self.log_uncertainty.exp()
     }
 
+    /// How far it is from 1 at the near end of its uncertainty, on a log scale. This is negative if
+    /// the uncertainty covers 1.
+    pub fn least_log_distance(self) -> f64 {
+        self.log_value.abs() - self.log_uncertainty
+    }
+
     /// What it shows.
     pub fn verdict(self) -> Verdict {
         let distance = self.log_value.abs();

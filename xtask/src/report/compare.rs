@@ -24,7 +24,7 @@ fn by_backend(changes: &[Change<'_>]) -> Block {
     let row = |name: &str| {
         let own = || changes.iter().filter(move |change| voter(change.new) == name);
         let overall = Ratio::median_of(own().map(|change| change.ratio.value()));
-        let surely = overall.value().ln().abs() - overall.uncertainty().ln();
+        let surely = overall.least_log_distance();
         let verdict = match overall.verdict() {
             Verdict::Above if surely > LEAST_OVERALL_CHANGE.ln() => "SLOWER",
             Verdict::Below if surely > LEAST_OVERALL_CHANGE.ln() => "FASTER",

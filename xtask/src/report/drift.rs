@@ -3,7 +3,7 @@
 //! A machine's speed swings over seconds and moves all contenders of a case alike. Each backend and
 //! each baseline loop gets one vote on that drift, so a change in one backend cannot pass for it.
 
-use rscl_timing::statistics::{Ratio, Spread, Verdict};
+use rscl_timing::statistics::{Ratio, Spread};
 
 use super::document::distinct;
 use crate::results::{Contender, SpeedRow};
@@ -107,10 +107,7 @@ pub(super) fn changes<'a>(old: &Standings<'a>, new: &Standings<'a>) -> Vec<Chang
         let Spread { low, high, .. } = Spread::of(&logs);
         let scatter = if logs.len() >= 8 { 3.0 * (high - low) } else { 0.0 };
         for change in changes.iter_mut().filter(|change| is_own(change)) {
-            // Even at the near end of its uncertainty, the change must be beyond the noise.
-            let surely = change.ratio.value().ln().abs() - change.ratio.uncertainty().ln();
-            change.is_flagged = surely > scatter.max(LEAST_CHANGE.ln())
-                && change.ratio.verdict() != Verdict::TooNoisy;
+            change.is_flagged = change.ratio.least_log_distance() > scatter.max(LEAST_CHANGE.ln());
         }
     }
     changes
