@@ -118,23 +118,20 @@ impl<'py> Operand<'py> {
     pub(crate) fn value_in(&self, dtype: Dtype) -> PyResult<Value> {
         const OVERFLOW: &CStr = c"overflow encountered in cast of the divisor to single precision";
         let py = self.object.py();
-        let number = match self.object.cast::<PyComplex>() {
-            Ok(number) => Some(number.clone()),
-            Err(_) if self.is_complex() => {
-                let scalar = self.array.as_ref().map_or(&self.object, Bound::as_any);
-                Some(py.get_type::<PyComplex>().call1((scalar,))?.cast_into()?)
-            }
-            Err(_) => None,
+        let scalar = self.array.as_ref().map_or(&self.object, Bound::as_any);
+        let complex = |number: &Bound<'py, PyComplex>| {
+            Value::Complex(Complex64::new(number.real(), number.imag()))
         };
-        let (value, parts) = match number {
-            Some(number) => {
-                let parts = [number.real(), number.imag()];
-                (Value::Complex(Complex64::new(parts[0], parts[1])), parts)
+        let value = match self.object.cast::<PyComplex>() {
+            Ok(number) => complex(number),
+            Err(_) if self.is_complex() => {
+                complex(&py.get_type::<PyComplex>().call1((scalar,))?.cast_into()?)
             }
-            None => {
-                let real = self.array.as_ref().map_or(&self.object, Bound::as_any).extract()?;
-                (Value::Real(real), [real, 0.0])
-            }
+            Err(_) => Value::Real(scalar.extract()?),
+        };
+        let parts = match value {
+            Value::Real(a) => [a, 0.0],
+            Value::Complex(a) => [a.re, a.im],
         };
         if dtype.is_single()
             && parts.iter().any(|&part| part.is_finite() && (part as f32).is_infinite())
