@@ -11,7 +11,7 @@ run cargo clippy --locked -p rscl-native -p rscl-nearest --no-default-features -
 run cargo doc --locked --no-deps
 run cargo doc --locked --no-deps --workspace --all-features
 for feature in "${features[@]}"; do
-    run cargo clippy --locked -p rscl-rs --all-targets --features "$feature" -- -D warnings
+    run cargo clippy --locked -p rscl-rs -p rscl-tests --all-targets --features "rscl-tests/$feature" -- -D warnings
     run cargo doc --locked --no-deps -p rscl-rs --features "$feature"
 done
 
