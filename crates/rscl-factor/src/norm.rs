@@ -1,7 +1,7 @@
 //! The 2-norm, without overflow or underflow, and with an error that does not grow with the length.
 
 use rscl_scal::{Real, Scalar, Strided};
-use rscl_simd::{Cpu, Lanes, Register, Steps, Task, walk};
+use rscl_simd::{Cpu, Kernel, Lanes, Position, Register, Task, walk};
 
 /// An `f64` norm between `2^-PLAIN` and `2^PLAIN` needs no scaling of the parts.
 const PLAIN: i32 = 450;
@@ -113,11 +113,11 @@ impl<R: Real, const CLAMP: bool> Task<&[R]> for Squares<CLAMP> {
     type Output = Self;
 
     #[inline(always)]
-    fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, _: N, parts: &[R]) -> Self {
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, parts: &[R]) -> Self {
         let zeros = [Register::splat(wide, 0.0); 4];
         let mut sums = LaneSums { wide, parts, rest: self, highs: zeros, lows: zeros };
         // With no head, the result does not depend on the alignment.
-        walk::<R, W, _>(&mut sums, 0, parts.len());
+        walk::<R, _, _, _>(&mut sums, (wide, narrow), 0, parts.len());
         sums.total()
     }
 }
@@ -152,13 +152,12 @@ impl<R: Real, W: Lanes, const CLAMP: bool> LaneSums<'_, R, W, CLAMP> {
     }
 }
 
-impl<R: Real, W: Lanes, const CLAMP: bool> Steps for LaneSums<'_, R, W, CLAMP> {
+impl<R: Real, W: Lanes, const CLAMP: bool> Kernel for LaneSums<'_, R, W, CLAMP> {
     const UNROLL: usize = 4;
 
     #[inline(always)]
-    fn wide<const COUNT: usize>(&mut self, at: usize) -> usize {
-        let each = size_of::<W::Bits>() / size_of::<R>();
-        let parts = &self.parts[at..][..COUNT * each];
+    fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
+        let (parts, each) = (at.of(self.parts), at.range().len() / COUNT);
         for index in 0..COUNT {
             let x = Register::load(self.wide, &parts[index * each..][..each]);
             let (high, low) = (self.highs[index], self.lows[index]);
@@ -178,11 +177,6 @@ impl<R: Real, W: Lanes, const CLAMP: bool> Steps for LaneSums<'_, R, W, CLAMP> {
                 (sum, low + error)
             };
         }
-        at + COUNT * each
-    }
-
-    #[inline(always)]
-    fn narrow(&mut self, at: usize, len: usize) {
-        self.rest.add_parts(&self.parts[at..][..len]);
+        at.end()
     }
 }

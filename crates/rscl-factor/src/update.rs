@@ -3,7 +3,7 @@
 //! It uses no fused multiply-add, so it gives the same bits on every instruction set.
 
 use rscl_scal::Scalar;
-use rscl_simd::{Cpu, Lanes, Register, Steps, Task, walk};
+use rscl_simd::{Cpu, Kernel, Lanes, Position, Task, walk};
 
 /// `y ← y − factor·x`. Like BLAS's `?GER`, it skips a zero factor even if `x` has a NaN.
 #[inline(always)]
@@ -46,63 +46,41 @@ impl<T: Scalar> Task<(&[T], &mut [T])> for OuterProduct {
             usize::MAX
         };
         for trailing in trailing.chunks_mut(tile) {
-            walk::<T, W, _>(
-                &mut Rows { wide, narrow, multipliers, trailing, leading_dimension },
-                head,
-                len,
-            );
+            let rows = &mut Rows { multipliers, trailing, leading_dimension };
+            walk::<T, _, _, _>(rows, (wide, narrow), head, len);
         }
     }
 }
 
 /// The update by blocks of rows, whose multipliers stay in registers across the columns.
-struct Rows<'a, T, W, N> {
-    wide: W,
-    narrow: N,
+struct Rows<'a, T> {
     multipliers: &'a [T],
     trailing: &'a mut [T],
     leading_dimension: usize,
 }
 
-impl<T: Scalar, W: Lanes, N: Lanes> Rows<'_, T, W, N> {
-    /// Updates `COUNT` registers of `each` rows from row `at`.
+impl<T: Scalar> Kernel for Rows<'_, T> {
+    const UNROLL: usize = 4;
+
     #[inline(always)]
-    fn block<L: Lanes, const COUNT: usize>(&mut self, lanes: L, at: usize, each: usize) {
-        let mut multipliers = [Register::load::<T>(lanes, &[]); COUNT];
-        for (index, register) in multipliers.iter_mut().enumerate() {
-            *register = Register::load(lanes, &self.multipliers[at + index * each..][..each]);
-        }
+    fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
+        let multipliers = at.load(self.multipliers);
         for column in self.trailing.chunks_mut(self.leading_dimension) {
-            let factor = column[0];
+            let (factor, below) = (column[0], &mut column[1..]);
             if factor.is_zero() {
                 continue;
             }
-            let rows = &mut column[1 + at..][..COUNT * each];
-            for (index, &x) in multipliers.iter().enumerate() {
+            let mut group = at.load(below);
+            for (y, &x) in group.iter_mut().zip(&multipliers) {
                 let product = if T::IS_COMPLEX {
                     x.mul_complex::<false>(factor.to_complex())
                 } else {
                     x.constant(factor.to_complex().re) * x
                 };
-                let y = &mut rows[index * each..][..each];
-                (Register::load(lanes, y) - product).store(y);
+                *y = *y - product;
             }
+            at.store(below, group);
         }
-    }
-}
-
-impl<T: Scalar, W: Lanes, N: Lanes> Steps for Rows<'_, T, W, N> {
-    const UNROLL: usize = 4;
-
-    #[inline(always)]
-    fn wide<const COUNT: usize>(&mut self, at: usize) -> usize {
-        let each = size_of::<W::Bits>() / size_of::<T>();
-        self.block::<W, COUNT>(self.wide, at, each);
-        at + COUNT * each
-    }
-
-    #[inline(always)]
-    fn narrow(&mut self, at: usize, len: usize) {
-        self.block::<N, 1>(self.narrow, at, len);
+        at.end()
     }
 }

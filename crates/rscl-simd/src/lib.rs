@@ -11,13 +11,14 @@
 #[cfg(target_arch = "aarch64")]
 mod aarch64;
 mod dispatch;
+mod elementwise;
 mod fused;
 mod isa;
-mod kernel;
 mod lanes;
 mod operands;
 mod operation;
 mod portable;
+mod position;
 mod register;
 #[cfg(feature = "rayon")]
 mod threads;
@@ -31,6 +32,7 @@ pub use isa::{Isa, UnsupportedIsa};
 pub use lanes::Lanes;
 pub use operands::{Operands, apply, apply_on_this_thread};
 pub use operation::{Attempt, Operation};
+pub use position::Position;
 pub use register::Register;
-pub use walk::{Steps, walk};
+pub use walk::{Kernel, walk};
 pub use window::Window;

@@ -2,7 +2,7 @@
 
 use rscl_scal::{Scalar, Strided};
 
-use crate::kernel::Apply;
+use crate::elementwise::Apply;
 use crate::{Cpu, Operation};
 
 /// A vector to change in place, or one to read with one for the results.

@@ -19,7 +19,7 @@ pub trait Operation<T: Scalar>: Copy + Send + Sync {
     /// Whether the arithmetic is so long that the CPU cannot reach the next loads in time by itself.
     const PREFETCHES: bool = false;
 
-    /// The result for each element of `x`. Lanes with no element hold zero.
+    /// The result for each element of `x`. A lane with no element repeats one, or holds zero.
     fn attempt<L: Lanes>(&self, x: Register<L, T::Real>) -> Attempt<L, T::Real>;
 
     /// The magnitudes that [`attempt`](Self::attempt) is safe for, if not all.

@@ -2,8 +2,9 @@
 
 use core::marker::PhantomData;
 use core::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Sub};
+use core::slice;
 
-use bytemuck::{Zeroable, bytes_of, bytes_of_mut, cast_slice, cast_slice_mut};
+use bytemuck::{Zeroable, bytes_of_mut, cast, cast_slice, cast_slice_mut};
 use rscl_scal::{Complex, Real, Scalar};
 
 use crate::Lanes;
@@ -47,22 +48,42 @@ impl<L: Lanes, R: Real> Register<L, R> {
         Self::new(lanes, bits)
     }
 
-    /// Writes the first lanes to `elements`.
+    /// `element` again and again.
     #[inline(always)]
-    pub fn store<T: Scalar<Real = R>>(self, elements: &mut [T]) {
-        // Copied as bytes, one `f32` is stored by `vextractps`, which costs twice a plain store.
-        if let [part] = cast_slice_mut::<T, R>(elements) {
-            *part = self.as_slice()[0];
-            return;
+    pub fn repeat<T: Scalar<Real = R>>(lanes: L, element: T) -> Self {
+        let mut bits = L::Bits::zeroed();
+        if !T::IS_COMPLEX {
+            bits = lanes.splat(element.to_complex().re);
+        } else if size_of::<T>() == size_of::<f64>() {
+            bits = lanes.splat::<f64>(cast(element));
+        } else {
+            for slot in cast_slice_mut(slice::from_mut(&mut bits)) {
+                *slot = element;
+            }
         }
-        let bytes: &mut [u8] = cast_slice_mut(elements);
-        bytes.copy_from_slice(&bytes_of(&self.bits)[..bytes.len()]);
+        Self::new(lanes, bits)
+    }
+
+    /// Lane `source(k)` of this register in each lane `k`. The compiler makes one shuffle of it.
+    #[inline(always)]
+    fn permuted(self, source: impl Fn(usize) -> usize) -> Self {
+        let mut bits = self.bits;
+        for (k, lane) in cast_slice_mut::<_, R>(slice::from_mut(&mut bits)).iter_mut().enumerate() {
+            *lane = self.as_slice()[source(k)];
+        }
+        self.with(bits)
+    }
+
+    /// Each lane of the first half, twice.
+    #[inline(always)]
+    pub(crate) fn doubled(self) -> Self {
+        self.permuted(|k| k / 2)
     }
 
     /// The lanes.
     #[inline(always)]
     pub fn as_slice(&self) -> &[R] {
-        cast_slice(core::slice::from_ref(&self.bits))
+        cast_slice(slice::from_ref(&self.bits))
     }
 
     /// `self·factor + addend`, rounded once if [`Lanes::FUSED`].

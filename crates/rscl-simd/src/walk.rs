@@ -2,62 +2,75 @@
 
 use core::ops::Range;
 
-use crate::Lanes;
+use crate::{Lanes, Position};
 
-/// What [`walk`] does at each position of a contiguous vector.
-pub trait Steps {
+/// What [`walk`] does at each position. It reads and writes as many streams as it likes there.
+pub trait Kernel {
     /// Registers per iteration of the main loop: 1, 2, 4 or 8.
     const UNROLL: usize;
 
-    /// Handles `COUNT` wide registers from element `at`. Returns where to go on, which may be
-    /// further, up to the end of the vector.
-    fn wide<const COUNT: usize>(&mut self, at: usize) -> usize;
-
-    /// Handles one element or one narrow register from element `at`. `len` is a constant.
-    fn narrow(&mut self, at: usize, len: usize);
+    /// Handles the elements at a position, and returns where to go on: its [`end`](Position::end)
+    /// or, after wide registers, any later element up to the end of the vector.
+    fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize;
 }
 
 /// Visits each of `len` elements of type `T` once, the first `head` of them in narrow registers.
 #[inline(always)]
-pub fn walk<T, W: Lanes, S: Steps>(steps: &mut S, head: usize, len: usize) {
-    let per_register = size_of::<W::Bits>() / size_of::<T>();
-    edge::<T, W, S>(steps, 0..head);
+pub fn walk<T, W: Lanes, N: Lanes, K: Kernel>(
+    kernel: &mut K,
+    (wide, narrow): (W, N),
+    head: usize,
+    len: usize,
+) {
+    edge::<T, W, N, K>(kernel, narrow, 0..head);
     let mut at = head;
     // Eight registers of 64 bytes are slower than four, once the data is in the second cache.
-    if const { S::UNROLL == 8 && size_of::<W::Bits>() < 64 } {
-        while len - at >= 8 * per_register {
-            at = steps.wide::<8>(at);
-        }
+    if const { K::UNROLL == 8 && size_of::<W::Bits>() < 64 } {
+        at = body::<T, W, K, 8>(kernel, wide, at..len);
     }
-    if const { S::UNROLL >= 4 } {
-        while len - at >= 4 * per_register {
-            at = steps.wide::<4>(at);
-        }
+    if const { K::UNROLL >= 4 } {
+        at = body::<T, W, K, 4>(kernel, wide, at..len);
     }
-    if const { S::UNROLL == 2 } {
-        while len - at >= 2 * per_register {
-            at = steps.wide::<2>(at);
-        }
+    if const { K::UNROLL == 2 } {
+        at = body::<T, W, K, 2>(kernel, wide, at..len);
     }
-    while len - at >= per_register {
-        at = steps.wide::<1>(at);
+    at = body::<T, W, K, 1>(kernel, wide, at..len);
+    edge::<T, W, N, K>(kernel, narrow, at..len);
+}
+
+/// Handles groups of `COUNT` registers while they fit, and returns where it stopped.
+#[inline(always)]
+fn body<T, W: Lanes, K: Kernel, const COUNT: usize>(
+    kernel: &mut K,
+    wide: W,
+    Range { start: mut at, end }: Range<usize>,
+) -> usize {
+    let each = size_of::<W::Bits>() / size_of::<T>();
+    while end - at >= COUNT * each {
+        at = kernel.step(Position::<W, COUNT>::new(wide, at, each));
     }
-    edge::<T, W, S>(steps, at..len);
+    at
 }
 
 /// Handles less than one wide register. Masked stores would be shorter, but the next load of the
 /// same elements cannot be forwarded from them.
 #[inline(always)]
-fn edge<T, W: Lanes, S: Steps>(steps: &mut S, Range { start: mut at, end }: Range<usize>) {
-    let per_narrow = 16 / size_of::<T>();
+fn edge<T, W: Lanes, N: Lanes, K: Kernel>(
+    kernel: &mut K,
+    narrow: N,
+    Range { start: mut at, end }: Range<usize>,
+) {
+    let each = size_of::<N::Bits>() / size_of::<T>();
     // The remainder changes nothing, but tells the compiler that these loops are short.
     let end = at + (end - at) % (size_of::<W::Bits>() / size_of::<T>());
-    while end - at >= per_narrow {
-        steps.narrow(at, per_narrow);
-        at += per_narrow;
+    if const { size_of::<T>() < size_of::<N::Bits>() && K::UNROLL > 1 } {
+        while end - at >= each {
+            kernel.step(Position::<N, 1>::new(narrow, at, each));
+            at += each;
+        }
     }
     while at < end {
-        steps.narrow(at, 1);
+        kernel.step(Position::<N, 1>::new(narrow, at, 1));
         at += 1;
     }
 }

@@ -5,13 +5,14 @@
 
 #![allow(unsafe_code)]
 
+use core::ops::Range;
 use core::ptr::NonNull;
 use core::slice;
 use core::sync::atomic::{Ordering, compiler_fence};
 
 use rscl_scal::{Scalar, Strided};
 
-use crate::{Cpu, Lanes, Operation, Register, Steps, Task, walk};
+use crate::{Cpu, Kernel, Lanes, Operation, Position, Register, Task, walk};
 
 /// Below this size, peeling to alignment costs more than the split cache lines that it avoids.
 const PEEL_FROM_BYTES: usize = 512;
@@ -25,7 +26,7 @@ impl<T: Scalar, O: Operation<T>> Task<&mut [T]> for Apply<O> {
     #[inline(always)]
     fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, x: &mut [T]) {
         let (len, target) = (x.len(), NonNull::from(x).cast());
-        Contiguous { cpu, wide, narrow, operation: self.0, source: target, target, len }.run();
+        Contiguous { cpu, operation: self.0, source: target, target, len }.run(wide, narrow);
     }
 }
 
@@ -36,7 +37,7 @@ impl<T: Scalar, O: Operation<T>> Task<(&[T], &mut [T])> for Apply<O> {
     fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, (x, y): (&[T], &mut [T])) {
         let len = x.len().min(y.len());
         let (source, target) = (NonNull::from(x).cast(), NonNull::from(y).cast());
-        Contiguous { cpu, wide, narrow, operation: self.0, source, target, len }.run();
+        Contiguous { cpu, operation: self.0, source, target, len }.run(wide, narrow);
     }
 }
 
@@ -91,75 +92,52 @@ fn transform<T: Scalar, O: Operation<T>, L: Lanes, const COUNT: usize>(
 
 /// `len` elements are borrowed at `source` to read and at `target` to write. The two are the same
 /// elements or share none.
-struct Contiguous<T, O, W, N> {
+struct Contiguous<T, O> {
     cpu: Cpu,
-    wide: W,
-    narrow: N,
     operation: O,
     source: NonNull<T>,
     target: NonNull<T>,
     len: usize,
 }
 
-impl<T: Scalar, O: Operation<T>, W: Lanes, N: Lanes> Contiguous<T, O, W, N> {
+impl<T: Scalar, O: Operation<T>> Contiguous<T, O> {
     #[inline(always)]
-    fn run(mut self) {
+    fn run<W: Lanes, N: Lanes>(mut self, wide: W, narrow: N) {
         let len = self.len;
         let to_alignment = self.target.addr().get().wrapping_neg() % size_of::<W::Bits>();
         let peels = len * size_of::<T>() >= PEEL_FROM_BYTES;
-        walk::<T, W, _>(&mut self, if peels { to_alignment / size_of::<T>() } else { 0 }, len);
+        let head = if peels { to_alignment / size_of::<T>() } else { 0 };
+        walk::<T, _, _, _>(&mut self, (wide, narrow), head, len);
     }
 
+    /// Handles the elements at a position, unless they are declined. All are loaded before any is
+    /// stored, which is faster than one after another.
     #[inline(always)]
-    fn load<L: Lanes, const COUNT: usize>(
-        &self,
-        lanes: L,
-        at: usize,
-        each: usize,
-    ) -> [Register<L, T::Real>; COUNT] {
-        let mut group = [Register::load::<T>(lanes, &[]); COUNT];
-        for (index, register) in group.iter_mut().enumerate() {
-            // SAFETY: `walk` asks only for elements below `len`, and for a register of them at most.
-            unsafe {
-                let source = self.source.add(at + index * each).as_ptr().cast::<u8>();
-                source
-                    .copy_to_nonoverlapping((&raw mut register.bits).cast(), each * size_of::<T>());
+    fn group<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> bool {
+        // SAFETY: `walk` hands out only elements below `len`.
+        unsafe {
+            let start = at.range().start;
+            let source = self.source.add(start).as_ptr();
+            if self.operation.window().is_some() {
+                if !admits(&self.operation, &at.load_from(source)) {
+                    return false;
+                }
+                // Loading again costs less than the registers and shuffles that keeping the group
+                // takes, and no arithmetic can move before the test.
+                compiler_fence(Ordering::SeqCst);
             }
-        }
-        group
-    }
-
-    /// Handles `COUNT` registers of `each` elements from `at`, unless they are declined. All are
-    /// loaded before any is stored, which is faster than one after another.
-    #[inline(always)]
-    fn group<L: Lanes, const COUNT: usize>(&mut self, lanes: L, at: usize, each: usize) -> bool {
-        if self.operation.window().is_some() {
-            if !admits(&self.operation, &self.load::<L, COUNT>(lanes, at, each)) {
-                return false;
+            let mut group = at.load_from(source);
+            let is_settled = transform(&self.operation, &mut group);
+            if is_settled {
+                at.store_to(self.target.add(start).as_ptr(), group);
             }
-            // Loading again costs less than the registers and shuffles that keeping the group takes.
-            compiler_fence(Ordering::SeqCst);
+            is_settled
         }
-        let mut group = self.load::<L, COUNT>(lanes, at, each);
-        if !transform(&self.operation, &mut group) {
-            return false;
-        }
-        for (index, register) in group.iter().enumerate() {
-            // SAFETY: as for the loads.
-            unsafe {
-                let target = self.target.add(at + index * each).as_ptr().cast::<u8>();
-                target.copy_from_nonoverlapping(
-                    (&raw const register.bits).cast(),
-                    each * size_of::<T>(),
-                );
-            }
-        }
-        true
     }
 
     #[inline(always)]
     fn decline(&mut self, at: usize, len: usize) {
-        // SAFETY: both callers keep `at + len` within the vectors.
+        // SAFETY: `step` keeps `at + len` within the vectors.
         let declined = unsafe {
             if self.source != self.target {
                 self.target.add(at).copy_from(self.source.add(at), len);
@@ -170,44 +148,37 @@ impl<T: Scalar, O: Operation<T>, W: Lanes, N: Lanes> Contiguous<T, O, W, N> {
     }
 }
 
-impl<T: Scalar, O: Operation<T>, W: Lanes, N: Lanes> Steps for Contiguous<T, O, W, N> {
+impl<T: Scalar, O: Operation<T>> Kernel for Contiguous<T, O> {
     const UNROLL: usize = O::UNROLL;
 
     #[inline(always)]
-    fn wide<const COUNT: usize>(&mut self, at: usize) -> usize {
-        let each = size_of::<W::Bits>() / size_of::<T>();
-        if COUNT > 1 && size_of::<W::Bits>() == 64 && self.operation.window().is_none() {
+    fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
+        if const { COUNT > 1 && size_of::<L::Bits>() == 64 } && self.operation.window().is_none() {
             // Whole cache lines go 5% faster one at a time, once the data is in the second cache.
-            for at in (0..COUNT).map(|index| at + index * each) {
-                if !self.group::<W, 1>(self.wide, at, each) {
-                    self.decline(at, each);
-                }
+            for index in 0..COUNT {
+                self.step(at.nth(index));
             }
-            return at + COUNT * each;
+            return at.end();
         }
+        let Range { start, end } = at.range();
         #[cfg(target_arch = "x86_64")]
         if O::PREFETCHES {
-            for line in 0..COUNT * size_of::<W::Bits>() / 64 {
-                let ahead = at * size_of::<T>() + 64 * line + 2048;
+            for line in 0..COUNT * size_of::<L::Bits>() / 64 {
+                let ahead = start * size_of::<T>() + 64 * line + 2048;
                 crate::x86::prefetch(self.source.as_ptr().wrapping_byte_add(ahead));
                 if self.source != self.target {
                     crate::x86::prefetch(self.target.as_ptr().wrapping_byte_add(ahead));
                 }
             }
         }
-        if self.group::<W, COUNT>(self.wide, at, each) {
-            return at + COUNT * each;
+        if self.group(at) {
+            return end;
         }
-        let len = (O::FALLBACK_BYTES / size_of::<T>()).max(COUNT * each).min(self.len - at);
-        self.decline(at, len);
-        at + len
-    }
-
-    #[inline(always)]
-    fn narrow(&mut self, at: usize, len: usize) {
-        if !self.group::<N, 1>(self.narrow, at, len) {
-            self.decline(at, len);
-        }
+        // Only a group may hand over more than itself: the edges go on from their own end.
+        let least = if COUNT > 1 { O::FALLBACK_BYTES / size_of::<T>() } else { 0 };
+        let len = least.max(end - start).min(self.len - start);
+        self.decline(start, len);
+        start + len
     }
 }
 
@@ -241,9 +212,10 @@ fn single<T: Scalar, N: Lanes>(
     element: &mut T,
 ) {
     let element = slice::from_mut(element);
-    let mut group = [Register::load(narrow, element)];
+    let at = Position::<N, 1>::new(narrow, 0, 1);
+    let mut group = at.load(element);
     if admits(operation, &group) && transform(operation, &mut group) {
-        group[0].store(element);
+        at.store(element, group);
     } else {
         operation.fallback(cpu, element.into());
     }

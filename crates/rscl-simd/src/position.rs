@@ -1,0 +1,165 @@
+//! A place in a vector, and the moves between a stream and the registers there.
+//!
+//! A lone element does not fill a narrow register. The spare lanes repeat it, so they raise no flag
+//! that it does not. The compiler knows nothing of flags, and would compute on whatever is at hand
+//! in lanes that are not stored, so such a register is [pinned](pin) on its way in and out.
+
+#![allow(unsafe_code)]
+
+use core::ops::Range;
+use core::slice;
+
+use bytemuck::{Pod, cast_slice_mut};
+use rscl_scal::{Real, Scalar};
+
+use crate::{Lanes, Register};
+
+/// `COUNT` registers of consecutive elements: full ones, or a narrow one with a lone element.
+#[derive(Clone, Copy)]
+pub struct Position<L, const COUNT: usize> {
+    lanes: L,
+    start: usize,
+    each: usize,
+}
+
+impl<L: Lanes, const COUNT: usize> Position<L, COUNT> {
+    /// `each`, the elements in one register, is a constant.
+    #[inline(always)]
+    pub(crate) fn new(lanes: L, start: usize, each: usize) -> Self {
+        Self { lanes, start, each }
+    }
+
+    /// The instructions for its registers.
+    #[inline(always)]
+    pub fn lanes(self) -> L {
+        self.lanes
+    }
+
+    /// The index after its last element.
+    #[inline(always)]
+    pub fn end(self) -> usize {
+        self.start + COUNT * self.each
+    }
+
+    /// The indices of its elements.
+    #[inline(always)]
+    pub fn range(self) -> Range<usize> {
+        self.start..self.end()
+    }
+
+    /// The position of one of its registers.
+    #[inline(always)]
+    pub fn nth(self, register: usize) -> Position<L, 1> {
+        Position::new(self.lanes, self.start + register * self.each, self.each)
+    }
+
+    /// Its elements of `stream`.
+    #[inline(always)]
+    pub fn of<T>(self, stream: &[T]) -> &[T] {
+        &stream[self.start..][..COUNT * self.each]
+    }
+
+    /// Reads its elements of `stream`.
+    #[inline(always)]
+    pub fn load<T: Scalar>(self, stream: &[T]) -> [Register<L, T::Real>; COUNT] {
+        // SAFETY: the slice is these elements.
+        unsafe { self.load_from(self.of(stream).as_ptr()) }
+    }
+
+    /// Writes its elements of `stream`.
+    #[inline(always)]
+    pub fn store<T: Scalar>(self, stream: &mut [T], group: [Register<L, T::Real>; COUNT]) {
+        // SAFETY: the slice is these elements.
+        unsafe { self.store_to(stream[self.start..][..COUNT * self.each].as_mut_ptr(), group) }
+    }
+
+    /// # Safety
+    ///
+    /// As many elements as it has can be read from `first`.
+    #[inline(always)]
+    pub(crate) unsafe fn load_from<T: Scalar>(
+        self,
+        first: *const T,
+    ) -> [Register<L, T::Real>; COUNT] {
+        let mut group = [Register::load::<T>(self.lanes, &[]); COUNT];
+        for (index, register) in group.iter_mut().enumerate() {
+            // SAFETY: the caller's promise.
+            unsafe {
+                let source = first.add(index * self.each);
+                register.bits = if self.is_full::<T>() {
+                    source.cast::<L::Bits>().read_unaligned()
+                } else {
+                    pin(Register::repeat(self.lanes, *source).bits)
+                };
+            }
+        }
+        group
+    }
+
+    /// # Safety
+    ///
+    /// As many elements as it has can be written from `first`.
+    #[inline(always)]
+    pub(crate) unsafe fn store_to<T: Scalar>(
+        self,
+        first: *mut T,
+        group: [Register<L, T::Real>; COUNT],
+    ) {
+        for (index, register) in group.iter().enumerate() {
+            // SAFETY: the caller's promise.
+            unsafe {
+                let target = first.add(index * self.each);
+                if self.is_full::<T>() {
+                    target.cast::<L::Bits>().write_unaligned(register.bits);
+                } else {
+                    *target = cast_slice_mut(slice::from_mut(&mut pin(register.bits)))[0];
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn is_full<T>(self) -> bool {
+        self.each * size_of::<T>() == size_of::<L::Bits>()
+    }
+}
+
+impl<L: Lanes> Position<L, 1> {
+    /// Reads a stream of real numbers that goes with a complex one: each fills two lanes.
+    #[inline(always)]
+    pub fn load_doubled<R: Real>(self, stream: &[R]) -> Register<L, R> {
+        let reals = self.of(stream);
+        if self.is_full::<[R; 2]>() {
+            Register::load(self.lanes, reals).doubled()
+        } else {
+            Register::new(self.lanes, pin(self.lanes.splat(reals[0])))
+        }
+    }
+}
+
+/// `bits`, which the compiler must have whole, and about which it then knows nothing.
+#[inline(always)]
+fn pin<Bits: Pod>(bits: Bits) -> Bits {
+    #[cfg(any(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        all(target_arch = "aarch64", target_feature = "neon")
+    ))]
+    if size_of::<Bits>() == 16 {
+        use core::arch::asm;
+        use core::mem::transmute_copy;
+
+        // SAFETY: the casts are between plain data of one size, and there is no instruction.
+        unsafe {
+            #[cfg(target_arch = "x86_64")]
+            let mut register: core::arch::x86_64::__m128 = transmute_copy(&bits);
+            #[cfg(target_arch = "x86_64")]
+            asm!("/* {} */", inout(xmm_reg) register, options(pure, nomem, nostack, preserves_flags));
+            #[cfg(target_arch = "aarch64")]
+            let mut register: core::arch::aarch64::float32x4_t = transmute_copy(&bits);
+            #[cfg(target_arch = "aarch64")]
+            asm!("/* {:v} */", inout(vreg) register, options(pure, nomem, nostack, preserves_flags));
+            return transmute_copy(&register);
+        }
+    }
+    core::hint::black_box(bits)
+}
