@@ -7,10 +7,12 @@ mod backends;
 pub mod cases;
 pub mod exact;
 pub mod mock;
+mod scale;
 
 pub use backends::backends;
 #[cfg(feature = "dynamic")]
 pub use backends::load;
+pub use scale::{scaled, thinned};
 
 /// Compiles and runs every Rust snippet of the manual.
 #[cfg(all(

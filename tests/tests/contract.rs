@@ -9,7 +9,7 @@ use rscl_oracle::contract::Expected;
 use rscl_oracle::exact::{narrow, widen};
 use rscl_oracle::families::{Family, Sample};
 use rscl_oracle::{PerRoutine, Routine};
-use rscl_tests::{backends, cases};
+use rscl_tests::{backends, cases, scaled};
 
 fn assert_contract<A: Scalar, T: Scalar>(
     backend: &dyn Scal,
@@ -29,7 +29,7 @@ impl PerRoutine for OnFamily {
 
     fn run<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(self) {
         let backends = backends();
-        for (index, sample) in self.0.samples::<A, T>(1, 10_000).into_iter().enumerate() {
+        for (index, sample) in self.0.samples::<A, T>(1, scaled(10_000)).into_iter().enumerate() {
             let expected = Expected::new(widen(sample.x), widen(sample.a));
             for backend in &backends {
                 let y = sample.divide_in_vector(index, |a, x| Plan::new(a).apply(&**backend, x));
@@ -123,7 +123,7 @@ fn threads_can_share_a_backend() {
                     // Dividing by 1 + i and by (1 − i)/2 is exact here, and cancels.
                     let start = vec![Complex::new(f64::from(k), 2.0); 5000];
                     let mut x = start.clone();
-                    for _ in 0..100 {
+                    for _ in 0..scaled(100) {
                         Plan::new(Complex::new(1.0, 1.0)).apply(backend, &mut x);
                         assert_eq!(x[4999], Complex::new(f64::from(k + 2), f64::from(2 - k)) / 2.0);
                         Plan::new(Complex::new(0.5, -0.5)).apply(backend, &mut x);

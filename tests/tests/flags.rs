@@ -5,16 +5,15 @@
 
 use std::hint::black_box;
 
-use rscl::factor::{Shape, getf2, larfg, nearest};
+use rscl::factor::{Shape, Status, getf2, larfg, nearest};
 use rscl::nearest::Divisor;
-use rscl::{Algorithm, Isa, Native, Plan, Real, Scalar, Scales};
+use rscl::{Algorithm, Complex, Isa, Native, Plan, Real, Scalar, Scales, Strided};
 use rscl_oracle::contract::Expected;
-use rscl_oracle::exact::widen;
+use rscl_oracle::exact::{narrow, widen};
 use rscl_oracle::families::{Family, Sample};
 use rscl_oracle::nearest::Nearest;
 use rscl_oracle::{PerRoutine, Random, Routine};
-// Links the provider of the feature `blas`.
-use rscl_tests as _;
+use rscl_tests::scaled;
 
 /// Invalid, divide-by-zero and overflow.
 const TRAPPED: i32 = if cfg!(target_arch = "x86_64") { 0b1101 } else { 0b111 };
@@ -45,7 +44,8 @@ impl PerRoutine for Divisions {
     type Output = ();
 
     fn run<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(self) {
-        for sample in Family::ALL.into_iter().flat_map(|family| family.samples::<A, T>(17, 500)) {
+        let samples = |family: Family| family.samples::<A, T>(17, scaled(500));
+        for sample in Family::ALL.into_iter().flat_map(samples) {
             let Sample { x, a } = sample;
             let in_range = Expected::<T::Real>::new(widen(x), widen(a)).finite_quotient().is_some();
             let is_finite = widen(a).is_finite()
@@ -68,6 +68,35 @@ fn divisions_raise_none() {
     Routine::ALL.into_iter().for_each(|routine| routine.run(Divisions));
 }
 
+/// The spare lanes of a tail are where a compiler could compute `0/0`.
+struct EveryLength;
+
+impl PerRoutine for EveryLength {
+    type Output = ();
+
+    fn run<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(self) {
+        let (a, x) = (narrow::<A>(Complex::new(3.0, 0.7)), narrow::<T>(Complex::new(1.5, -1.1)));
+        for (isa, len) in Isa::available().flat_map(|isa| (1..=140).map(move |len| (isa, len))) {
+            let (native, divisor) = (Native::with_isa(isa).unwrap(), Divisor::with_isa(a, isa));
+            let raised = raises_a_flag((a, vec![x; 3 * len], vec![x; len]), |(a, x, y)| {
+                let (plan, divisor) = (Plan::new(*a), divisor.unwrap());
+                plan.apply_into(&native, &x[..len], y).unwrap();
+                divisor.apply_into(&x[..len], y).unwrap();
+                for stride in 1..=3 {
+                    plan.apply_strided(&native, Strided::new(x, len, stride).unwrap());
+                    divisor.apply_strided(Strided::new(x, len, stride).unwrap());
+                }
+            });
+            assert!(!raised, "{isa}, length {len}");
+        }
+    }
+}
+
+#[test]
+fn no_length_or_stride_raises_one() {
+    Routine::ALL.into_iter().for_each(|routine| routine.run(EveryLength));
+}
+
 struct Factorisations;
 
 impl PerRoutine for Factorisations {
@@ -77,28 +106,29 @@ impl PerRoutine for Factorisations {
         let (max, native) = (T::Real::MAX_EXPONENT, Native::new());
         let least = 2 - max - T::Real::PRECISION;
         let mut random = Random::new(18);
-        for exponents in [least..=least + 9, -max - 3..=3 - max, least..=max - 6, max - 8..=max - 6]
-        {
-            let data = random.vector::<T>(45, exponents);
+        let scales =
+            [-2..=2, least..=least + 9, -max - 3..=3 - max, least..=max - 6, max - 8..=max - 6];
+        for (exponents, rows) in scales.iter().flat_map(|scale| (3..=45).map(move |n| (scale, n))) {
+            let data = random.vector::<T>(3 * rows, exponents.clone());
             // A single column has no update to overflow, however large it is.
             for (shape, a) in [
-                (Shape::new(15, 3), data.clone()),
-                (Shape::new(45, 1), random.vector(45, max..=max)),
+                (Shape::new(rows, 3), data.clone()),
+                (Shape::new(rows, 1), random.vector(rows, max..=max)),
             ] {
-                assert!(!raises_a_flag(a, |a| {
-                    let _ = getf2(&native, Algorithm::Default, shape, &mut a.clone(), &mut [0; 3]);
-                    let _ = nearest::getf2(shape, a, &mut [0; 3]);
-                }));
+                let raised = raises_a_flag([a.clone(), a], |[a, b]| {
+                    let default = getf2(&native, Algorithm::Default, shape, a, &mut [0; 3]);
+                    let nearest = nearest::getf2(shape, b, &mut [0; 3]);
+                    assert_eq!([default, nearest], [Ok(Status::Regular); 2]);
+                    assert!(a.iter().chain(&*b).all(|&factor| widen(factor).is_finite()));
+                });
+                assert!(!raised, "LU, {shape:?}, exponents {exponents:?}");
             }
-            assert!(!raises_a_flag(data, |x| {
-                let _ = black_box(larfg(
-                    &native,
-                    Algorithm::Default,
-                    x[0],
-                    x.clone().as_mut_slice().into(),
-                ));
-                black_box(rscl::factor::normalize(&native, x.as_mut_slice().into()));
-            }));
+            let raised = raises_a_flag([(); 3].map(|()| data[..rows].to_vec()), |[x, y, z]| {
+                let _ = black_box(larfg(&native, Algorithm::Default, x[0], (&mut x[1..]).into()));
+                let _ = black_box(nearest::larfg(y[0], (&mut y[1..]).into()));
+                black_box(rscl::factor::normalize(&native, z.as_mut_slice().into()));
+            });
+            assert!(!raised, "{rows} elements, exponents {exponents:?}");
         }
     }
 }

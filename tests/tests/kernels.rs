@@ -1,9 +1,11 @@
 //! The native kernel on each instruction set, at every length, alignment and several strides.
 
-use rscl::{Complex, Factor, Isa, Native, Real, Scalar, Scales, Strided};
+use rscl::nearest::Divisor;
+use rscl::{Complex, Factor, Isa, Native, Plan, Real, Scalar, Scales, Strided};
 use rscl_oracle::Random;
 use rscl_oracle::exact::{narrow, widen};
 use rscl_oracle::{PerRoutine, Routine};
+use rscl_tests::thinned;
 
 const REGISTER_BYTES: usize = 64;
 
@@ -43,9 +45,8 @@ impl PerRoutine for EveryLayout {
 
         for (len, stride) in lengths.flat_map(|len| [1, 2, 3, 4, 17].map(|stride| (len, stride))) {
             // Offsets count parts, so a complex vector also starts between two element boundaries.
-            for (start, twice) in
-                (guard..2 * guard).flat_map(|start| [(start, false), (start, true)])
-            {
+            let starts = thinned(0..guard).map(|offset| guard + (offset + len) % guard);
+            for (start, twice) in starts.flat_map(|start| [(start, false), (start, true)]) {
                 let span = start..start + len * stride * parts;
                 let end = span.end + guard;
                 let mut expected = original[..end].to_vec();
@@ -94,6 +95,28 @@ fn a_vector_that_ends_with_its_allocation_is_not_overrun() {
         Factor::Complex(Complex::new(0.0, 0.5)).scal(&Native::with_isa(isa).unwrap(), vector);
         assert!(x.iter().step_by(stride).all(|&y| widen(y) == Complex::new(-2.0, 1.0)));
     }
+}
+
+struct ExactAllocations;
+
+impl PerRoutine for ExactAllocations {
+    type Output = ();
+
+    fn run<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(self) {
+        let [x, quotient] = [6.0, 3.0].map(|part| narrow::<T>(Complex::new(part, part)));
+        let a = narrow::<A>(2.0.into());
+        for (isa, len) in Isa::available().flat_map(|isa| (1..=140).map(move |len| (isa, len))) {
+            let (x, mut y) = (vec![x; len], [(); 2].map(|()| vec![T::zero(); len]));
+            Plan::new(a).apply_into(&Native::with_isa(isa).unwrap(), &x, &mut y[0]).unwrap();
+            Divisor::with_isa(a, isa).unwrap().apply_into(&x, &mut y[1]).unwrap();
+            assert!(y.iter().flatten().all(|&y| y == quotient), "{isa}: length {len}");
+        }
+    }
+}
+
+#[test]
+fn nor_is_either_vector_of_a_division_into_another() {
+    Routine::ALL.into_iter().for_each(|routine| routine.run(ExactAllocations));
 }
 
 #[test]

@@ -9,7 +9,7 @@ use rscl_oracle::families::{Family, Sample};
 use rscl_oracle::hard::Hard;
 use rscl_oracle::nearest::Nearest;
 use rscl_oracle::{PerRoutine, Random, Routine};
-use rscl_tests::cases;
+use rscl_tests::{cases, scaled};
 
 #[track_caller]
 fn assert_nearest<A: Scalar, T: Scalar>(isa: Isa, sample: Sample<A, T>, required: Nearest, y: T) {
@@ -40,11 +40,13 @@ impl PerRoutine for EveryFamily {
     type Output = ();
 
     fn run<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(self) {
-        for sample in Family::ALL.into_iter().flat_map(|family| family.samples::<A, T>(8, 2000)) {
+        for sample in
+            Family::ALL.into_iter().flat_map(|family| family.samples::<A, T>(8, scaled(2000)))
+        {
             assert_sample(sample, Nearest::of(sample.x, sample.a));
         }
         let mut random = Random::new(9);
-        for kind in Hard::ALL.repeat(100) {
+        for kind in Hard::ALL.repeat(scaled(100)) {
             let (a, elements) = kind.draw::<A, T>(&mut random, 20);
             elements.into_iter().for_each(|x| assert_sample(Sample { x, a }, Nearest::of(x, a)));
         }

@@ -6,9 +6,8 @@ use std::cell::Cell;
 use rscl::{Complex, Complex32, Complex64, Factor, LayoutError, Plan, Real, Strided};
 use rscl_oracle::exact::{Quotient, widen};
 use rscl_oracle::families::Family;
+use rscl_tests::scaled;
 use rscl_timing::workloads;
-// Links the provider of the feature `blas`.
-use rscl_tests as _;
 
 #[test]
 fn a_plan_prints_what_it_will_do() {
@@ -22,7 +21,7 @@ fn factors_are_accurate<R: Real>() {
     for family in
         [Family::Ordinary, Family::Uniform, Family::Huge, Family::Subnormal, Family::Lopsided]
     {
-        for sample in family.samples::<Complex<R>, Complex<R>>(3, 20_000) {
+        for sample in family.samples::<Complex<R>, Complex<R>>(3, scaled(20_000)) {
             let a = widen(sample.a);
             let factors: Vec<_> = Plan::new(sample.a).factors().collect();
             let power = factors.get(1).map_or(1.0, |second| second.value().re.widen());

@@ -8,6 +8,7 @@ use rscl_oracle::Random;
 use rscl_oracle::exact::widen;
 use rscl_oracle::hard::Hard;
 use rscl_oracle::nearest::Nearest;
+use rscl_tests::scaled;
 
 type MpcDivide = unsafe extern "C" fn(i32, i32, &Complex64, *mut Complex64, usize);
 
@@ -47,8 +48,8 @@ fn a_hundred_million_quotients_equal_those_of_gnu_mpc() {
     unsafe {
         let library = libloading::Library::new(&path).unwrap();
         let mpc = *library.get::<MpcDivide>("divide").unwrap();
-        agrees_with_mpc::<f64>(mpc, 70_000_000);
-        agrees_with_mpc::<f32>(mpc, 30_000_000);
+        agrees_with_mpc::<f64>(mpc, scaled(70_000_000));
+        agrees_with_mpc::<f32>(mpc, scaled(30_000_000));
     }
 }
 
