@@ -1,9 +1,19 @@
 //! The conformance check must reject the ways in which real libraries go wrong.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use rscl::{Complex32, Complex64, Native, Scal, Strided, conformance};
 
-/// The native backend with a faulty `zdscal`.
-struct Faulty(fn(f64, Strided<'_, Complex64>));
+/// The native backend with a `zdscal` and a `dscal_into` that may be faulty.
+struct Faulty {
+    zdscal: fn(f64, Strided<'_, Complex64>),
+    dscal_into: fn(f64, &[f64], &mut [f64]),
+}
+
+const SOUND: Faulty = Faulty {
+    zdscal: |alpha, x| Native::new().zdscal(alpha, x),
+    dscal_into: |alpha, x, y| Native::new().dscal_into(alpha, x, y),
+};
 
 impl Scal for Faulty {
     fn sscal(&self, alpha: f32, x: Strided<'_, f32>) {
@@ -22,22 +32,52 @@ impl Scal for Faulty {
         Native::new().csscal(alpha, x);
     }
     fn zdscal(&self, alpha: f64, x: Strided<'_, Complex64>) {
-        self.0(alpha, x);
+        (self.zdscal)(alpha, x);
+    }
+    fn dscal_into(&self, alpha: f64, x: &[f64], y: &mut [f64]) {
+        (self.dscal_into)(alpha, x, y);
     }
 }
 
 #[test]
 fn faults_are_found_and_named() {
-    let erases_nan = Faulty(|alpha, mut x| {
+    let erases_nan: fn(f64, Strided<'_, Complex64>) = |alpha, mut x| {
         x.iter_mut().for_each(|x| *x = if alpha == 0.0 { Complex64::ZERO } else { *x * alpha })
-    });
-    let mixes_parts = Faulty(|alpha, x| Native::new().zscal(alpha.into(), x));
-    let skips_the_tail = Faulty(|alpha, x| Native::new().zdscal(alpha, x.split_at(64).0));
-    let flushes =
-        Faulty(|alpha, x| Native::new().zdscal(if alpha.is_subnormal() { 0.0 } else { alpha }, x));
-    for backend in [erases_nan, mixes_parts, skips_the_tail, flushes] {
-        let violation = conformance::check(&backend).unwrap_err();
+    };
+    for zdscal in [
+        erases_nan,
+        // It mixes the parts, skips the tail, or flushes the factor.
+        |alpha, x| Native::new().zscal(alpha.into(), x),
+        |alpha, x| Native::new().zdscal(alpha, x.split_at(64).0),
+        |alpha, x| Native::new().zdscal(if alpha.is_subnormal() { 0.0 } else { alpha }, x),
+    ] {
+        let violation = conformance::check(&Faulty { zdscal, ..SOUND }).unwrap_err();
         assert!(violation.to_string().starts_with("zdscal: each part"), "{violation}");
     }
-    conformance::check(&Faulty(|alpha, x| Native::new().zdscal(alpha, x))).unwrap();
+    conformance::check(&SOUND).unwrap();
+}
+
+#[test]
+fn a_faulty_product_into_another_vector_is_found() {
+    let reads_the_target: fn(f64, &[f64], &mut [f64]) =
+        |alpha, _, y| Native::new().dscal(alpha, y.into());
+    let skips_the_tail: fn(f64, &[f64], &mut [f64]) =
+        |alpha, x, y| y.iter_mut().zip(x).take(64).for_each(|(y, x)| *y = alpha * x);
+    for dscal_into in [reads_the_target, skips_the_tail] {
+        let violation = conformance::check(&Faulty { dscal_into, ..SOUND }).unwrap_err();
+        assert_eq!(violation.routine, "dscal_into");
+    }
+}
+
+#[test]
+fn unequal_lengths_panic_before_anything_is_written() {
+    // The mock has the provided `sscal_into`, which works through 2048 elements at a time.
+    for backend in [&Native::new() as &dyn Scal, &SOUND] {
+        for len in [4999, 5001] {
+            let mut y = vec![7.0; len];
+            let call = AssertUnwindSafe(|| backend.sscal_into(2.0, &[1.0; 5000], &mut y));
+            let message = catch_unwind(call).unwrap_err().downcast::<String>().unwrap();
+            assert!(message.contains("5000") && y == vec![7.0; len], "{message}");
+        }
+    }
 }

@@ -1,6 +1,8 @@
 //! The `Scal` implementation.
 
-use rscl_scal::{Complex, Complex32, Complex64, Factor, Identity, Real, Scal, Scalar, Strided};
+use rscl_scal::{
+    Complex, Complex32, Complex64, Factor, Identity, LengthMismatch, Real, Scal, Scalar, Strided,
+};
 use rscl_simd::{Cpu, Isa, Operands, Operation, UnsupportedIsa};
 
 use crate::products::{ByComplex, ByReal, Twice};
@@ -40,6 +42,12 @@ impl Native {
     #[inline(always)]
     fn run<T: Scalar>(self, operation: impl Operation<T>, x: impl Operands<T>) {
         rscl_simd::apply(self.cpu, operation, x);
+    }
+
+    #[inline(always)]
+    fn run_into<T: Scalar>(self, operation: impl Operation<T>, x: &[T], y: &mut [T]) {
+        LengthMismatch::assert(x, y);
+        self.run(operation, (x, y));
     }
 
     #[inline(always)]
@@ -109,19 +117,19 @@ impl Scal for Native {
     }
 
     fn sscal_into(&self, alpha: f32, x: &[f32], y: &mut [f32]) {
-        self.run(ByReal(alpha), (x, y));
+        self.run_into(ByReal(alpha), x, y);
     }
 
     fn dscal_into(&self, alpha: f64, x: &[f64], y: &mut [f64]) {
-        self.run(ByReal(alpha), (x, y));
+        self.run_into(ByReal(alpha), x, y);
     }
 
     fn cscal_into(&self, alpha: Complex32, x: &[Complex32], y: &mut [Complex32]) {
-        self.run(ByComplex(alpha), (x, y));
+        self.run_into(ByComplex(alpha), x, y);
     }
 
     fn zscal_into(&self, alpha: Complex64, x: &[Complex64], y: &mut [Complex64]) {
-        self.run(ByComplex(alpha), (x, y));
+        self.run_into(ByComplex(alpha), x, y);
     }
 
     fn identity(&self) -> Identity<'_> {

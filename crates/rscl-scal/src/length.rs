@@ -20,6 +20,16 @@ impl LengthMismatch {
         let (source, target) = (source.len(), target.len());
         if source == target { Ok(()) } else { Err(Self { source, target }) }
     }
+
+    /// Panics with the error, for a routine that cannot return one.
+    #[doc(hidden)]
+    #[inline]
+    #[track_caller]
+    pub fn assert<T>(source: &[T], target: &[T]) {
+        if let Err(error) = Self::check(source, target) {
+            panic!("{error}");
+        }
+    }
 }
 
 impl fmt::Display for LengthMismatch {

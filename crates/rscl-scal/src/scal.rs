@@ -3,7 +3,7 @@
 use num_complex::{Complex32, Complex64};
 
 use crate::strided::cache_block_pairs;
-use crate::{Factor, Identity, Scalar, Strided};
+use crate::{Factor, Identity, LengthMismatch, Scalar, Strided};
 
 /// BLAS's six SCAL routines, `x ← alpha·x`. Usable statically and as `dyn Scal`.
 ///
@@ -69,6 +69,11 @@ pub trait Scal {
     ///
     /// The provided method copies and scales one cache-sized block after another. A backend
     /// overrides it to fuse the two.
+    ///
+    /// # Panics
+    ///
+    /// If the lengths differ, before anything is written. A plan checks them first, and returns an
+    /// error instead.
     fn sscal_into(&self, alpha: f32, x: &[f32], y: &mut [f32]) {
         into_by_block(self, Factor::Real(alpha), x, y);
     }
@@ -112,6 +117,7 @@ fn into_by_block<T: Scalar, B: Scal + ?Sized>(
     x: &[T],
     y: &mut [T],
 ) {
+    LengthMismatch::assert(x, y);
     for (x, y) in cache_block_pairs(x, y) {
         y.copy_from_slice(x);
         alpha.scal(backend, y.into());

@@ -18,8 +18,9 @@ const MAX_LEN: usize = 71;
 const MAX_STRIDE: usize = 3;
 const GUARDS: usize = 4;
 
-/// Runs every routine of `backend` on ordinary, zero, subnormal, huge, infinite and NaN factors
-/// and elements, at several lengths and strides, with guards around and between the elements.
+/// Runs every routine of `backend`, the provided ones too, on ordinary, zero, subnormal, huge,
+/// infinite and NaN factors and elements, at several lengths and strides, with guards around and
+/// between the elements.
 ///
 /// It then takes real, imaginary, unit and general factors to parts from subnormal to huge in every
 /// position: in the main loop, in each tail, and strided.
@@ -37,7 +38,11 @@ pub fn check<B: Scal + ?Sized>(backend: &B) -> Result<(), Violation> {
     check_twice::<f32, B>(backend, "sscal_twice")?;
     check_twice::<f64, B>(backend, "dscal_twice")?;
     check_twice::<Complex32, B>(backend, "cscal_twice")?;
-    check_twice::<Complex64, B>(backend, "zscal_twice")
+    check_twice::<Complex64, B>(backend, "zscal_twice")?;
+    check_into::<f32, B>(backend, "sscal_into")?;
+    check_into::<f64, B>(backend, "dscal_into")?;
+    check_into::<Complex32, B>(backend, "cscal_into")?;
+    check_into::<Complex64, B>(backend, "zscal_into")
 }
 
 /// Values with few bits, so that a product is the same with and without fused multiply-adds
@@ -58,7 +63,9 @@ fn check_routine<A: Scalar<Real = T::Real>, T: Scalar, B: Scal + ?Sized>(
     let routine = sweep::routine_name::<A, T>();
     values::<A>().map(Factor::new).try_for_each(|alpha| {
         let run = |x: Strided<'_, T>| alpha.scal(backend, x);
-        check_layouts(routine, alpha, run, |before, after| broken_rule(alpha, before, after))
+        check_layouts(routine, alpha, MAX_STRIDE, run, |before, after| {
+            broken_rule(alpha, before, after)
+        })
     })?;
     sweep::every_tail::<A, T, B>(backend)
 }
@@ -80,7 +87,7 @@ fn check_twice<T: Scalar, B: Scal + ?Sized>(
     ];
     pairs.into_iter().try_for_each(|(first, second)| {
         let run = |x: Strided<'_, T>| first.scal_twice(second, backend, x);
-        check_layouts(routine, first, run, |before, after| {
+        check_layouts(routine, first, MAX_STRIDE, run, |before, after| {
             let mut expected = [before];
             first.scal(backend, expected.as_mut_slice().into());
             second.scal(backend, expected.as_mut_slice().into());
@@ -91,16 +98,37 @@ fn check_twice<T: Scalar, B: Scal + ?Sized>(
     })
 }
 
+fn check_into<T: Scalar, B: Scal + ?Sized>(
+    backend: &B,
+    routine: &'static str,
+) -> Result<(), Violation> {
+    values::<T>().map(Factor::new).try_for_each(|alpha| {
+        let run = |mut y: Strided<'_, T>| {
+            let y = y.as_mut_slice().expect("the stride is 1");
+            // The elements move to a vector of their own, so that a routine that reads `y` fails.
+            let x = &mut [guard(); MAX_LEN][..y.len()];
+            x.swap_with_slice(y);
+            alpha.scal_into(None, backend, x, y);
+        };
+        check_layouts(routine, alpha, 1, run, |before, after| broken_rule(alpha, before, after))
+    })
+}
+
+fn guard<T: Scalar>() -> T {
+    T::from_complex(Complex::new(T::Real::narrow(7.0), T::Real::narrow(-5.0)))
+}
+
 fn check_layouts<T: Scalar>(
     routine: &'static str,
     alpha: Factor<T::Real>,
+    max_stride: usize,
     run: impl Fn(Strided<'_, T>),
     broken_rule: impl Fn(T, T) -> Option<&'static str>,
 ) -> Result<(), Violation> {
-    let guard = T::from_complex(Complex::new(T::Real::narrow(7.0), T::Real::narrow(-5.0)));
+    let guard = guard::<T>();
     let mut elements = values::<T>().cycle();
     for (len, stride) in
-        LENGTHS.into_iter().flat_map(|len| (1..=MAX_STRIDE).map(move |stride| (len, stride)))
+        LENGTHS.into_iter().flat_map(|len| (1..=max_stride).map(move |stride| (len, stride)))
     {
         let mut before = [guard; 2 * GUARDS + MAX_LEN * MAX_STRIDE];
         let positions = (GUARDS..).step_by(stride).take(len);
