@@ -2,11 +2,11 @@
 
 use libm::scalbn;
 use rscl::factor::{Reflector, larfg};
-use rscl::{Algorithm, Complex32, Complex64, Native, Real, Scal, Scalar, Strided};
+use rscl::{Algorithm, Complex, Complex32, Complex64, Native, Real, Scal, Scalar, Strided};
 use rscl_oracle::Random;
-use rscl_oracle::exact::{narrow, unit_roundoff, widen};
-use rscl_tests::backends;
+use rscl_oracle::exact::{Exact, narrow, unit_roundoff, widen};
 use rscl_tests::exact::ExactComplex;
+use rscl_tests::{backends, scaled};
 
 fn reflect<T: Scalar>(alpha: T, x: &mut [T]) -> Reflector<T> {
     larfg(&Native::new(), Algorithm::Default, alpha, x.into())
@@ -93,6 +93,29 @@ fn conventions_are_those_of_lapack() {
         reflect(Complex64::new(0.0, 2.0), &mut []),
         Reflector { beta: -2.0, tau: Complex64::new(1.0, 1.0) }
     );
+}
+
+#[test]
+fn tau_leaves_the_unit_circle_by_rounding_alone() {
+    fn check<R: Real>() {
+        let mut alphas = Random::new(19).vector::<Complex<R>>(scaled(20_000), -2..=2);
+        alphas.push(narrow(Complex::new(3.0, 4.0)));
+        let squares = alphas.into_iter().flat_map(|alpha| {
+            let nearest = rscl::factor::nearest::larfg(alpha, <&mut [_]>::default().into());
+            [reflect(alpha, &mut []).tau, nearest.tau].map(|tau| {
+                let tau = widen(tau);
+                assert!((1.0..=2.0).contains(&tau.re), "{tau}");
+                let square = |part: f64| Exact::from(part) * part.into();
+                (square(tau.re - 1.0) + square(tau.im) + (-1.0).into())
+                    .ratio(&unit_roundoff::<R>().into())
+            })
+        });
+        // The square of `1 + 5u`, less 1, in units of `u`.
+        let excess = squares.fold(0.0, f64::max);
+        assert!(excess > 0.0 && excess <= 10.0, "{excess}");
+    }
+    check::<f32>();
+    check::<f64>();
 }
 
 #[test]

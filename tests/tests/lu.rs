@@ -167,6 +167,23 @@ fn with_the_nearest_algorithm_equal_rows_are_singular() {
 }
 
 #[test]
+fn equal_rows_go_unreported_only_with_factors_that_overflowed() {
+    let m = scalbn(1.0, 1023);
+    let mut random = Random::new(17);
+    let mut matrices = vec![vec![1.0, -1.0, -1.0, m, m, m, m, m, m]];
+    matrices.extend((0..500).map(|_| random.vector::<f64>(9, 1021..=1023)));
+    let mut unreported = 0;
+    for mut a in matrices {
+        a.chunks_mut(3).for_each(|column| column[2] = column[1]);
+        if nearest::getf2(Shape::new(3, 3), &mut a, &mut [0; 3]) == Ok(Status::Regular) {
+            assert!(a.iter().any(|factor| !factor.is_finite()), "{a:?}");
+            unreported += 1;
+        }
+    }
+    assert!((1..500).contains(&unreported));
+}
+
+#[test]
 fn a_solve_with_the_nearest_algorithm_keeps_whole_quotients_whole() {
     let mut b = [49.0];
     nearest::solve(Shape::new(1, 1), &[49.0], &[0], &mut b).unwrap();

@@ -7,7 +7,7 @@ use rscl::{Complex, Complex32, Complex64, Plan, Real, Scal, Scalar, Scales, Stri
 use rscl_oracle::contract::{Expected, paper_bound};
 use rscl_oracle::exact::{Quotient, widen};
 use rscl_oracle::families::Family;
-use rscl_tests::{backends, cases};
+use rscl_tests::{backends, cases, scaled};
 
 type Call = (&'static str, Complex64);
 
@@ -104,14 +104,41 @@ fn equals_lapack<R: Real + FromStr>() {
 }
 
 #[test]
-fn values_equal_lapack_3_12() {
+fn factors_equal_those_of_lapack_3_12() {
+    // The elements are powers of two, so each product shows the factor and no rounding.
     equals_lapack::<f32>();
     equals_lapack::<f64>();
 }
 
+/// A fused product rounds differently from a plain one, so only the same SCAL gives the same bits.
+#[cfg(feature = "dynamic")]
+#[test]
+#[allow(unsafe_code)]
+fn results_equal_those_of_lapack_on_the_same_scal() {
+    let openblas = rscl_tests::load(&rscl_vendors::SCIPY_OPENBLAS.require()).unwrap();
+    // SAFETY: these are the arguments of `ZRSCL`, in a library with 32-bit integers.
+    let zrscl: unsafe extern "C" fn(&i32, &Complex64, *mut Complex64, &i32) =
+        unsafe { std::mem::transmute(openblas.symbol("zrscl_").unwrap()) };
+    let portable = rscl::Native::with_isa(rscl::Isa::Portable).unwrap();
+    let mut differs_elsewhere = false;
+    for family in [Family::Ordinary, Family::Lopsided, Family::Subnormal] {
+        for sample in family.samples::<Complex64, Complex64>(5, 2000) {
+            let (plan, [mut theirs, mut ours, mut plain]) =
+                (Plan::published(sample.a), [[sample.x; 32]; 3]);
+            // SAFETY: the length is that of the vector.
+            unsafe { zrscl(&32, &sample.a, theirs.as_mut_ptr(), &1) };
+            plan.apply(openblas.bare(), &mut ours);
+            plan.apply(&portable, &mut plain);
+            assert!(ours == theirs || ours[0].is_nan() && theirs[0].is_nan(), "{sample:?}");
+            differs_elsewhere |= family == Family::Ordinary && plain != theirs;
+        }
+    }
+    assert!(differs_elsewhere || openblas.identity().kernel != Some("Haswell"));
+}
+
 #[test]
 fn ordinary_values_keep_the_bound_of_the_paper() {
-    for sample in Family::Ordinary.samples::<Complex64, Complex64>(4, 10_000) {
+    for sample in Family::Ordinary.samples::<Complex64, Complex64>(4, scaled(10_000)) {
         let y = sample.divide_in_vector(0, rscl::published::rscl);
         assert!(Quotient::new(sample.x, sample.a).unwrap().error::<f64>(y) <= paper_bound::<f64>());
     }

@@ -2,7 +2,7 @@
 //! complex number", with the paper's names and case numbers.
 //!
 //! Where the paper leaves a choice, the order of operations is the one that gives LAPACK 3.12's
-//! values. Do not simplify it.
+//! factors. Do not simplify it.
 
 use rscl_scal::{Complex, Factor, Real};
 

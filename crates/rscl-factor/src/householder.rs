@@ -15,7 +15,8 @@ pub struct Reflector<T: Scalar> {
     /// The first element of `Hᴴ·(alpha, x)`, whose others are zero. Unless `H` is the identity, its
     /// sign is opposite to that of the real part of `alpha`.
     pub beta: T::Real,
-    /// Zero for the identity. Otherwise `1 ≤ re(tau) ≤ 2` and `|tau − 1| ≤ 1`.
+    /// Zero for the identity. Otherwise `1 ≤ re(tau) ≤ 2`, and `|tau − 1|` exceeds 1 by at most
+    /// five units of roundoff.
     pub tau: T,
 }
 

@@ -6,7 +6,8 @@ use crate::division::Nearest;
 use crate::{Error, Reflector, Shape, Status, householder, lu};
 
 /// As [`crate::getf2`], on a **column-major** matrix. A row that equals the pivot's gets the
-/// multiplier 1 exactly, so a square matrix with two equal rows has a zero pivot, at every order.
+/// multiplier 1 exactly, so a square matrix with two equal rows has a zero pivot at every order,
+/// unless the elimination overflows and leaves an infinity or a NaN in the factors.
 ///
 /// # Errors
 ///

@@ -117,7 +117,7 @@ pub fn normalize<T: Scalar>(x: &mut [T]) -> T::Real {
     default_backend::with(|backend| factor::normalize(backend, x.into()))
 }
 
-/// The algorithm as published, for those who need LAPACK 3.12's values.
+/// The algorithm as published, for those who need LAPACK 3.12's factors.
 pub mod published {
     use crate::{LengthMismatch, Plan, Scalar, Scales};
 
