@@ -1,0 +1,24 @@
+//! What `cargo xtask` starts. Cargo gives up if it cannot print, as under `2>&1 | head -1`, and
+//! with `--quiet` a first build is silent for minutes. So this passes its progress on.
+
+use std::env;
+use std::io::{self, BufRead, BufReader, Write};
+use std::process::{Command, ExitCode, Stdio};
+
+fn main() -> io::Result<ExitCode> {
+    let cargo = |verb: &str| {
+        let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+        cargo.args([verb, "--release", "--package", "xtask"]);
+        cargo
+    };
+    let mut build = cargo("build").stderr(Stdio::piped()).spawn()?;
+    let progress = BufReader::new(build.stderr.take().expect("it is piped"));
+    for line in progress.lines().map_while(Result::ok).filter(|line| !line.contains("Finished")) {
+        let _ = writeln!(io::stderr(), "{line}");
+    }
+    let mut status = build.wait()?;
+    if status.success() {
+        status = cargo("run").args(["--quiet", "--"]).args(env::args_os().skip(1)).status()?;
+    }
+    Ok(ExitCode::from(status.code().unwrap_or(1) as u8))
+}
