@@ -27,6 +27,7 @@ build_and_run "$scratch/plain" "${c[@]}"
 build_and_run "$scratch/lapack" "${c[@]}" -DLAPACK_SYMBOLS
 awk '/^```c$/ { inside = 1; next } /^```/ { inside = 0 } inside' docs/c-and-fortran.md >"$scratch/manual.c"
 build_and_run "$scratch/plain" gcc -Wall -Werror "$scratch/manual.c"
+build_and_run "$scratch/plain" gcc -Wall -Wextra -Werror -O1 tests/capi/flush_to_zero.c -Wl,--no-as-needed -lm
 build_and_run "$scratch/lapack" gfortran -Wall -Wno-compare-reals -Werror -J "$scratch" tests/capi/program.f90
 run g++ -Wall -Wextra -Werror -fsyntax-only -x c++ "$scratch/plain/include/rscl.h"
 

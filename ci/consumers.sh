@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Crates outside the workspace: blas-src providers, no_std, and the README's dependency line.
+# Crates outside the workspace: blas-src providers, the released API, no_std, and the README's dependency line.
 source "$(dirname "$0")/common.sh"
 
 snapshot "$scratch/repository"
@@ -19,12 +19,14 @@ cargo_in $provider clippy --features blis -- -D warnings
 cargo_in $provider run --features openblas -- OpenBLAS
 cargo_in $provider run --features blis -- BLIS
 
+cargo_in tests/consumers/released clippy -- -D warnings
+
 # A second panic handler, from a dependency that pulls in std, would not compile.
 cargo_in tests/consumers/no-std clippy -- -D warnings
 cargo_in tests/consumers/no-std build
 
 rm -rf "$CARGO_TARGET_DIR/package"
-run cargo package --workspace --exclude=rscl-{oracle,timing,vendors,tests,benches,python} --exclude xtask \
+run cargo package --workspace --exclude=rscl-{oracle,timing,vendors,tests,benches,python} --exclude=xtask{,-launcher} \
     --allow-dirty --no-verify
 patches=
 for archive in "$CARGO_TARGET_DIR"/package/*.crate; do

@@ -3,12 +3,12 @@
 source "$(dirname "$0")/common.sh"
 [[ $(uname -m) == x86_64 ]] || fail "this stage emulates other CPUs from an x86-64 host"
 
-tests=(--test={kernels,nearest,into,lu,householder,normalize,contract,published,plan})
+export RSCL_TEST_SCALE=0.1
 
 # x86 CPU ISA: with no package named, the binaries are those of the test stage.
 x86() {
     run env RSCL_EXPECT_ISA="$2" CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_RUNNER="qemu-x86_64 -cpu $1" \
-        cargo test --locked "${tests[@]}"
+        cargo test --locked "${numerical[@]}"
 }
 
 aarch64() {
@@ -22,7 +22,7 @@ aarch64() {
         CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUSTFLAGS="-D warnings" \
         CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc \
         CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -cpu cortex-a72 -L /usr/aarch64-linux-gnu" \
-        cargo test --locked -p rscl-tests --target $target "${tests[@]}" --test=flags
+        cargo test --locked -p rscl-tests --target $target "${numerical[@]}" --test=flags
 }
 
 # Each leaves a core idle for long stretches, so they run side by side.

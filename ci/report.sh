@@ -2,6 +2,7 @@
 # A tiny run on every real vendor. A missing one is an error, because each is named.
 source "$(dirname "$0")/common.sh"
 
+export RSCL_PYPI_PREFIX=$root/target/pypi/pinned
 tiny=(--quick --type d,z --samples 500 --size 100 --stride 1 --threads 1 --rounds 3 --out "$scratch")
 expect() { grep -qE "$2" "$scratch/$1" || fail "$1 has no line that matches $2"; }
 

@@ -19,7 +19,8 @@ enum Registry {
     /// Installed in the system's library folders, or unpacked in [`debian_prefix`]: the folders
     /// within each.
     Debian { installed: &'static str, unpacked: &'static str },
-    /// In this folder of [`pypi_prefix`], and under this module of `site-packages` if any.
+    /// In [`pypi_prefix`] or, for the tests, in this folder of it; and under this module of
+    /// `site-packages` if any.
     PyPi { folder: &'static str, module: Option<&'static str> },
 }
 
@@ -58,13 +59,13 @@ pub const REFERENCE_BLAS: Library = debian("libblas3", ["blas"; 2], &["libblas.s
 /// Netlib's LAPACK.
 pub const REFERENCE_LAPACK: Library = debian("liblapack3", ["lapack"; 2], &["liblapack.so.3"]);
 /// Current OpenBLAS, from PyPI.
-pub const SCIPY_OPENBLAS: Library = scipy_openblas("scipy-openblas32", "");
+pub const SCIPY_OPENBLAS: Library = scipy_openblas("scipy-openblas32", "pinned");
 /// A release of OpenBLAS whose `zscal` spoils large finite numbers in its tail on x86-64.
-pub const FAULTY_OPENBLAS: Library = scipy_openblas("scipy-openblas32==0.3.27.63.1", "faulty");
+pub const FAULTY_OPENBLAS: Library = scipy_openblas("scipy-openblas32", "faulty");
 /// Current MKL, from PyPI. It exists for x86-64 only.
 pub const MKL: Library = Library {
     package: "mkl",
-    registry: Registry::PyPi { folder: "", module: None },
+    registry: Registry::PyPi { folder: "pinned", module: None },
     stems: &["libmkl_rt.so"],
 };
 
@@ -100,26 +101,31 @@ pub fn unpacked_folders() -> [PathBuf; 2] {
 }
 
 impl Library {
-    /// Its file, if it is installed.
+    /// Its file, if it is installed. Of a package from PyPI, the tests' copy is the second choice.
     pub fn find(self) -> Option<PathBuf> {
-        let files: Vec<PathBuf> =
-            self.folders().iter().flat_map(|folder| entries(folder)).collect();
-        self.stems.iter().find_map(|stem| {
-            let named = |file: &&PathBuf| {
-                file.file_name().is_some_and(|name| name.to_string_lossy().starts_with(stem))
-            };
-            files.iter().filter(named).find(|file| file.is_file()).cloned()
-        })
+        self.find_in(&self.prefix()).or_else(|| self.find_in(&self.pinned_prefix()))
     }
 
-    /// Its file, for a test that cannot do without it.
+    /// Its file, for a test that cannot do without it. A package from PyPI has the version that
+    /// `ci/vendors.txt` pins.
     ///
     /// # Panics
     ///
     /// If it is not installed.
     pub fn require(self) -> PathBuf {
-        self.find().unwrap_or_else(|| {
-            panic!("{} is missing: run `cargo xtask test --install`", self.package)
+        self.find_in(&self.pinned_prefix()).unwrap_or_else(|| {
+            panic!("{} is missing: run `cargo xtask test --install test`", self.package)
+        })
+    }
+
+    fn find_in(self, prefix: &Path) -> Option<PathBuf> {
+        let files: Vec<PathBuf> =
+            self.folders(prefix).iter().flat_map(|folder| entries(folder)).collect();
+        self.stems.iter().find_map(|stem| {
+            let named = |file: &&PathBuf| {
+                file.file_name().is_some_and(|name| name.to_string_lossy().starts_with(stem))
+            };
+            files.iter().filter(named).find(|file| file.is_file()).cloned()
         })
     }
 
@@ -134,11 +140,18 @@ impl Library {
     pub fn prefix(self) -> PathBuf {
         match self.registry {
             Registry::Debian { .. } => debian_prefix(),
+            Registry::PyPi { .. } => pypi_prefix(),
+        }
+    }
+
+    fn pinned_prefix(self) -> PathBuf {
+        match self.registry {
+            Registry::Debian { .. } => debian_prefix(),
             Registry::PyPi { folder, .. } => pypi_prefix().join(folder),
         }
     }
 
-    fn folders(self) -> Vec<PathBuf> {
+    fn folders(self, pypi_prefix: &Path) -> Vec<PathBuf> {
         match self.registry {
             Registry::Debian { installed, unpacked } => {
                 let multiarch = format!("usr/lib/{ARCH}-linux-gnu");
@@ -156,7 +169,7 @@ impl Library {
             }
             Registry::PyPi { module, .. } => {
                 // Debian's pip adds `local` to a prefix and says `dist-packages`.
-                let libs = ["lib", "local/lib"].map(|lib| self.prefix().join(lib));
+                let libs = ["lib", "local/lib"].map(|lib| pypi_prefix.join(lib));
                 let Some(module) = module else { return libs.into() };
                 let pythons = libs.iter().flat_map(|lib| entries(lib));
                 let sites = pythons.flat_map(|python| {

@@ -56,9 +56,9 @@ pub(crate) enum Command {
         #[arg(value_parser = path())]
         new: PathBuf,
     },
-    /// Run every check of the project, with no skips
+    /// Run the project's checks; a missing library is a failure
     Test {
-        /// Install the missing packages. Debian's need root, and can change the machine's default BLAS
+        /// Install what the stages lack. Debian's packages need root; the machine's default BLAS is kept
         #[arg(long)]
         install: bool,
         /// Run only these stages, each a script in ci/

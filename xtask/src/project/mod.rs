@@ -1,7 +1,6 @@
-//! The project's chores: installing what it needs, running its checks, and installing the C library.
+//! The project's chores: fetching the vendors, running its checks, and installing the C library.
 
 mod dist;
-mod packages;
 mod shell;
 mod vendors;
 
@@ -14,16 +13,14 @@ pub(crate) use self::dist::dist;
 use self::shell::run;
 pub(crate) use self::vendors::fetch_vendors;
 
-/// The scripts in `ci/` that make up the test command, in order.
-pub(crate) const STAGES: [&str; 8] =
-    ["lint", "test", "report", "capi", "consumers", "python", "platforms", "valgrind"];
+/// The scripts in `ci/` that make up the test command, in the order in which they start.
+pub(crate) const STAGES: [&str; 9] =
+    ["lint", "release", "test", "report", "capi", "python", "platforms", "consumers", "valgrind"];
 
-pub(crate) fn test(install: bool, stages: &[String]) -> Result<()> {
-    packages::provide(install)?;
-    for stage in STAGES.into_iter().filter(|stage| {
-        stages.is_empty() || stages.iter().any(|wanted| wanted.eq_ignore_ascii_case(stage))
-    }) {
-        run(Command::new("bash").arg(format!("ci/{stage}.sh")).current_dir(workspace()))?;
-    }
-    Ok(())
+pub(crate) fn test(install: bool, wanted: &[String]) -> Result<()> {
+    let stages = STAGES.into_iter().filter(|stage| {
+        wanted.is_empty() || wanted.iter().any(|wanted| wanted.eq_ignore_ascii_case(stage))
+    });
+    let script = ["ci/run.sh", &install.to_string()];
+    run(Command::new("bash").args(script).args(stages).current_dir(workspace()))
 }

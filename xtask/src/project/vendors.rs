@@ -37,11 +37,11 @@ pub(crate) fn fetch_vendors() {
     }
 }
 
-pub(super) fn missing(libraries: &[Library]) -> Vec<Library> {
+fn missing(libraries: &[Library]) -> Vec<Library> {
     libraries.iter().copied().filter(|library| library.find().is_none()).collect()
 }
 
-pub(super) fn packages(libraries: &[Library]) -> Vec<&'static str> {
+fn packages(libraries: &[Library]) -> Vec<&'static str> {
     libraries.iter().map(|library| library.package).collect()
 }
 
@@ -54,7 +54,7 @@ fn output_of(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8_lossy(&stdout).into_owned())
 }
 
-pub(super) fn install_from_pypi(library: Library) -> Result<()> {
+fn install_from_pypi(library: Library) -> Result<()> {
     note(format!("fetching {}", library.package));
     // MKL's libraries are data files, which `--target` would drop.
     let pip = "-m pip install --quiet --ignore-installed --no-cache-dir --disable-pip-version-check --prefix";
