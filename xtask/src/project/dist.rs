@@ -36,8 +36,7 @@ pub(crate) fn dist(prefix: &Path, features: &[String]) -> Result<()> {
     let built = |extension: &str| {
         let file =
             files.iter().find(|file| file.extension().is_some_and(|found| found == extension));
-        fs::read(file.with_context(|| format!("cargo built no .{extension} file"))?)
-            .map_err(anyhow::Error::from)
+        file.with_context(|| format!("cargo built no .{extension} file"))
     };
     let (extension, versioned) = if cfg!(target_os = "macos") {
         ("dylib", "librscl.0.dylib")
@@ -45,22 +44,41 @@ pub(crate) fn dist(prefix: &Path, features: &[String]) -> Result<()> {
         ("so", "librscl.so.0")
     };
     // A program that calls only LAPACK's drivers names none of our symbols, and one that calls only
-    // `?getrf_` names none of its BLAS's. A linker that drops unused libraries must keep both.
+    // `?getrf_` names none of its BLAS's. The linker must keep both, from archives too.
     let is_drop_in = !features.is_empty() && !cfg!(target_os = "macos");
-    let keep = if is_drop_in { "-Wl,--no-as-needed " } else { "" };
-    let pkg_config = format!(
-        "prefix={}\nlibdir=${{prefix}}/lib\nincludedir=${{prefix}}/include\n\n\
-         Name: rscl\nDescription: Division of a vector by a real or complex scalar\nVersion: {version}\n\
-         Cflags: -I${{includedir}}\nLibs: -L${{libdir}} -Wl,-rpath,${{libdir}} {keep}-lrscl\nLibs.private: {system_libraries}\n",
-        text.replace(' ', "\\ "),
-    );
-    install(&prefix.join("lib").join(versioned), &built(extension)?)?;
-    install(&prefix.join("lib/librscl.a"), &built("a")?)?;
+    let keep = if is_drop_in { "-Wl,--no-as-needed,-u,rscl_status_message " } else { "" };
+    let routines = ["gemm", "trsm", "laswp"]
+        .map(|name| format!("-u,s{name}_,-u,d{name}_,-u,c{name}_,-u,z{name}_"));
+    let host =
+        if is_drop_in { format!("-Wl,-u,ilaver_,{} ", routines.join(",")) } else { String::new() };
+    // The compiler adds these two itself, in the form that fits the link.
+    let system = system_libraries.split(' ').filter(|flag| !["-lgcc_s", "-lc"].contains(flag));
+    let system = Vec::from_iter(system).join(" ");
+    for (name, libraries) in [
+        (
+            "rscl",
+            format!("-L${{libdir}} -Wl,-rpath,${{libdir}} {keep}-lrscl\nLibs.private: {system}"),
+        ),
+        ("rscl-static", format!("{keep}{host}${{libdir}}/librscl.a {system}")),
+    ] {
+        let pkg_config = format!(
+            "prefix={}\nlibdir=${{prefix}}/lib\nincludedir=${{prefix}}/include\n\n\
+             Name: {name}\nDescription: Division of a vector by a real or complex scalar\n\
+             Version: {version}\nCflags: -I${{includedir}}\nLibs: {libraries}\n",
+            text.replace(' ', "\\ "),
+        );
+        install(&prefix.join(format!("lib/pkgconfig/{name}.pc")), pkg_config.as_bytes())?;
+    }
+    install(&prefix.join("lib").join(versioned), &fs::read(built(extension)?)?)?;
+    let scratch = tempfile::tempdir()?;
+    let sealed = scratch.path().join("librscl.a");
+    let script = workspace().join("crates/rscl-capi/seal-archive.sh");
+    run(Command::new("sh").args([&script, built("a")?, built(extension)?, &sealed]))?;
+    install(&prefix.join("lib/librscl.a"), &fs::read(sealed)?)?;
     install(
         &prefix.join("include/rscl.h"),
         &fs::read(workspace().join("crates/rscl-capi/include/rscl.h"))?,
     )?;
-    install(&prefix.join("lib/pkgconfig/rscl.pc"), pkg_config.as_bytes())?;
     run(Command::new("ln")
         .args(["-sf", versioned])
         .arg(prefix.join(format!("lib/librscl.{extension}"))))
