@@ -1,235 +1,117 @@
-//! The C interface. `include/rscl.h` is generated from this file and `status.rs`.
+//! The C interface, which `include/rscl.h` declares and documents.
+//!
+//! Each block below is one family of functions: its arguments, and its symbols for each type.
 
 use std::ffi::c_int;
 
-use rscl_scal::{Complex32, Complex64};
+use rscl_scal::{Complex32, Complex64, Scalar};
 
-use crate::checked::{getf2, larfg, rscl, rscl_nearest};
+use crate::checked;
+use crate::checked::Algorithm::{Default, Nearest};
 
-/// Divides the `n` elements `x[0]`, `x[incx]`, ... by `a`. Every divisor is accepted.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_srscl(n: usize, a: f32, x: *mut f32, incx: usize) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { rscl(n, &a, x, incx) }
+/// Exports `$body` once for each symbol. In the arguments, `T` is the type of the elements, `R` its
+/// real type, and `A` the type of the divisor, which is `T` unless the symbol names another.
+macro_rules! export {
+    ($arguments:tt $body:block as $($symbol:ident<$($types:ty),+>),+) => {
+        $(export!(@one $symbol $arguments $body $($types),+);)+
+    };
+    (@one $symbol:ident $arguments:tt $body:block $T:ty) => {
+        export!(@one $symbol $arguments $body $T, $T);
+    };
+    (@one $symbol:ident ($($argument:ident: $type:ty),+) $body:block $A:ty, $T:ty) => {
+        pub use $symbol::$symbol;
+
+        #[allow(dead_code)]
+        mod $symbol {
+            use super::*;
+
+            type A = $A;
+            type T = $T;
+            type R = <T as Scalar>::Real;
+
+            /// See `rscl.h`.
+            #[unsafe(no_mangle)]
+            pub unsafe extern "C" fn $symbol($($argument: $type),+) -> c_int {
+                // SAFETY: the caller keeps the rule for pointers in this crate's documentation.
+                unsafe { $body }
+            }
+
+            #[test]
+            fn is_declared_in_the_header() {
+                let arguments = [$((std::any::type_name::<$type>(), stringify!($argument))),+];
+                crate::header::assert_declares(stringify!($symbol), &arguments);
+            }
+        }
+    };
 }
 
-/// `rscl_srscl` for a double vector and a double divisor.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_drscl(n: usize, a: f64, x: *mut f64, incx: usize) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { rscl(n, &a, x, incx) }
+export! {
+    (n: usize, a: A, x: *mut T, incx: usize) { checked::rscl(Default, n, &a, x, incx) }
+    as rscl_srscl<f32>, rscl_drscl<f64>, rscl_csrscl<f32, Complex32>, rscl_zdrscl<f64, Complex64>
 }
 
-/// `rscl_srscl` for a complex float vector and a float divisor.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_csrscl(n: usize, a: f32, x: *mut Complex32, incx: usize) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { rscl(n, &a, x, incx) }
+export! {
+    (n: usize, a: *const A, x: *mut T, incx: usize) { checked::rscl(Default, n, a, x, incx) }
+    as rscl_crscl<Complex32>, rscl_zrscl<Complex64>
 }
 
-/// `rscl_srscl` for a complex double vector and a double divisor.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_zdrscl(n: usize, a: f64, x: *mut Complex64, incx: usize) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { rscl(n, &a, x, incx) }
+export! {
+    (n: usize, a: A, x: *mut T, incx: usize) { checked::rscl(Nearest, n, &a, x, incx) }
+    as rscl_srscl_nearest<f32>, rscl_drscl_nearest<f64>,
+        rscl_csrscl_nearest<f32, Complex32>, rscl_zdrscl_nearest<f64, Complex64>
 }
 
-/// `rscl_srscl` for a complex float vector and a complex float divisor.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_crscl(
-    n: usize,
-    a: *const Complex32,
-    x: *mut Complex32,
-    incx: usize,
-) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { rscl(n, a, x, incx) }
+export! {
+    (n: usize, a: *const A, x: *mut T, incx: usize) { checked::rscl(Nearest, n, a, x, incx) }
+    as rscl_crscl_nearest<Complex32>, rscl_zrscl_nearest<Complex64>
 }
 
-/// `rscl_srscl` for a complex double vector and a complex double divisor.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_zrscl(
-    n: usize,
-    a: *const Complex64,
-    x: *mut Complex64,
-    incx: usize,
-) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { rscl(n, a, x, incx) }
+export! {
+    (n: usize, a: A, x: *const T, incx: usize, y: *mut T, incy: usize) {
+        checked::rscl_into(Default, n, &a, (x, incx), (y, incy))
+    }
+    as rscl_srscl_into<f32>, rscl_drscl_into<f64>,
+        rscl_csrscl_into<f32, Complex32>, rscl_zdrscl_into<f64, Complex64>
 }
 
-/// `rscl_srscl` with each part of each quotient correctly rounded.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_srscl_nearest(n: usize, a: f32, x: *mut f32, incx: usize) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { rscl_nearest(n, &a, x, incx) }
+export! {
+    (n: usize, a: *const A, x: *const T, incx: usize, y: *mut T, incy: usize) {
+        checked::rscl_into(Default, n, a, (x, incx), (y, incy))
+    }
+    as rscl_crscl_into<Complex32>, rscl_zrscl_into<Complex64>
 }
 
-/// `rscl_drscl` with each part of each quotient correctly rounded.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_drscl_nearest(n: usize, a: f64, x: *mut f64, incx: usize) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { rscl_nearest(n, &a, x, incx) }
+export! {
+    (n: usize, a: A, x: *const T, incx: usize, y: *mut T, incy: usize) {
+        checked::rscl_into(Nearest, n, &a, (x, incx), (y, incy))
+    }
+    as rscl_srscl_nearest_into<f32>, rscl_drscl_nearest_into<f64>,
+        rscl_csrscl_nearest_into<f32, Complex32>, rscl_zdrscl_nearest_into<f64, Complex64>
 }
 
-/// `rscl_csrscl` with each part of each quotient correctly rounded.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_csrscl_nearest(
-    n: usize,
-    a: f32,
-    x: *mut Complex32,
-    incx: usize,
-) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { rscl_nearest(n, &a, x, incx) }
+export! {
+    (n: usize, a: *const A, x: *const T, incx: usize, y: *mut T, incy: usize) {
+        checked::rscl_into(Nearest, n, a, (x, incx), (y, incy))
+    }
+    as rscl_crscl_nearest_into<Complex32>, rscl_zrscl_nearest_into<Complex64>
 }
 
-/// `rscl_zdrscl` with each part of each quotient correctly rounded.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_zdrscl_nearest(
-    n: usize,
-    a: f64,
-    x: *mut Complex64,
-    incx: usize,
-) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { rscl_nearest(n, &a, x, incx) }
+export! {
+    (n: usize, x: *mut T, incx: usize, norm: *mut R) { checked::normalize(n, x, incx, norm) }
+    as rscl_snormalize<f32>, rscl_dnormalize<f64>,
+        rscl_cnormalize<Complex32>, rscl_znormalize<Complex64>
 }
 
-/// `rscl_crscl` with each part of each quotient correctly rounded.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_crscl_nearest(
-    n: usize,
-    a: *const Complex32,
-    x: *mut Complex32,
-    incx: usize,
-) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { rscl_nearest(n, a, x, incx) }
+export! {
+    (m: usize, n: usize, a: *mut T, lda: usize, pivots: *mut usize, zero_pivot: *mut usize) {
+        checked::getf2(m, n, a, lda, pivots, zero_pivot)
+    }
+    as rscl_sgetf2<f32>, rscl_dgetf2<f64>, rscl_cgetf2<Complex32>, rscl_zgetf2<Complex64>
 }
 
-/// `rscl_zrscl` with each part of each quotient correctly rounded.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_zrscl_nearest(
-    n: usize,
-    a: *const Complex64,
-    x: *mut Complex64,
-    incx: usize,
-) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { rscl_nearest(n, a, x, incx) }
-}
-
-/// Factors the column-major `m` by `n` matrix `a` as P L U, like LAPACK's SGETF2.
-/// Its divisions are correctly rounded.
-///
-/// At step k, row k is swapped with row `pivots[k]`; there are min(m, n) steps, and rows count from
-/// 0. With `RSCL_ZERO_PIVOT`, the first such step is stored in `zero_pivot` unless that is null.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_sgetf2(
-    m: usize,
-    n: usize,
-    a: *mut f32,
-    lda: usize,
-    pivots: *mut usize,
-    zero_pivot: *mut usize,
-) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { getf2(m, n, a, lda, pivots, zero_pivot) }
-}
-
-/// `rscl_sgetf2` for a double matrix.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_dgetf2(
-    m: usize,
-    n: usize,
-    a: *mut f64,
-    lda: usize,
-    pivots: *mut usize,
-    zero_pivot: *mut usize,
-) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { getf2(m, n, a, lda, pivots, zero_pivot) }
-}
-
-/// `rscl_sgetf2` for a complex float matrix.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_cgetf2(
-    m: usize,
-    n: usize,
-    a: *mut Complex32,
-    lda: usize,
-    pivots: *mut usize,
-    zero_pivot: *mut usize,
-) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { getf2(m, n, a, lda, pivots, zero_pivot) }
-}
-
-/// `rscl_sgetf2` for a complex double matrix.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_zgetf2(
-    m: usize,
-    n: usize,
-    a: *mut Complex64,
-    lda: usize,
-    pivots: *mut usize,
-    zero_pivot: *mut usize,
-) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { getf2(m, n, a, lda, pivots, zero_pivot) }
-}
-
-/// Finds the elementary reflector of order `n`, like LAPACK's SLARFG.
-///
-/// `alpha` becomes beta, and the `n - 1` elements of `x` become v.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_slarfg(
-    n: usize,
-    alpha: *mut f32,
-    x: *mut f32,
-    incx: usize,
-    tau: *mut f32,
-) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { larfg(n, alpha, x, incx, tau) }
-}
-
-/// `rscl_slarfg` for a double vector.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_dlarfg(
-    n: usize,
-    alpha: *mut f64,
-    x: *mut f64,
-    incx: usize,
-    tau: *mut f64,
-) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { larfg(n, alpha, x, incx, tau) }
-}
-
-/// `rscl_slarfg` for a complex float vector.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_clarfg(
-    n: usize,
-    alpha: *mut Complex32,
-    x: *mut Complex32,
-    incx: usize,
-    tau: *mut Complex32,
-) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { larfg(n, alpha, x, incx, tau) }
-}
-
-/// `rscl_slarfg` for a complex double vector.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rscl_zlarfg(
-    n: usize,
-    alpha: *mut Complex64,
-    x: *mut Complex64,
-    incx: usize,
-    tau: *mut Complex64,
-) -> c_int {
-    // SAFETY: the crate's promise.
-    unsafe { larfg(n, alpha, x, incx, tau) }
+export! {
+    (n: usize, alpha: *mut T, x: *mut T, incx: usize, tau: *mut T) {
+        checked::larfg(n, alpha, x, incx, tau)
+    }
+    as rscl_slarfg<f32>, rscl_dlarfg<f64>, rscl_clarfg<Complex32>, rscl_zlarfg<Complex64>
 }

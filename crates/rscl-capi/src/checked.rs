@@ -1,93 +1,90 @@
 //! The routines on raw pointers, generic over the type. Every argument is checked before
 //! anything is written, and no panic gets out.
+//!
+//! # Safety
+//!
+//! For each: its pointers and sizes meet the terms of [`Vector::new`], and those that it writes
+//! through can be written.
 
 use std::ffi::c_int;
-use std::slice;
 
-use rscl_core::{Algorithm, Plan};
+use rscl_core::Plan;
 use rscl_factor::{Error, Shape, Status};
 use rscl_native::Native;
 use rscl_nearest::Divisor;
-use rscl_scal::{Scalar, Scales, Strided};
+use rscl_scal::{Scalar, Scales};
 
+use crate::memory::Vector;
 use crate::status::{
-    RSCL_INTERNAL_ERROR, RSCL_LEADING_DIMENSION, RSCL_MISALIGNED, RSCL_NULL_POINTER, RSCL_OVERFLOW,
-    RSCL_ZERO_PIVOT, RSCL_ZERO_STRIDE, status_of,
+    RSCL_INTERNAL_ERROR, RSCL_LEADING_DIMENSION, RSCL_OVERFLOW, RSCL_ZERO_PIVOT, status_of,
 };
 
-/// Checks that `span` elements can start at `pointer`.
-fn check<T>(pointer: *const T, span: usize) -> Result<(), c_int> {
-    if span > isize::MAX as usize / size_of::<T>() {
-        Err(RSCL_OVERFLOW)
-    } else if pointer.is_null() {
-        Err(RSCL_NULL_POINTER)
-    } else if !pointer.is_aligned() {
-        Err(RSCL_MISALIGNED)
-    } else {
-        Ok(())
-    }
-}
-
-/// The pointer is ignored if `len` is zero.
-unsafe fn elements<'a, T>(pointer: *mut T, len: usize) -> Result<&'a mut [T], c_int> {
-    if len == 0 {
-        return Ok(&mut []);
-    }
-    check(pointer, len)?;
-    // SAFETY: the checks above and the crate's promise.
-    Ok(unsafe { slice::from_raw_parts_mut(pointer, len) })
-}
-
-/// The pointer is ignored if `len` is zero.
-unsafe fn vector<'a, T>(
-    pointer: *mut T,
-    len: usize,
-    stride: usize,
-) -> Result<Strided<'a, T>, c_int> {
-    if stride == 0 {
-        return Err(RSCL_ZERO_STRIDE);
-    }
-    if len == 0 {
-        return Ok(<&mut [T]>::default().into());
-    }
-    check(pointer, (len - 1).saturating_mul(stride).saturating_add(1))?;
-    // SAFETY: the checks above and the crate's promise.
-    Ok(unsafe { Strided::from_raw_parts(pointer, len, stride) })
+#[derive(Clone, Copy)]
+pub(crate) enum Algorithm {
+    Default,
+    Nearest,
 }
 
 /// `a` may point into `x`: it is read first.
-unsafe fn divide<A: Copy, T>(
+#[inline]
+pub(crate) unsafe fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
+    algorithm: Algorithm,
     n: usize,
     a: *const A,
     x: *mut T,
     incx: usize,
-    algorithm: impl FnOnce(A, Strided<'_, T>),
 ) -> c_int {
     status_of(|| {
-        check(a, 1)?;
-        // SAFETY: the check above and the crate's promise.
-        let (a, x) = unsafe { (*a, vector(x, n, incx)?) };
-        algorithm(a, x);
+        // SAFETY: the caller's pointers are valid, and `x` is the only vector in use.
+        let (a, x) = unsafe { (Vector::new(a, 1, 1)?.get(0), Vector::new(x, n, incx)?.strided()) };
+        match algorithm {
+            Algorithm::Default => Plan::new(a).apply_strided(&Native::new(), x),
+            Algorithm::Nearest => Divisor::new(a).apply_strided(x),
+        }
         Ok(())
     })
 }
 
-pub(crate) unsafe fn rscl<A, T>(n: usize, a: *const A, x: *mut T, incx: usize) -> c_int
-where
-    A: Scalar<Real = T::Real> + Scales<T>,
-    T: Scalar,
-{
-    // SAFETY: the crate's promise.
-    unsafe { divide(n, a, x, incx, |a, x| Plan::new(a).apply_strided(&Native::new(), x)) }
+pub(crate) unsafe fn rscl_into<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
+    algorithm: Algorithm,
+    n: usize,
+    a: *const A,
+    (x, incx): (*const T, usize),
+    (target, incy): (*mut T, usize),
+) -> c_int {
+    // SAFETY: the caller's pointers are valid, and `x` is read only if it is apart from `y`.
+    status_of(|| unsafe {
+        let a = Vector::new(a, 1, 1)?.get(0);
+        let (x, y) = (Vector::new(x, n, incx)?, Vector::new(target, n, incy)?);
+        if !x.coincides_with(y) {
+            x.check_apart_from(y)?;
+            if x.is_contiguous() && y.is_contiguous() {
+                let (x, y) = (x.slice(), y.slice_mut());
+                let done = match algorithm {
+                    Algorithm::Default => Plan::new(a).apply_into(&Native::new(), x, y),
+                    Algorithm::Nearest => Divisor::new(a).apply_into(x, y),
+                };
+                return done.map_err(|_| RSCL_INTERNAL_ERROR);
+            }
+            y.strided().iter_mut().enumerate().for_each(|(index, y)| *y = x.get(index));
+        }
+        crate::status::into_result(rscl(algorithm, n, &a, target, incy))
+    })
 }
 
-pub(crate) unsafe fn rscl_nearest<A, T>(n: usize, a: *const A, x: *mut T, incx: usize) -> c_int
-where
-    A: Scalar<Real = T::Real> + Scales<T>,
-    T: Scalar,
-{
-    // SAFETY: the crate's promise.
-    unsafe { divide(n, a, x, incx, |a, x| Divisor::new(a).apply_strided(x)) }
+pub(crate) unsafe fn normalize<T: Scalar>(
+    n: usize,
+    x: *mut T,
+    incx: usize,
+    norm: *mut T::Real,
+) -> c_int {
+    // SAFETY: the caller's pointers are valid, and the two are shown to be apart.
+    status_of(|| unsafe {
+        let (x, norm) = (Vector::new(x, n, incx)?, Vector::optional(norm, 1)?);
+        x.check_apart_from(norm)?;
+        norm.slice_mut().fill(rscl_factor::normalize(&Native::new(), x.strided()));
+        Ok(())
+    })
 }
 
 pub(crate) unsafe fn getf2<T: Scalar>(
@@ -98,20 +95,15 @@ pub(crate) unsafe fn getf2<T: Scalar>(
     pivots: *mut usize,
     zero_pivot: *mut usize,
 ) -> c_int {
-    let code = |error: Error| match error {
-        Error::LeadingDimension { .. } => RSCL_LEADING_DIMENSION,
-        Error::Overflow => RSCL_OVERFLOW,
-        _ => RSCL_INTERNAL_ERROR,
-    };
     status_of(|| {
         let shape = Shape::new(m, n).with_leading_dimension(lda);
-        // SAFETY: the crate's promise. The slice also spans the gaps between the columns, which
-        // `getf2` neither reads nor writes.
+        // SAFETY: the caller's pointers are valid and apart. The slice also spans the gaps between
+        // the columns, which `getf2` neither reads nor writes.
         let (a, pivots, report) = unsafe {
             (
-                elements(a, shape.span().map_err(code)?)?,
-                elements(pivots, m.min(n))?,
-                elements(zero_pivot, usize::from(!zero_pivot.is_null()))?,
+                Vector::new(a, shape.span().map_err(code)?, 1)?.slice_mut(),
+                Vector::new(pivots, m.min(n), 1)?.slice_mut(),
+                Vector::optional(zero_pivot, 1)?.slice_mut(),
             )
         };
         match rscl_factor::nearest::getf2(shape, a, pivots).map_err(code)? {
@@ -124,6 +116,14 @@ pub(crate) unsafe fn getf2<T: Scalar>(
     })
 }
 
+fn code(error: Error) -> c_int {
+    match error {
+        Error::LeadingDimension { .. } => RSCL_LEADING_DIMENSION,
+        Error::Overflow => RSCL_OVERFLOW,
+        _ => RSCL_INTERNAL_ERROR,
+    }
+}
+
 pub(crate) unsafe fn larfg<T: Scalar>(
     n: usize,
     alpha: *mut T,
@@ -132,13 +132,18 @@ pub(crate) unsafe fn larfg<T: Scalar>(
     tau: *mut T,
 ) -> c_int {
     status_of(|| {
-        // SAFETY: the crate's promise.
+        // SAFETY: the caller's pointers are valid and apart.
         let (alpha, x, tau) = unsafe {
-            (elements(alpha, n.min(1))?, vector(x, n.saturating_sub(1), incx)?, elements(tau, 1)?)
+            (
+                Vector::new(alpha, n.min(1), 1)?.slice_mut(),
+                Vector::new(x, n.saturating_sub(1), incx)?.strided(),
+                Vector::new(tau, 1, 1)?.slice_mut(),
+            )
         };
         tau[0] = T::zero();
         if let [alpha] = alpha {
-            let reflector = rscl_factor::larfg(&Native::new(), Algorithm::Default, *alpha, x);
+            let algorithm = rscl_core::Algorithm::Default;
+            let reflector = rscl_factor::larfg(&Native::new(), algorithm, *alpha, x);
             (*alpha, tau[0]) = (T::from_complex(reflector.beta.into()), reflector.tau);
         }
         Ok(())

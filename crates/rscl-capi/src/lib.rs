@@ -8,11 +8,14 @@
 //! For every function: a pointer that is not null points to as many initialised elements as the
 //! sizes say, and nothing else uses those elements during the call.
 
-// The promise above is the safety documentation of every function.
+// The rule above is the safety documentation of every function.
 #![allow(unsafe_code, clippy::missing_safety_doc)]
 
 pub mod c;
 mod checked;
+#[cfg(test)]
+mod header;
 #[cfg(feature = "lapack-symbols")]
 pub mod lapack;
+mod memory;
 pub mod status;

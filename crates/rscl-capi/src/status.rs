@@ -19,6 +19,8 @@ pub const RSCL_LEADING_DIMENSION: c_int = -4;
 pub const RSCL_OVERFLOW: c_int = -5;
 /// A bug in rscl; the data may be partly written.
 pub const RSCL_INTERNAL_ERROR: c_int = -6;
+/// A vector that is written shares memory with another argument.
+pub const RSCL_OVERLAP: c_int = -7;
 
 /// What a status means, as a static string.
 #[unsafe(no_mangle)]
@@ -32,6 +34,7 @@ pub extern "C" fn rscl_status_message(status: c_int) -> *const c_char {
         RSCL_LEADING_DIMENSION => c"the leading dimension is less than max(1, m)",
         RSCL_OVERFLOW => c"the sizes describe more memory than can exist",
         RSCL_INTERNAL_ERROR => c"a bug in rscl; the data may be partly written",
+        RSCL_OVERLAP => c"a vector that is written shares memory with another argument",
         _ => c"not a status of rscl",
     };
     message.as_ptr()
@@ -41,6 +44,11 @@ pub extern "C" fn rscl_status_message(status: c_int) -> *const c_char {
 pub(crate) fn status_of(work: impl FnOnce() -> Result<(), c_int>) -> c_int {
     catch_unwind(AssertUnwindSafe(work))
         .map_or(RSCL_INTERNAL_ERROR, |result| result.err().unwrap_or(RSCL_OK))
+}
+
+/// The reverse of [`status_of`].
+pub(crate) fn into_result(status: c_int) -> Result<(), c_int> {
+    if status == RSCL_OK { Ok(()) } else { Err(status) }
 }
 
 #[cfg(test)]

@@ -1,4 +1,7 @@
-//! The search for a pivot, as in LAPACK's current `I?AMAX`.
+//! The search for a pivot, as in LAPACK's current `ICAMAX` and `IZAMAX`.
+//!
+//! Its real routines pass over a NaN unless that comes first, and so call `[0, NaN]` singular. Here
+//! a NaN is the pivot for every type, and reaches the factors.
 
 use num_traits::float::FloatCore;
 use rscl_scal::{Real, Scalar};

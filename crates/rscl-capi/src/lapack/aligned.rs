@@ -14,6 +14,10 @@ pub(super) struct Runs {
 }
 
 /// Gives `work` the data and its stride or, if it is misaligned, a packed copy that is written back.
+///
+/// # Safety
+///
+/// `data` is null, or its runs can be read and written.
 #[inline(always)]
 pub(super) unsafe fn with_aligned<T: Copy, Output>(
     data: *mut T,
@@ -39,7 +43,7 @@ pub(super) unsafe fn with_aligned<T: Copy, Output>(
         })
     };
     if is_copied {
-        // SAFETY: the crate's promise for the data, and the copy has room for every run.
+        // SAFETY: the caller's data has these runs, and the copy has room for every run.
         pairs().for_each(|(run, copy)| unsafe { copy.copy_from(run, len * size_of::<T>()) });
     }
     let output = if is_copied { work(packed, len) } else { work(data, stride) }?;

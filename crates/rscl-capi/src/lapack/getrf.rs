@@ -1,18 +1,27 @@
 //! Recursive LU, as in LAPACK's `?GETRF2`: our panels, and the host's BLAS for the updates.
 
-use std::ffi::c_int;
+use std::io::{self, Write};
 use std::slice;
+use std::sync::Once;
 
 use rscl_factor::{Shape, Status};
 use rscl_scal::Scalar;
 
-use super::host::Level3;
+use super::caller::Caller;
+use super::host::Host;
 
-/// Up to this many steps the whole factorisation is unblocked, which keeps equal rows equal.
+/// A matrix with no more elements than a square of this order is factored unblocked, which keeps
+/// equal rows equal.
 const UNBLOCKED_ORDER: usize = 63;
 
-/// The recursion ends at panels of this many columns.
+/// The recursion ends at panels of this many columns, or fewer if they are tall.
 const PANEL_WIDTH: usize = 16;
+
+/// Each step of a panel passes over all of it, so it should stay in the cache.
+const PANEL_BYTES: usize = 32 << 10;
+
+/// From about this many multiplications on, the unblocked routine is several times slower.
+const LARGE: usize = 1 << 26;
 
 /// A column-major block of the caller's matrix.
 #[derive(Clone, Copy)]
@@ -49,67 +58,88 @@ impl<T: Scalar> Matrix<T> {
 
     /// Factors the matrix and returns its first zero pivot. `pivots` has a place for each step, and
     /// rows count from 0.
-    pub(super) fn factor(self, pivots: &mut [c_int]) -> Option<usize> {
-        match (pivots.len() > UNBLOCKED_ORDER).then(Level3::find).flatten() {
-            Some(blas) => self.factor_recursively(blas, pivots),
-            None => self.factor_unblocked(pivots),
+    pub(super) fn factor(self, caller: Caller, pivots: &mut [usize]) -> Option<usize> {
+        let elements = self.rows * self.columns;
+        if elements > UNBLOCKED_ORDER * UNBLOCKED_ORDER {
+            if let Some(host) = caller.host::<T>() {
+                return self.factor_recursively(host, pivots);
+            }
+            if elements.saturating_mul(pivots.len()) >= LARGE {
+                warn_of_no_host();
+            }
         }
+        self.factor_unblocked(pivots)
     }
 
     /// As [`factor`](Self::factor), with no BLAS.
-    pub(super) fn factor_unblocked(self, pivots: &mut [c_int]) -> Option<usize> {
-        let (mut few, mut many) = ([0; PANEL_WIDTH], Vec::new());
-        let rows = few.get_mut(..pivots.len()).unwrap_or_else(|| {
-            many.resize(pivots.len(), 0);
-            &mut many
-        });
+    pub(super) fn factor_unblocked(self, pivots: &mut [usize]) -> Option<usize> {
         let shape = Shape::new(self.rows, self.columns).with_leading_dimension(self.stride);
-        // SAFETY: the promise of `new`. The slice also spans the gaps between the columns, which
-        // `getf2` neither reads nor writes.
+        // SAFETY: `new` was given these elements. The slice also spans the gaps between the
+        // columns, which `getf2` neither reads nor writes.
         let elements = unsafe {
             slice::from_raw_parts_mut(self.first, (self.columns - 1) * self.stride + self.rows)
         };
         let status =
-            rscl_factor::nearest::getf2(shape, elements, rows).expect("the shape was checked");
-        pivots.iter_mut().zip(rows).for_each(|(pivot, row)| *pivot = *row as c_int);
+            rscl_factor::nearest::getf2(shape, elements, pivots).expect("the shape was checked");
         if let Status::ZeroPivot(step) = status { Some(step) } else { None }
     }
 
-    fn factor_recursively(self, blas: Level3<T>, pivots: &mut [c_int]) -> Option<usize> {
-        if pivots.len() <= PANEL_WIDTH {
+    fn factor_recursively(self, host: Host, pivots: &mut [usize]) -> Option<usize> {
+        let steps = pivots.len();
+        let width = (PANEL_BYTES / size_of::<T>() / self.rows).clamp(2, PANEL_WIDTH);
+        let width = 1 << width.ilog2();
+        if self.columns <= width {
             return self.factor_unblocked(pivots);
         }
-        let mid = (pivots.len() / 2).next_multiple_of(PANEL_WIDTH);
+        // The columns of a wide matrix beyond its square need only the swaps and a solve.
+        let mid = if steps < self.columns { steps } else { (steps / 2).next_multiple_of(width) };
         let (left_pivots, right_pivots) = pivots.split_at_mut(mid);
         let (left, right) = self.split_columns(mid);
         let ((a11, a21), (a12, a22)) = (left.split_rows(mid), right.split_rows(mid));
 
-        let left_zero = left.factor_recursively(blas, left_pivots);
-        right.swap_rows(left_pivots);
-        // SAFETY: the four blocks are disjoint parts of the matrix, with the sizes given.
-        unsafe {
-            blas.solve_unit_lower([a12.rows, a12.columns], a11.operand(), a12.operand());
-            blas.subtract_product(
-                [a22.rows, a22.columns, mid],
-                a21.operand(),
-                a12.operand(),
-                a22.operand(),
-            );
+        let left_zero = left.factor_recursively(host, left_pivots);
+        right.swap_rows(host, left_pivots);
+        // SAFETY: the two blocks are disjoint parts of the matrix, with the sizes given.
+        unsafe { host.solve_unit_lower([a12.rows, a12.columns], a11.operand(), a12.operand()) };
+        if right_pivots.is_empty() {
+            return left_zero;
         }
-        let right_zero = a22.factor_recursively(blas, right_pivots);
-        a21.swap_rows(right_pivots);
-        right_pivots.iter_mut().for_each(|row| *row += mid as c_int);
+        let sizes = [a22.rows, a22.columns, mid];
+        // SAFETY: and so are these three.
+        unsafe { host.subtract_product(sizes, a21.operand(), a12.operand(), a22.operand()) };
+        let right_zero = a22.factor_recursively(host, right_pivots);
+        a21.swap_rows(host, right_pivots);
+        right_pivots.iter_mut().for_each(|row| *row += mid);
         left_zero.or(right_zero.map(|step| mid + step))
     }
 
     /// Swaps each row `k` with row `pivots[k]` in turn, a column at a time to stay in cache.
-    fn swap_rows(self, pivots: &[c_int]) {
+    fn swap_rows(self, host: Host, pivots: &[usize]) {
+        // The host's routine may have threads, which only many swaps repay.
+        let is_large = self.columns * pivots.len() >= 1 << 14;
+        // SAFETY: the host is for this type, and the pivots are rows of this matrix.
+        if is_large && unsafe { host.swap_rows(self.columns, self.operand(), pivots) } {
+            return;
+        }
         for index in 0..self.columns {
-            // SAFETY: the promise of `new`.
+            // SAFETY: `new` was given this column.
             let column = unsafe {
                 slice::from_raw_parts_mut(self.first.add(index * self.stride), self.rows)
             };
-            pivots.iter().enumerate().for_each(|(step, &row)| column.swap(step, row as usize));
+            pivots.iter().enumerate().for_each(|(step, &row)| column.swap(step, row));
         }
     }
+}
+
+#[cold]
+fn warn_of_no_host() {
+    static WARNING: Once = Once::new();
+    WARNING.call_once(|| {
+        // There is nowhere to report a failure to print.
+        let _ = writeln!(
+            io::stderr(),
+            "rscl: no working BLAS is loaded, so a large LU is about ten times slower; \
+             link one after the flags from `pkg-config --libs rscl`"
+        );
+    });
 }

@@ -1,120 +1,91 @@
-//! The BLAS of the process that rscl finds itself in. The library links to none.
+//! The BLAS that does LU's updates. The library links to none, and trusts none by its name.
 
 use std::ffi::c_void;
-use std::mem;
-use std::ptr::NonNull;
-use std::sync::OnceLock;
+use std::mem::transmute;
 
-use rscl_scal::Scalar;
+use rscl_scal::{Complex, Real, Scalar};
 
-/// Here a pointer to a small `i64` is also one to that `i32`, so a BLAS of either width is served.
-#[cfg(target_endian = "little")]
-type Int = i64;
-#[cfg(target_endian = "big")]
-type Int = i32;
+use super::integers::{Either as Int, Width};
+use super::loader::{self, Address, Object, Scope};
 
 // The last arguments are the lengths of the strings.
+#[rustfmt::skip]
 type Gemm<T> = unsafe extern "C" fn(
-    &u8,
-    &u8,
-    &Int,
-    &Int,
-    &Int,
-    &T,
-    *const T,
-    &Int,
-    *const T,
-    &Int,
-    &T,
-    *mut T,
-    &Int,
-    usize,
-    usize,
+    &u8, &u8, &Int, &Int, &Int, &T, *const T, &Int, *const T, &Int, &T, *mut T, &Int, usize, usize,
 );
+#[rustfmt::skip]
 type Trsm<T> = unsafe extern "C" fn(
-    &u8,
-    &u8,
-    &u8,
-    &u8,
-    &Int,
-    &Int,
-    &T,
-    *const T,
-    &Int,
-    *mut T,
-    &Int,
-    usize,
-    usize,
-    usize,
-    usize,
+    &u8, &u8, &u8, &u8, &Int, &Int, &T, *const T, &Int, *mut T, &Int, usize, usize, usize, usize,
 );
+type Laswp<T> = unsafe extern "C" fn(&Int, *mut T, &Int, &Int, &Int, *const c_void, &Int);
 
 /// The first element of a column-major matrix, and its leading dimension.
 type Operand<T> = (*mut T, usize);
 
-/// The host's `?GEMM` and `?TRSM`.
+/// A library's `?GEMM` and `?TRSM` for one type, and its `?LASWP` if it has one.
+///
+/// # Safety
+///
+/// For each method: `T` is that type, and the matrices have the sizes given and do not overlap.
 #[derive(Clone, Copy)]
-pub(super) struct Level3<T> {
-    gemm: Gemm<T>,
-    trsm: Trsm<T>,
+pub(super) struct Host {
+    gemm: Address,
+    trsm: Address,
+    laswp: Option<(Address, Width)>,
 }
 
-impl<T: Scalar> Level3<T> {
-    /// Only a success is remembered, since a BLAS may be loaded at any time.
-    pub(super) fn find() -> Option<Self> {
-        static FOUND: [OnceLock<[usize; 2]>; 4] = [const { OnceLock::new() }; 4];
-        let kind = 2 * usize::from(T::IS_COMPLEX) + usize::from(size_of::<T::Real>() == 8);
-        let search = |prefix: &str| {
-            let address = |name: &str| {
-                let letter = ['s', 'd', 'c', 'z'][kind];
-                symbol(&format!("{prefix}{letter}{name}_"))
-                    .map(|address| address.as_ptr().expose_provenance())
-            };
-            Some([address("gemm")?, address("trsm")?])
+impl Host {
+    /// The routines in `scope`, if they get a tiny product and solve right.
+    pub(super) fn proven<T: Scalar>(scope: &Scope, prefix: &str, letter: char) -> Option<Self> {
+        let routine = |name: &str| scope.symbol(&format!("{prefix}{letter}{name}_"));
+        let mut host = Self { gemm: routine("gemm")?, trsm: routine("trsm")?, laswp: None };
+        // Only the `?LASWP` of a library with its own BLAS can be faster than ours.
+        let library = Object::containing(host.gemm.addr().get());
+        let own = |routine: &Address| library.as_ref().is_some_and(|it| it.defines(*routine));
+        let ilaver = scope.symbol(&format!("{prefix}ilaver_")).filter(own);
+
+        let numbers = |reals: [f64; 4]| {
+            reals.map(|real| T::from_complex(Complex::from(T::Real::narrow(real))))
         };
-        let addresses = match FOUND[kind].get() {
-            Some(addresses) => addresses,
-            None => {
-                let addresses = search("").or_else(|| search("scipy_"))?;
-                FOUND[kind].get_or_init(|| addresses)
+        let [mut l, mut b, mut c] =
+            [[9.0, 2.0, 9.0, 9.0], [1.0, 5.0, 3.0, 10.0], [0.0; 4]].map(numbers);
+        let operand = |matrix: &mut [T; 4]| (matrix.as_mut_ptr(), 2);
+        // SAFETY: symbols of these names are those routines, and each matrix has order 2.
+        unsafe {
+            host.solve_unit_lower([2, 2], operand(&mut l), operand(&mut b));
+            host.subtract_product([2, 2, 2], operand(&mut l), operand(&mut b), operand(&mut c));
+            if c != numbers([-36.0, -29.0, -63.0, -42.0]) {
+                return None;
             }
-        };
-        // SAFETY: symbols of these names are those routines, and their library stays loaded.
-        Some(unsafe {
-            Self {
-                gemm: mem::transmute_copy(&addresses[0]),
-                trsm: mem::transmute_copy(&addresses[1]),
-            }
-        })
+            host.laswp =
+                routine("laswp").filter(own).zip(ilaver.and_then(|it| Width::of_lapack(it)));
+            host.swap_rows(2, operand(&mut c), &[1]);
+        }
+        if c != numbers([-29.0, -36.0, -42.0, -63.0]) {
+            host.laswp = None;
+        }
+        [host.gemm, host.trsm].into_iter().for_each(loader::keep_loaded);
+        Some(host)
     }
 
     /// `B ← L⁻¹·B`, for an `m` by `n` matrix `B` and a unit lower triangular `L`.
-    pub(super) unsafe fn solve_unit_lower(self, [m, n]: [usize; 2], l: Operand<T>, b: Operand<T>) {
+    pub(super) unsafe fn solve_unit_lower<T: Scalar>(
+        self,
+        [m, n]: [usize; 2],
+        l: Operand<T>,
+        b: Operand<T>,
+    ) {
         let [m, n, ldl, ldb] = [m, n, l.1, b.1].map(|size| size as Int);
-        // SAFETY: the caller's matrices have these sizes.
+        let (left, lower, plain, unit, one) = (&b'L', &b'L', &b'N', &b'U', &T::one());
+        // SAFETY: the caller's matrices have these sizes and this type.
         unsafe {
-            (self.trsm)(
-                &b'L',
-                &b'L',
-                &b'N',
-                &b'U',
-                &m,
-                &n,
-                &T::one(),
-                l.0,
-                &ldl,
-                b.0,
-                &ldb,
-                1,
-                1,
-                1,
-                1,
-            )
+            let trsm = transmute::<Address, Trsm<T>>(self.trsm);
+            trsm(left, lower, plain, unit, &m, &n, one, l.0, &ldl, b.0, &ldb, 1, 1, 1, 1);
         }
     }
 
     /// `C ← C − A·B`, for an `m` by `k` matrix `A` and a `k` by `n` matrix `B`.
-    pub(super) unsafe fn subtract_product(
+    pub(super) unsafe fn subtract_product<T: Scalar>(
         self,
         [m, n, k]: [usize; 3],
         a: Operand<T>,
@@ -123,69 +94,31 @@ impl<T: Scalar> Level3<T> {
     ) {
         let [m, n, k, lda, ldb, ldc] = [m, n, k, a.1, b.1, c.1].map(|size| size as Int);
         let one = T::one();
-        // SAFETY: the caller's matrices have these sizes.
+        // SAFETY: the caller's matrices have these sizes and this type.
         unsafe {
-            (self.gemm)(
-                &b'N', &b'N', &m, &n, &k, &-one, a.0, &lda, b.0, &ldb, &one, c.0, &ldc, 1, 1,
-            )
+            let gemm = transmute::<Address, Gemm<T>>(self.gemm);
+            gemm(&b'N', &b'N', &m, &n, &k, &-one, a.0, &lda, b.0, &ldb, &one, c.0, &ldc, 1, 1);
         }
     }
-}
 
-/// Finds `name` among the global symbols, or else in a library that was opened privately, as
-/// Python opens its extensions. The library that has it then stays loaded.
-#[cfg(unix)]
-pub(super) fn symbol(name: &str) -> Option<NonNull<c_void>> {
-    let name = std::ffi::CString::new(name).ok()?;
-    // SAFETY: the names are C strings, and `RTLD_NOLOAD` runs no code: it only counts a reference
-    // to a library that is loaded already. `dlerror` clears our failures from the host's view.
-    unsafe {
-        let found = NonNull::new(libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr())).or_else(|| {
-            loaded_files().into_iter().find_map(|file| {
-                let handle =
-                    NonNull::new(libc::dlopen(file.as_ptr(), libc::RTLD_LAZY | libc::RTLD_NOLOAD))?;
-                let found = NonNull::new(libc::dlsym(handle.as_ptr(), name.as_ptr()));
-                if found.is_none() {
-                    libc::dlclose(handle.as_ptr());
-                }
-                found
-            })
-        });
-        libc::dlerror();
-        found
-    }
-}
-
-#[cfg(not(unix))]
-pub(super) fn symbol(_: &str) -> Option<NonNull<c_void>> {
-    None
-}
-
-/// The shared libraries of this process, in the order of their loading.
-#[cfg(any(target_os = "linux", target_os = "freebsd"))]
-fn loaded_files() -> Vec<std::ffi::CString> {
-    use std::ffi::{CStr, CString, c_int};
-
-    unsafe extern "C" fn note(
-        info: *mut libc::dl_phdr_info,
-        _: usize,
-        files: *mut c_void,
-    ) -> c_int {
-        // SAFETY: the loader passes a valid record, and `files` is the vector below.
+    /// Swaps each row `k` with row `pivots[k]` in turn, and says whether the host could.
+    pub(super) unsafe fn swap_rows<T>(
+        self,
+        columns: usize,
+        a: Operand<T>,
+        pivots: &[usize],
+    ) -> bool {
+        let Some((laswp, width)) = self.laswp else { return false };
+        let mut from_one = vec![0_i64; pivots.len()];
+        let [n, lda, steps] = [columns, a.1, pivots.len()].map(|size| size as Int);
+        // SAFETY: the array has room for either width, and the caller's matrix has these rows.
         unsafe {
-            if !(*info).dlpi_name.is_null() {
-                (*files.cast::<Vec<CString>>()).push(CStr::from_ptr((*info).dlpi_name).to_owned());
+            for (step, &row) in pivots.iter().enumerate() {
+                width.write(from_one.as_mut_ptr().cast(), step, row as i64 + 1);
             }
+            let laswp = transmute::<Address, Laswp<T>>(laswp);
+            laswp(&n, a.0, &lda, &1, &steps, from_one.as_ptr().cast(), &1);
         }
-        0
+        true
     }
-    let mut files = Vec::new();
-    // SAFETY: `note` is given the vector that it expects.
-    unsafe { libc::dl_iterate_phdr(Some(note), (&raw mut files).cast()) };
-    files
-}
-
-#[cfg(all(unix, not(any(target_os = "linux", target_os = "freebsd"))))]
-fn loaded_files() -> Vec<std::ffi::CString> {
-    Vec::new()
 }

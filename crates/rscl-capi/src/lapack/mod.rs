@@ -1,11 +1,15 @@
-//! LAPACK's names and arguments, with 32-bit integers.
+//! LAPACK's names and arguments. The integers have 32 bits, or 64 if those of the caller's own
+//! LAPACK do.
 //!
 //! They may unwind, so that an exception from the program's `XERBLA` reaches the program. A panic
 //! in rscl never does.
 
 mod aligned;
+mod caller;
 mod getrf;
 mod host;
+mod integers;
+mod loader;
 mod routines;
 mod xerbla;
 
@@ -13,162 +17,97 @@ use std::ffi::c_int;
 
 use rscl_scal::{Complex32, Complex64};
 
+use self::caller::Caller;
 use self::routines::{Lu, larfg, lu, rscl};
 
-/// LAPACK's `SRSCL`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C-unwind" fn srscl_(
-    n: *const c_int,
-    a: *const f32,
-    x: *mut f32,
-    incx: *const c_int,
-) {
-    // SAFETY: the crate's promise.
-    unsafe { rscl("SRSCL", *n, a, x, *incx) }
-}
+/// Exports a routine that calls `$serve` with its name, its [`Caller`] and its arguments.
+///
+/// The caller is known by the return address, which stable Rust can read only in assembly. It
+/// travels in the first floating-point register, as the arguments fill the others.
+macro_rules! export {
+    ($symbol:ident $name:literal ($($argument:ident: $type:ty),+) => $serve:path $(, $method:expr)?) => {
+        pub use $symbol::$symbol;
 
-/// LAPACK's `DRSCL`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C-unwind" fn drscl_(
-    n: *const c_int,
-    a: *const f64,
-    x: *mut f64,
-    incx: *const c_int,
-) {
-    // SAFETY: the crate's promise.
-    unsafe { rscl("DRSCL", *n, a, x, *incx) }
-}
+        mod $symbol {
+            use super::*;
 
-/// LAPACK's `CSRSCL`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C-unwind" fn csrscl_(
-    n: *const c_int,
-    a: *const f32,
-    x: *mut Complex32,
-    incx: *const c_int,
-) {
-    // SAFETY: the crate's promise.
-    unsafe { rscl("CSRSCL", *n, a, x, *incx) }
-}
+            unsafe extern "C-unwind" fn serve($($argument: $type,)+ return_address: f64) {
+                let caller = Caller::at(return_address.to_bits() as usize);
+                // SAFETY: the caller keeps the rule for pointers in this crate's documentation.
+                unsafe { $serve($name, caller, $($method,)? $($argument),+) }
+            }
 
-/// LAPACK's `ZDRSCL`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C-unwind" fn zdrscl_(
-    n: *const c_int,
-    a: *const f64,
-    x: *mut Complex64,
-    incx: *const c_int,
-) {
-    // SAFETY: the crate's promise.
-    unsafe { rscl("ZDRSCL", *n, a, x, *incx) }
-}
+            #[doc = concat!("LAPACK's `", $name, "`.")]
+            #[unsafe(no_mangle)]
+            #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
+            #[unsafe(naked)]
+            pub unsafe extern "C-unwind" fn $symbol($($argument: $type),+) {
+                #[cfg(target_arch = "x86_64")]
+                std::arch::naked_asm!("movq xmm0, qword ptr [rsp]", "jmp {}", sym serve);
+                #[cfg(target_arch = "aarch64")]
+                std::arch::naked_asm!("fmov d0, x30", "b {}", sym serve);
+            }
 
-/// LAPACK's `CRSCL`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C-unwind" fn crscl_(
-    n: *const c_int,
-    a: *const Complex32,
-    x: *mut Complex32,
-    incx: *const c_int,
-) {
-    // SAFETY: the crate's promise.
-    unsafe { rscl("CRSCL", *n, a, x, *incx) }
-}
-
-/// LAPACK's `ZRSCL`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C-unwind" fn zrscl_(
-    n: *const c_int,
-    a: *const Complex64,
-    x: *mut Complex64,
-    incx: *const c_int,
-) {
-    // SAFETY: the crate's promise.
-    unsafe { rscl("ZRSCL", *n, a, x, *incx) }
-}
-
-/// LAPACK's `SLARFG`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C-unwind" fn slarfg_(
-    n: *const c_int,
-    alpha: *mut f32,
-    x: *mut f32,
-    incx: *const c_int,
-    tau: *mut f32,
-) {
-    // SAFETY: the crate's promise.
-    unsafe { larfg("SLARFG", *n, alpha, x, *incx, tau) }
-}
-
-/// LAPACK's `DLARFG`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C-unwind" fn dlarfg_(
-    n: *const c_int,
-    alpha: *mut f64,
-    x: *mut f64,
-    incx: *const c_int,
-    tau: *mut f64,
-) {
-    // SAFETY: the crate's promise.
-    unsafe { larfg("DLARFG", *n, alpha, x, *incx, tau) }
-}
-
-/// LAPACK's `CLARFG`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C-unwind" fn clarfg_(
-    n: *const c_int,
-    alpha: *mut Complex32,
-    x: *mut Complex32,
-    incx: *const c_int,
-    tau: *mut Complex32,
-) {
-    // SAFETY: the crate's promise.
-    unsafe { larfg("CLARFG", *n, alpha, x, *incx, tau) }
-}
-
-/// LAPACK's `ZLARFG`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C-unwind" fn zlarfg_(
-    n: *const c_int,
-    alpha: *mut Complex64,
-    x: *mut Complex64,
-    incx: *const c_int,
-    tau: *mut Complex64,
-) {
-    // SAFETY: the crate's promise.
-    unsafe { larfg("ZLARFG", *n, alpha, x, *incx, tau) }
-}
-
-/// Exports LU routines, which all have the same arguments.
-macro_rules! export_lu {
-    ($($symbol:ident, $name:literal, $T:ty, $method:expr;)*) => {$(
-        #[doc = concat!("LAPACK's `", $name, "`.")]
-        #[unsafe(no_mangle)]
-        pub unsafe extern "C-unwind" fn $symbol(
-            m: *const c_int,
-            n: *const c_int,
-            a: *mut $T,
-            lda: *const c_int,
-            ipiv: *mut c_int,
-            info: *mut c_int,
-        ) {
-            // SAFETY: the crate's promise.
-            unsafe { lu($name, $method, [*m, *n], a, *lda, ipiv, info) }
+            #[doc = concat!("LAPACK's `", $name, "`.")]
+            #[unsafe(no_mangle)]
+            #[cfg(not(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64"))))]
+            pub unsafe extern "C-unwind" fn $symbol($($argument: $type),+) {
+                // SAFETY: the same arguments, from an unknown caller.
+                unsafe { serve($($argument,)+ 0.0) }
+            }
         }
-    )*};
+    };
+}
+
+macro_rules! export_rscl {
+    ($($symbol:ident $name:literal $A:ty, $T:ty;)+) => {$(
+        export!($symbol $name (n: *const c_int, a: *const $A, x: *mut $T, incx: *const c_int) => rscl);
+    )+};
+}
+
+macro_rules! export_larfg {
+    ($($symbol:ident $name:literal $T:ty;)+) => {$(
+        export!($symbol $name
+            (n: *const c_int, alpha: *mut $T, x: *mut $T, incx: *const c_int, tau: *mut $T) => larfg);
+    )+};
+}
+
+macro_rules! export_lu {
+    ($($symbol:ident $name:literal $T:ty, $method:expr;)+) => {$(
+        export!($symbol $name (
+            m: *const c_int, n: *const c_int, a: *mut $T, lda: *const c_int,
+            ipiv: *mut c_int, info: *mut c_int
+        ) => lu, $method);
+    )+};
+}
+
+export_rscl! {
+    srscl_ "SRSCL" f32, f32;
+    drscl_ "DRSCL" f64, f64;
+    csrscl_ "CSRSCL" f32, Complex32;
+    zdrscl_ "ZDRSCL" f64, Complex64;
+    crscl_ "CRSCL" Complex32, Complex32;
+    zrscl_ "ZRSCL" Complex64, Complex64;
+}
+
+export_larfg! {
+    slarfg_ "SLARFG" f32;
+    dlarfg_ "DLARFG" f64;
+    clarfg_ "CLARFG" Complex32;
+    zlarfg_ "ZLARFG" Complex64;
 }
 
 export_lu! {
-    sgetf2_, "SGETF2", f32, Lu::Unblocked;
-    dgetf2_, "DGETF2", f64, Lu::Unblocked;
-    cgetf2_, "CGETF2", Complex32, Lu::Unblocked;
-    zgetf2_, "ZGETF2", Complex64, Lu::Unblocked;
-    sgetrf_, "SGETRF", f32, Lu::Recursive;
-    dgetrf_, "DGETRF", f64, Lu::Recursive;
-    cgetrf_, "CGETRF", Complex32, Lu::Recursive;
-    zgetrf_, "ZGETRF", Complex64, Lu::Recursive;
-    sgetrf2_, "SGETRF2", f32, Lu::Recursive;
-    dgetrf2_, "DGETRF2", f64, Lu::Recursive;
-    cgetrf2_, "CGETRF2", Complex32, Lu::Recursive;
-    zgetrf2_, "ZGETRF2", Complex64, Lu::Recursive;
+    sgetf2_ "SGETF2" f32, Lu::Unblocked;
+    dgetf2_ "DGETF2" f64, Lu::Unblocked;
+    cgetf2_ "CGETF2" Complex32, Lu::Unblocked;
+    zgetf2_ "ZGETF2" Complex64, Lu::Unblocked;
+    sgetrf_ "SGETRF" f32, Lu::Recursive;
+    dgetrf_ "DGETRF" f64, Lu::Recursive;
+    cgetrf_ "CGETRF" Complex32, Lu::Recursive;
+    zgetrf_ "ZGETRF" Complex64, Lu::Recursive;
+    sgetrf2_ "SGETRF2" f32, Lu::Recursive;
+    dgetrf2_ "DGETRF2" f64, Lu::Recursive;
+    cgetrf2_ "CGETRF2" Complex32, Lu::Recursive;
+    zgetrf2_ "ZGETRF2" Complex64, Lu::Recursive;
 }

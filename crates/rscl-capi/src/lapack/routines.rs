@@ -1,19 +1,19 @@
 //! LAPACK's conventions, generic over the type: quick returns, `INFO` and `XERBLA`.
+//!
+//! # Safety
+//!
+//! For each routine: the pointers are as LAPACK documents them, to integers of the caller's width.
 
 use std::ffi::c_int;
-use std::slice;
 
 use rscl_scal::{Scalar, Scales};
 
 use super::aligned::{Runs, with_aligned};
+use super::caller::Caller;
 use super::getrf::Matrix;
 use super::xerbla;
-use crate::checked;
-use crate::status::{RSCL_OK, status_of};
-
-fn into_result(status: c_int) -> Result<(), c_int> {
-    if status == RSCL_OK { Ok(()) } else { Err(status) }
-}
+use crate::checked::{self, Algorithm};
+use crate::status::{RSCL_OK, into_result, status_of};
 
 /// Runs `work`, which fails with the position of the argument to blame, and reports that. A panic
 /// is blamed on the data, at `data_position`.
@@ -27,19 +27,24 @@ fn reporting(name: &str, data_position: c_int, work: impl FnOnce() -> Result<(),
 /// Like `?SCAL`, it does nothing unless `n` and `incx` are positive.
 pub(super) unsafe fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
     name: &str,
-    n: c_int,
+    caller: Caller,
+    n: *const c_int,
     a: *const A,
     x: *mut T,
-    incx: c_int,
+    incx: *const c_int,
 ) {
+    // SAFETY: both point to the caller's integers.
+    let (n, incx) = unsafe { (caller.width.read(n), caller.width.read(incx)) };
     if n <= 0 || incx <= 0 {
         return;
     }
     let runs = Runs { count: n as usize, len: 1, stride: incx as usize };
-    // SAFETY: the crate's promise, and `a` is not null.
+    // SAFETY: the caller's `x` has these runs, and `a` is not null.
     reporting(name, 3, || unsafe {
         let a = if a.is_null() { return Err(2) } else { a.read_unaligned() };
-        with_aligned(x, runs, |x, stride| into_result(checked::rscl(runs.count, &a, x, stride)))
+        with_aligned(x, runs, |x, stride| {
+            into_result(checked::rscl(Algorithm::Default, runs.count, &a, x, stride))
+        })
     });
 }
 
@@ -47,13 +52,16 @@ pub(super) unsafe fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
 /// zero the reflector is that of `alpha` alone.
 pub(super) unsafe fn larfg<T: Scalar>(
     name: &str,
-    n: c_int,
+    caller: Caller,
+    n: *const c_int,
     alpha: *mut T,
     x: *mut T,
-    incx: c_int,
+    incx: *const c_int,
     tau: *mut T,
 ) {
-    let order = n.clamp(0, if incx == 0 { 1 } else { c_int::MAX }) as usize;
+    // SAFETY: both point to the caller's integers.
+    let (n, incx) = unsafe { (caller.width.read(n), caller.width.read(incx)) };
+    let order = n.clamp(0, if incx == 0 { 1 } else { i64::MAX }) as usize;
     let runs = Runs {
         count: order.saturating_sub(1),
         len: 1,
@@ -64,7 +72,7 @@ pub(super) unsafe fn larfg<T: Scalar>(
             return Err(if tau.is_null() { 5 } else { 2 });
         }
         let mut scalar = T::zero();
-        // SAFETY: the crate's promise, and the check above.
+        // SAFETY: the caller's `x` has these runs, and the two scalars are not null.
         unsafe {
             if order > 0 {
                 let mut beta = alpha.read_unaligned();
@@ -86,15 +94,20 @@ pub(super) enum Lu {
     Recursive,
 }
 
+#[expect(clippy::too_many_arguments, reason = "six are LAPACK's")]
 pub(super) unsafe fn lu<T: Scalar>(
     name: &str,
+    caller: Caller,
     method: Lu,
-    [m, n]: [c_int; 2],
+    m: *const c_int,
+    n: *const c_int,
     a: *mut T,
-    lda: c_int,
+    lda: *const c_int,
     ipiv: *mut c_int,
     info: *mut c_int,
 ) {
+    // SAFETY: all three point to the caller's integers.
+    let [m, n, lda] = [m, n, lda].map(|integer| unsafe { caller.width.read(integer) });
     let mut zero_pivot = None;
     let status = status_of(|| {
         let illegal =
@@ -102,36 +115,37 @@ pub(super) unsafe fn lu<T: Scalar>(
         if let Some(&(_, position)) = illegal.iter().find(|(is_illegal, _)| *is_illegal) {
             return Err(position);
         }
-        let (rows, columns) = (m as usize, n as usize);
-        if rows == 0 || columns == 0 {
+        let (rows, columns, steps) = (m as usize, n as usize, m.min(n) as usize);
+        if steps == 0 {
             return Ok(());
         }
+        let (mut few, mut many) = ([0; 16], Vec::new());
+        let pivots = few.get_mut(..steps).unwrap_or_else(|| {
+            many.resize(steps, 0);
+            &mut many
+        });
         let runs = Runs { count: columns, len: rows, stride: lda as usize };
-        // SAFETY: the crate's promise, and the checks above.
-        zero_pivot = unsafe {
-            let pivots = slice::from_raw_parts_mut(ipiv, rows.min(columns));
-            with_aligned(a, runs, |first, stride| {
+        // SAFETY: the caller's matrix has these runs, and `ipiv` an integer for each step.
+        unsafe {
+            zero_pivot = with_aligned(a, runs, |first, stride| {
                 let matrix = Matrix::new(first, rows, columns, stride);
-                let zero_pivot = if method == Lu::Recursive {
-                    matrix.factor(pivots)
-                } else {
-                    matrix.factor_unblocked(pivots)
-                };
-                pivots.iter_mut().for_each(|row| *row += 1);
-                Ok(zero_pivot)
-            })?
-        };
+                Ok(match method {
+                    Lu::Recursive => matrix.factor(caller, pivots),
+                    Lu::Unblocked => matrix.factor_unblocked(pivots),
+                })
+            })?;
+            for (step, &row) in pivots.iter().enumerate() {
+                caller.width.write(ipiv, step, row as i64 + 1);
+            }
+        }
         Ok(())
     });
-    let code = match status {
-        RSCL_OK => zero_pivot.map_or(0, |step| step as c_int + 1),
-        position @ 1.. => -position,
-        // What is left to be wrong is the matrix itself.
-        _ => -3,
-    };
-    // SAFETY: the crate's promise.
-    unsafe { info.write(code) };
-    if code < 0 {
-        xerbla::report(name, -code);
+    // What is left to be wrong, after the positions above, is the matrix itself.
+    let blamed = (status != RSCL_OK).then_some(if status > 0 { status } else { 3 });
+    let code = blamed.map_or(zero_pivot.map_or(0, |step| step as i64 + 1), |at| (-at).into());
+    // SAFETY: it points to one of the caller's integers.
+    unsafe { caller.width.write(info, 0, code) };
+    if let Some(position) = blamed {
+        xerbla::report(name, position);
     }
 }
