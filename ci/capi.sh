@@ -7,46 +7,86 @@ run cargo xtask dist --prefix "$scratch/lapack" --features lapack-symbols
 library=$scratch/lapack/lib/librscl.so
 system=/usr/lib/$(gcc -print-multiarch)
 
-count_lapack_names() { nm -D --defined-only "$1" | grep -cE ' [a-z]+(rscl|getf2|getrf|getrf2|larfg)_$' || true; }
-[[ $(count_lapack_names "$scratch/plain/lib/librscl.so") == 0 ]] || fail "LAPACK's names are exported unasked"
-[[ $(count_lapack_names "$library") == 22 ]] || fail "not all of LAPACK's names are exported"
+lapack_name='^[a-z]+(rscl|getf2|getrf|getrf2|larfg)_$'
+exports() { nm --extern-only --defined-only "$@" | awk 'NF == 3 { print $3 }' | sort; }
+for prefix in plain:0 lapack:22; do
+    exports -D "$scratch/${prefix%:*}/lib/librscl.so" >"$scratch/exports"
+    [[ $(grep -cE "$lapack_name" "$scratch/exports") == "${prefix#*:}" ]] || fail "$prefix is not the count of LAPACK's names"
+    grep -vE "$lapack_name" "$scratch/exports" | diff - <(grep -oE 'rscl_\w+\(' crates/rscl-capi/include/rscl.h | tr -d '(' | sort) ||
+        fail "the library and the header differ as above"
+    exports "$scratch/${prefix%:*}/lib/librscl.a" | diff - "$scratch/exports" || fail "the archive defines other symbols"
+done
 
-# build_and_run PREFIX COMPILER ARGUMENTS...: once on the shared library and once on the static one.
+flags() { PKG_CONFIG_PATH=$scratch/$1/lib/pkgconfig pkg-config --cflags --libs "${@:2}"; }
+
+# build_and_run PREFIX COMPILER ARGUMENTS...: on the shared library, on the archive, and wholly static.
 build_and_run() {
-    local prefix=$1 shared static
+    local prefix=$1 link archive
     shift
-    shared=$(PKG_CONFIG_PATH=$prefix/lib/pkgconfig pkg-config --cflags --libs rscl)
-    static=$(PKG_CONFIG_PATH=$prefix/lib/pkgconfig pkg-config --cflags --libs --static rscl)
-    run "$@" -o "$scratch/program" $shared
-    "$scratch/program"
-    run "$@" -o "$scratch/program" ${static/-lrscl/-l:librscl.a}
-    "$scratch/program"
+    archive=$(flags "$prefix" --static rscl | sed 's/-lrscl/-l:librscl.a/')
+    [[ $prefix == lapack ]] || archive=$(flags plain rscl-static)
+    for link in "$(flags "$prefix" rscl)" "$archive" "-static $archive"; do
+        run "$@" -o "$scratch/program" $link -lm
+        "$scratch/program"
+    done
 }
 c=(gcc -std=c99 -Wall -Wextra -Werror -pedantic tests/capi/program.c)
-build_and_run "$scratch/plain" "${c[@]}"
-build_and_run "$scratch/lapack" "${c[@]}" -DLAPACK_SYMBOLS
+build_and_run plain "${c[@]}"
+build_and_run lapack "${c[@]}" -DLAPACK_SYMBOLS
 awk '/^```c$/ { inside = 1; next } /^```/ { inside = 0 } inside' docs/c-and-fortran.md >"$scratch/manual.c"
-build_and_run "$scratch/plain" gcc -Wall -Werror "$scratch/manual.c"
-build_and_run "$scratch/plain" gcc -Wall -Wextra -Werror -O1 tests/capi/flush_to_zero.c -Wl,--no-as-needed -lm
-build_and_run "$scratch/lapack" gfortran -Wall -Wno-compare-reals -Werror -J "$scratch" tests/capi/program.f90
+build_and_run plain gcc -Wall -Werror "$scratch/manual.c"
+build_and_run plain gcc -Wall -Wextra -Werror -O1 tests/capi/flush_to_zero.c
+build_and_run plain gcc -std=c99 -Wall -Wextra -Werror -pedantic tests/capi/own_complex.c
+build_and_run lapack gfortran -Wall -Wno-compare-reals -Werror -J "$scratch" tests/capi/program.f90
 run g++ -Wall -Wextra -Werror -fsyntax-only -x c++ "$scratch/plain/include/rscl.h"
 
-build_and_run "$scratch/lapack" g++ -Wall -Wextra -Werror tests/capi/throws.cpp
+build_and_run lapack g++ -Wall -Wextra -Werror tests/capi/throws.cpp
 
 if readelf -d "$library" | grep -iE 'NEEDED.*(blas|lapack)'; then fail "the library links to a BLAS"; fi
-run gcc -Wall -Werror -shared -fPIC tests/capi/host.c -o "$scratch/host.so" -Wl,--no-as-needed -lblas
+shared=(gcc -Wall -Werror -shared -fPIC -Wl,--no-as-needed)
+run "${shared[@]}" tests/capi/host.c -o "$scratch/host.so" "$system/blas/libblas.so.3" -Wl,-rpath,"$system/blas"
+run "${shared[@]}" tests/capi/idle_host.c -o "$scratch/idle.so"
 run gcc -Wall -Wextra -Werror -O1 tests/capi/drop_in.c -o "$scratch/drop_in" "$library" -lm -Wl,-rpath,"${library%/*}"
-"$scratch/drop_in" "$scratch/host.so"
+"$scratch/drop_in" "$scratch/host.so" "$scratch/idle.so"
+
+# Each way of meeting a LAPACK, of either width. Any word from rscl means that it found no host.
+solver=(gcc -Wall -Wextra -Werror tests/capi/solver.c -o "$scratch/solver")
+solves() {
+    local words
+    words=$(env "$@" "$scratch/solver" 2>&1) && [[ -z $words ]] || fail "the solver says: $words"
+}
+mkl=$(find "$root/target/pypi/pinned" -name 'libmkl_rt.so*')
+openblas=$system/openblas-pthread/libopenblas.so.0 openblas64=$system/openblas64-pthread/libopenblas64.so.0
+for setup in "int $openblas LP64" "long $openblas64 ILP64" "int $mkl LP64" "long $mkl ILP64"; do
+    read -r int lapack layer <<<"$setup"
+    run "${solver[@]}" -DINT="$int" "$lapack" -Wl,-rpath,"${lapack%/*}" -lm
+    solves LD_PRELOAD="$library" MKL_INTERFACE_LAYER="$layer"
+    run "${solver[@]}" -DINT="$int" $(flags lapack rscl-static) "$lapack" -Wl,-rpath,"${lapack%/*}"
+    solves MKL_INTERFACE_LAYER="$layer"
+done
+for link in "$(flags lapack rscl) -lopenblas" "$(flags lapack rscl-static) -l:libopenblas.a" "-static $(flags lapack rscl-static) -lopenblas"; do
+    run "${solver[@]}" -DINT=int -DNO_LAPACK $link -lm
+    solves
+done
+run "${solver[@]}" -DINT=int -DNO_LAPACK $(flags lapack rscl) -lm
+[[ $("$scratch/solver" 2>&1 | grep -c 'no working BLAS') == 1 ]] || fail "a large LU with no host does not warn once"
+
+run "${shared[@]}" -DPLUGIN -DINT=int tests/capi/solver.c -o "$scratch/32.so" "$openblas"
+run "${shared[@]}" -DPLUGIN -DINT=long tests/capi/solver.c -o "$scratch/64.so" "$openblas64"
+run gcc -Wall -Wextra -Werror tests/capi/plugins.c -o "$scratch/plugins"
+LD_PRELOAD=$library "$scratch/plugins" "$scratch"/{host,32,64}.so
 
 # The manual's own commands, on a program that names none of our symbols.
 reference=$system/lapack:$system/blas
 cp tests/capi/drivers.f90 "$scratch/program.f90"
-run gfortran "$scratch/program.f90" -o "$scratch/existing-program" -llapack -lblas
+run gfortran "$scratch/program.f90" -o "$scratch/existing-program" -L"$system/lapack" -L"$system/blas" -llapack -lblas
 awk '/^## As a drop-in/ { section = 1 } section && /^```sh$/ { inside = 1; next } inside && /^```/ { exit } inside' docs/c-and-fortran.md |
-    sed "s#~/.local#$scratch/manual#g; 1a cd $scratch" >"$scratch/manual.sh"
-[[ $(LD_LIBRARY_PATH=$reference bash -ex "$scratch/manual.sh" | grep -c 'is repaired') == 4 ]] ||
-    fail "the manual's commands do not repair both drivers, relinked and preloaded"
+    sed "s#~/.local#$scratch/manual#g; s#-llapack#-L$system/lapack -L$system/blas &#; 1a cd $scratch" >"$scratch/manual.sh"
+[[ $(LD_LIBRARY_PATH=$reference bash -ex "$scratch/manual.sh" | grep -c 'is repaired') == 6 ]] ||
+    fail "the manual's commands do not repair both drivers: relinked, preloaded and static"
 LD_LIBRARY_PATH=$system/openblas-pthread "$scratch/relinked" | grep dgeqrf || fail "OpenBLAS's dgeqrf is not repaired"
+run gfortran "$scratch/program.f90" -o "$scratch/on-mkl" "$mkl" -Wl,-rpath,"${mkl%/*}"
+[[ $(LD_PRELOAD=$library "$scratch/on-mkl") == $("$scratch/on-mkl") ]] || fail "MKL's drivers are reached, which the manual denies"
 
 for host in "$reference" "$system/openblas-pthread"; do
     right=$(LD_LIBRARY_PATH=$host LD_PRELOAD=$library /usr/bin/python3 tests/capi/scipy_lu.py)
@@ -58,11 +98,14 @@ if [[ $(readlink -f "$system/lapack/liblapack.so.3") == *.3.11.* ]]; then
     [[ $(LD_LIBRARY_PATH=$reference /usr/bin/python3 tests/capi/scipy_lu.py) == 0 ]] || fail "SciPy needs no repair"
 fi
 
+echo "+ xlintsts, xlintstd, xlintstc and xlintstz on reference LAPACK, with rscl preloaded" >&2
 for type in s d c z; do
-    echo "+ xlintst$type on reference LAPACK, with rscl preloaded" >&2
+    LD_LIBRARY_PATH=$reference LD_PRELOAD=$library LD_DEBUG=bindings LD_DEBUG_OUTPUT=$scratch/xlintst$type.bindings \
+        "$system/lapack/xlintst$type" <"$system/lapack/${type}test.in" >"$scratch/xlintst$type" &
+done
+wait
+for type in s d c z; do
     log=$scratch/xlintst$type
-    LD_LIBRARY_PATH=$reference LD_PRELOAD=$library LD_DEBUG=bindings LD_DEBUG_OUTPUT=$log.bindings \
-        "$system/lapack/xlintst$type" <"$system/lapack/${type}test.in" >"$log"
     # The program exits with 0 whatever it finds.
     if grep -iE 'fail|\*\*\*|illegal' "$log"; then fail "xlintst$type reports the failures above"; fi
     grep -q 'End of tests' "$log" || fail "xlintst$type did not finish"

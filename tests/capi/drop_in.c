@@ -1,4 +1,5 @@
-/* Calls LAPACK's names in a process that has no BLAS, and then opens the one in argv[1] privately. */
+/* Calls LAPACK's names in a process that has no BLAS, then one whose routines do nothing (argv[2]), and
+ * then a working one (argv[1]). Both are opened privately. */
 #define _GNU_SOURCE
 #include <complex.h>
 #include <dlfcn.h>
@@ -99,22 +100,40 @@ static void computes_misaligned_doubles(void) {
 }
 
 int main(int argc, char **argv) {
-    CHECK(argc == 2 && !dlsym(RTLD_DEFAULT, "dgemm_"));
+    CHECK(argc == 3 && !dlsym(RTLD_DEFAULT, "dgemm_"));
+    factors(90, 90, 0);
+    CHECK(dlopen(argv[2], RTLD_NOW | RTLD_LOCAL));
     factors(90, 90, 0);
 
     void *host = dlopen(argv[1], RTLD_NOW | RTLD_LOCAL);
     CHECK(host);
     const int *gemm_calls = dlsym(host, "gemm_calls"), *reported = dlsym(host, "reported");
     factors(90, 90, 0);
-    CHECK(*gemm_calls > 0);
+    CHECK(*gemm_calls > 1);
     factors(150, 70, 69);
     factors(70, 150, 5);
+    /* Tall and wide matrices go to the host too. */
+    const int square_calls = *gemm_calls;
+    factors(3000, 20, 7);
+    CHECK(*gemm_calls > square_calls);
+    factors(5000, 3, 0);
+    factors(20, 3000, 7);
+    factors(1, 5000, 0);
+    factors(300, 300, 0);
 
     int info, ipiv[2];
     dgetrf_(&two, &two, NULL, &one, ipiv, &info);
     CHECK(info == -4 && *reported == 4);
     drscl_(&two, &(double){2}, NULL, &one);
     CHECK(*reported == 3);
+
+    /* The host's routines are remembered, so it must stay though the program is done with it. */
+    CHECK(dlclose(host) == 0);
+    factors(90, 90, 0);
+
+    /* Unlike LAPACK's real routines, rscl's take a NaN for the pivot. */
+    dgetrf_(&two, &one, (double[]){0, NAN}, &two, ipiv, &info);
+    CHECK(info == 0 && ipiv[0] == 2);
 
     repairs_lu();
     survives_traps();

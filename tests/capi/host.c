@@ -1,4 +1,4 @@
-/* A host for drop_in.c: a DGEMM that counts its calls to the real BLAS, and an XERBLA that returns. */
+/* A host: a DGEMM that counts its calls to the real BLAS, and an XERBLA that returns. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <stddef.h>

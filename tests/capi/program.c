@@ -1,5 +1,6 @@
 /* Uses the installed header and library as a C program would. */
 #include <complex.h>
+#include <errno.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -46,6 +47,48 @@ static void divides_to_nearest(void) {
     CHECK(rscl_zrscl_nearest(1, &za, z, 1) == RSCL_OK && z[0] == 1);
     CHECK(rscl_zdrscl_nearest(1, 49, z, 1) == RSCL_OK && z[0] == 1.0 / 49);
     CHECK(rscl_drscl_nearest(1, 49, d, 0) == RSCL_ZERO_STRIDE && d[0] == 1);
+}
+
+static void divides_into_another_vector(void) {
+    float s[] = {2, 9, 4, 9};
+    double d[] = {49, 98}, e[2];
+    float complex c[] = {2 + 4 * I, 0}, ca = 1 + I;
+    double complex z[] = {0x1p1023, 0}, za = 0x1p1023 * (1 + I);
+
+    /* Vectors may interleave, and the target may be the source. */
+    CHECK(rscl_srscl_into(2, 2, s, 2, s + 1, 2) == RSCL_OK && s[0] == 2 && s[1] == 1 && s[3] == 2);
+    CHECK(rscl_srscl_nearest_into(2, 2, s, 2, s, 2) == RSCL_OK && s[0] == 1 && s[2] == 2);
+    CHECK(rscl_drscl_into(2, 0.5, d, 1, e, 1) == RSCL_OK && d[1] == 98 && e[1] == 196);
+    CHECK(rscl_drscl_nearest_into(2, 49, d, 1, e, 1) == RSCL_OK && e[0] == 1 && e[1] == 2);
+    CHECK(rscl_crscl_into(1, &ca, c, 1, c + 1, 1) == RSCL_OK && c[1] == 3 + I);
+    CHECK(rscl_csrscl_nearest_into(1, 2, c, 1, c + 1, 1) == RSCL_OK && c[1] == 1 + 2 * I);
+    CHECK(rscl_zrscl_nearest_into(1, &za, z, 1, z + 1, 1) == RSCL_OK && z[1] == 0.5 - 0.5 * I);
+    CHECK(rscl_zdrscl_into(1, 0x1p1023, z, 1, z + 1, 1) == RSCL_OK && z[1] == 1);
+    CHECK(rscl_srscl_into(3, 2, s, 1, s + 1, 1) == RSCL_OVERLAP && s[1] == 1 && s[3] == 2);
+    CHECK(rscl_drscl_into(2, 2, NULL, 1, e, 1) == RSCL_NULL_POINTER && e[0] == 1);
+}
+
+static void normalizes(void) {
+    float s[] = {0x1p100f, 9, 0}, single;
+    double d[] = {0, -0x1p-1074}, norm;
+    float complex c[] = {4 * I};
+    double complex z[] = {1 + I, 1 - I};
+
+    CHECK(rscl_snormalize(2, s, 2, &single) == RSCL_OK && single == 0x1p100f && s[0] == 1 && s[1] == 9);
+    CHECK(rscl_dnormalize(2, d, 1, &norm) == RSCL_OK && norm == 0x1p-1074 && d[1] == -1);
+    CHECK(rscl_cnormalize(1, c, 1, NULL) == RSCL_OK && c[0] == I);
+    CHECK(rscl_znormalize(2, z, 1, &norm) == RSCL_OK && norm == 2 && z[1] == 0.5 - 0.5 * I);
+    CHECK(rscl_dnormalize(0, NULL, 1, &norm) == RSCL_OK && norm == 0);
+    CHECK(rscl_dnormalize(2, d, 1, d) == RSCL_OVERLAP && d[0] == 0);
+}
+
+/* Linking rscl leaves the program its own arithmetic. */
+static void keeps_the_c_library(void) {
+    volatile double complex a = 0x1p1023 * (1 + I);
+    volatile double negative = -1;
+    CHECK(a / a == 1);
+    errno = 0;
+    CHECK(isnan(sqrt(negative)) && errno == EDOM);
 }
 
 static void factors(void) {
@@ -107,6 +150,9 @@ static void reports_without_lapack(void) {
 int main(void) {
     divides();
     divides_to_nearest();
+    divides_into_another_vector();
+    normalizes();
+    keeps_the_c_library();
     factors();
     reflects();
     refuses();
