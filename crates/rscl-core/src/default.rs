@@ -3,7 +3,7 @@
 //! `docs/algorithm.md` derives its bound. Planning for a finite, nonzero divisor never overflows,
 //! not even on the way, so that programs can trap on overflow.
 
-use rscl_scal::{Complex, Complex64, Factor, Real, Scalar};
+use rscl_scal::{Complex, Complex64, Factor, FloatBits, Real, Scalar};
 
 use crate::passes::Passes::{self, One, Two};
 use crate::reciprocal::conjugate_over_norm_sqr;
@@ -42,8 +42,7 @@ fn axis_reciprocal<R: Real>(a: Complex<R>) -> Option<Factor<R>> {
 /// Whether `2^−reach ≤ |part| < 2^reach`. Testing the bits leaves the floating-point units free.
 #[inline(always)]
 fn within<R: Real>(part: R, reach: i32) -> bool {
-    let biased = (part.widen().to_bits() << 1 >> 53) as i32;
-    (1023 - reach..1023 + reach).contains(&biased)
+    (-reach..reach).contains(&part.field_exponent())
 }
 
 #[inline(always)]

@@ -1,6 +1,6 @@
 //! A number whose exponent cannot leave the range.
 
-use rscl_scal::Real;
+use rscl_scal::{FloatBits, Real};
 
 const FRACTION_BITS: i32 = 52;
 const BIAS: i32 = 1023;
@@ -18,15 +18,15 @@ impl Unbounded {
     /// A finite `value`. Zero gets an exponent below every other.
     #[inline(always)]
     pub(crate) fn new(value: f64) -> Self {
-        let biased = (value.abs().to_bits() >> FRACTION_BITS) as i32;
-        if biased != 0 {
-            Self { significand: shifted(value, BIAS - biased), exponent: biased - BIAS }
+        let exponent = value.field_exponent();
+        if exponent != -BIAS {
+            Self { significand: shifted(value, -exponent), exponent }
         } else if value == 0.0 {
             Self { significand: value, exponent: -100_000 }
         } else {
             // A subnormal is a whole number of least units.
             let units = (value.abs().to_bits() as i64 as f64).copysign(value);
-            let places = (units.abs().to_bits() >> FRACTION_BITS) as i32 - BIAS;
+            let places = units.field_exponent();
             Self {
                 significand: shifted(units, -places),
                 exponent: places + 1 - BIAS - FRACTION_BITS,

@@ -1,7 +1,7 @@
 //! The multiplications, as operations of the vector loop.
 
 use rscl_scal::{Complex, Real, Scalar};
-use rscl_simd::{Attempt, Lanes, Operation, Register};
+use rscl_simd::{Attempt, Lanes, Operation, Position, Register};
 
 /// Multiplication by a real factor.
 #[derive(Clone, Copy)]
@@ -9,7 +9,7 @@ pub(crate) struct ByReal<R>(pub(crate) R);
 
 impl<T: Scalar> Operation<T> for ByReal<T::Real> {
     #[inline(always)]
-    fn attempt<L: Lanes>(&self, x: Register<L, T::Real>) -> Attempt<L, T::Real> {
+    fn attempt<L: Lanes>(&self, x: Register<L, T::Real>, _: Position<L, 1>) -> Attempt<L, T::Real> {
         (x.constant(self.0) * x).into()
     }
 }
@@ -20,7 +20,7 @@ pub(crate) struct ByComplex<R>(pub(crate) Complex<R>);
 
 impl<R: Real> Operation<Complex<R>> for ByComplex<R> {
     #[inline(always)]
-    fn attempt<L: Lanes>(&self, x: Register<L, R>) -> Attempt<L, R> {
+    fn attempt<L: Lanes>(&self, x: Register<L, R>, _: Position<L, 1>) -> Attempt<L, R> {
         x.mul_complex::<true>(self.0).into()
     }
 }
@@ -33,7 +33,11 @@ impl<T: Scalar, First: Operation<T>, Second: Operation<T>> Operation<T> for Twic
     const UNROLL: usize = 4;
 
     #[inline(always)]
-    fn attempt<L: Lanes>(&self, x: Register<L, T::Real>) -> Attempt<L, T::Real> {
-        self.1.attempt(self.0.attempt(x).value)
+    fn attempt<L: Lanes>(
+        &self,
+        x: Register<L, T::Real>,
+        at: Position<L, 1>,
+    ) -> Attempt<L, T::Real> {
+        self.1.attempt(self.0.attempt(x, at).value, at)
     }
 }

@@ -1,10 +1,12 @@
 //! A divisor, and the choice of the first tier for it.
 
 use bytemuck::{cast, cast_slice, cast_slice_mut};
-use rscl_scal::{Complex, Complex32, Complex64, LengthMismatch, Real, Scalar, Scales, Strided};
+use rscl_scal::{
+    Complex, Complex32, Complex64, FloatBits, LengthMismatch, Real, Scalar, Scales, Strided,
+};
 use rscl_simd::{Cpu, Isa, Operation, UnsupportedIsa};
 
-use crate::{complex32, complex64, exact, real};
+use crate::{complex32, complex64, real, special};
 
 /// A divisor of type `A`, prepared once to divide any number of vectors, correctly rounded.
 #[derive(Clone, Copy, Debug)]
@@ -18,7 +20,7 @@ pub struct Divisor<A: Scalar> {
 enum FirstTier {
     Complex32(complex32::Widened),
     Complex64(complex64::DoubleWord),
-    /// A real divisor has next to nothing to prepare, and an extreme complex one no vector tier.
+    /// A real divisor has next to nothing to prepare, and an extreme complex one no first tier.
     None,
 }
 
@@ -41,7 +43,7 @@ impl<A: Scalar> Divisor<A> {
 
     #[inline(always)]
     fn on(cpu: Cpu, a: A) -> Self {
-        let tier = match (A::IS_COMPLEX, is_single::<A>()) {
+        let tier = match (A::IS_COMPLEX, A::Real::IS_SINGLE) {
             (true, true) => complex32::Widened::new(cast(a)).map(FirstTier::Complex32),
             (true, false) if cpu.fuses() => {
                 complex64::DoubleWord::new(cpu, cast(a)).map(FirstTier::Complex64)
@@ -92,7 +94,7 @@ impl<A: Scalar> Divisor<A> {
     #[inline(always)]
     fn divide<T: Scalar<Real = A::Real>>(&self, x: Vectors<'_, T>) {
         let (cpu, a) = (self.cpu, self.a);
-        match (A::IS_COMPLEX, T::IS_COMPLEX, is_single::<A>()) {
+        match (A::IS_COMPLEX, T::IS_COMPLEX, A::Real::IS_SINGLE) {
             (false, false, true) => divide_s(cpu, cast(a), x.cast()),
             (false, false, false) => divide_d(cpu, cast(a), x.cast()),
             (false, true, true) => divide_cs(cpu, cast(a), x.cast()),
@@ -101,10 +103,6 @@ impl<A: Scalar> Divisor<A> {
             (true, _, false) => divide_z(cpu, cast(a), &self.tier, x.cast()),
         }
     }
-}
-
-const fn is_single<A: Scalar>() -> bool {
-    A::Real::PRECISION == f32::PRECISION
 }
 
 enum Vectors<'a, T> {
@@ -150,14 +148,16 @@ fn divide_zd(cpu: Cpu, a: f64, x: Vectors<'_, Complex64>) {
 fn divide_c(cpu: Cpu, a: Complex32, tier: &FirstTier, x: Vectors<'_, Complex32>) {
     match tier {
         FirstTier::Complex32(tier) => x.apply(cpu, tier),
-        _ => x.apply(cpu, exact::Exact(a)),
+        _ if special::is_special(a) => x.apply(cpu, special::BySpecial(a)),
+        _ => x.apply(cpu, complex32::ByOne::new(a)),
     }
 }
 
 fn divide_z(cpu: Cpu, a: Complex64, tier: &FirstTier, x: Vectors<'_, Complex64>) {
     match tier {
         FirstTier::Complex64(tier) => x.apply(cpu, tier),
-        _ => x.apply(cpu, exact::Exact(a)),
+        _ if special::is_special(a) => x.apply(cpu, special::BySpecial(a)),
+        _ => x.apply(cpu, &complex64::ByOne::new(cpu, a)),
     }
 }
 

@@ -2,52 +2,40 @@
 
 use core::cmp::{Ordering, Reverse};
 
-use rscl_scal::{Complex, Complex64, Real, Strided};
-use rscl_simd::{Attempt, Cpu, Lanes, Operation, Register};
+use rscl_scal::{FloatBits, Real};
+use rscl_simd::{Lanes, Register};
 
-use crate::special;
-
-/// The tier as an operation that declines everything, for a divisor that no vector tier serves.
-#[derive(Clone, Copy)]
-pub(crate) struct Exact<R>(pub(crate) Complex<R>);
-
-impl<R: Real> Operation<Complex<R>> for Exact<R> {
-    const UNROLL: usize = 1;
-    const FALLBACK_BYTES: usize = 4096;
-
-    #[inline(always)]
-    fn attempt<L: Lanes>(&self, x: Register<L, R>) -> Attempt<L, R> {
-        Attempt { value: x, doubt: Some(x.constant(R::one())) }
-    }
-
-    fn fallback(self, _: Cpu, x: Strided<'_, Complex<R>>) {
-        divide(self.0, x);
-    }
+/// `values`, with the part of `x / a` rounded to `R` in each lane that is in `doubt`. There both
+/// are finite, and `a` is not zero.
+#[inline(always)]
+pub(crate) fn settle<R: Real, L: Lanes>(
+    values: Register<L, f64>,
+    doubt: Register<L, f64>,
+    [x, a]: [Register<L, f64>; 2],
+) -> Register<L, f64> {
+    let [mut values, doubt, x, a] =
+        [values.detached(), doubt.detached(), x.detached(), a.detached()];
+    settle_lanes::<R>(values.as_mut_slice(), doubt.as_slice(), x.as_slice(), a.as_slice());
+    values.detached()
 }
 
-/// Divides every element of `x` by `a`.
+#[cold]
 #[inline(never)]
-pub(crate) fn divide<R: Real>(a: Complex<R>, mut x: Strided<'_, Complex<R>>) {
-    let widen = |z: Complex<R>| Complex64::new(z.re.widen(), z.im.widen());
-    let a = widen(a);
-    let is_regular = a.is_finite() && a != Complex::ZERO;
-    let (ar, ai) = (Term::of(a.re), Term::of(a.im));
-    let squares = [ar.times(ar), ai.times(ai)];
-    let norm = Norm { squares, leading: Term::sum(squares).leading() };
-
-    for element in x.iter_mut() {
-        let x = widen(*element);
-        *element = if is_regular && x.is_finite() {
-            let (xr, xi) = (Term::of(x.re), Term::of(x.im));
-            Complex::new(
-                rounded_ratio([xr.times(ar), xi.times(ai)], &norm),
-                rounded_ratio([xi.times(ar), xr.times(ai).negated()], &norm),
-            )
-        } else {
-            let quotient = special::quotient(x, a);
-            Complex::new(R::narrow(quotient.re), R::narrow(quotient.im))
-        };
+fn settle_lanes<R: Real>(values: &mut [f64], doubt: &[f64], x: &[f64], a: &[f64]) {
+    let mut lanes =
+        doubt.iter().rev().fold(0_u32, |lanes, mask| 2 * lanes + (mask.to_bits() >> 63) as u32);
+    while lanes != 0 {
+        let lane = lanes.trailing_zeros() as usize;
+        lanes &= lanes - 1;
+        let [ar, ai] = [a[lane & !1], a[lane | 1]].map(Term::of);
+        let other = if lane.is_multiple_of(2) { x[lane ^ 1] } else { -x[lane ^ 1] };
+        let squares = [ar.times(ar), ai.times(ai)];
+        let norm = Norm { squares, leading: Term::sum(squares).leading() };
+        let products = [Term::of(x[lane]).times(ar), Term::of(other).times(ai)];
+        values[lane] = rounded_ratio::<R>(products, &norm).widen();
     }
+    #[cfg(test)]
+    crate::tier_tests::INTEGER_CALLS.with(|calls| calls.set(calls.get() + 1));
 }
 
 /// `±magnitude·2^exponent`. A zero keeps its sign.
@@ -61,14 +49,17 @@ struct Term {
 impl Term {
     /// A finite number, with a magnitude of exactly 53 bits, or a zero far below all others.
     fn of(value: f64) -> Self {
-        let (biased, fraction) =
-            ((value.abs().to_bits() >> 52) as i32, value.to_bits() << 12 >> 12);
-        let significand = fraction | u64::from(biased != 0) << 52;
+        let exponent = value.field_exponent();
+        let significand = value.to_bits() << 12 >> 12 | u64::from(exponent > -1023) << 52;
         let shift = significand.leading_zeros() - 11;
         Self {
             negative: value.is_sign_negative(),
             magnitude: u128::from(significand << shift),
-            exponent: if significand == 0 { -10_000 } else { biased.max(1) - 1075 - shift as i32 },
+            exponent: if significand == 0 {
+                -10_000
+            } else {
+                exponent.max(-1022) - 52 - shift as i32
+            },
         }
     }
 
@@ -160,12 +151,7 @@ fn rounded_ratio<R: Real>(products: [Term; 2], norm: &Norm) -> R {
 /// The number with this sign and these other bits, or infinity if they are too many.
 fn assemble<R: Real>(negative: bool, bits: u128) -> R {
     let infinity = ((2 * R::MAX_EXPONENT + 1) as u128) << (R::PRECISION - 1);
-    let bits = bits.min(infinity) as u64;
-    let magnitude: R = if R::PRECISION == f32::PRECISION {
-        bytemuck::cast(bits as u32)
-    } else {
-        bytemuck::cast(bits)
-    };
+    let magnitude = R::with_bits(bits.min(infinity) as u64);
     if negative { -magnitude } else { magnitude }
 }
 

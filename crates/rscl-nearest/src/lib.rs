@@ -1,4 +1,5 @@
-//! Division of a vector by a scalar in which every part of every quotient is correctly rounded.
+//! Division of a vector by a scalar, or element by element, in which every part of every quotient is
+//! correctly rounded.
 //!
 //! ```
 //! use rscl_scal::Complex64;
@@ -18,16 +19,22 @@
 
 // A vector tier computes a candidate and proves it right, or hands the elements to the next tier.
 // `docs/nearest.md` derives each proof.
+mod batch;
 mod complex32;
 mod complex64;
 mod divisor;
+mod each;
 mod exact;
 mod real;
 mod special;
 #[cfg(test)]
 mod tier_tests;
 
+#[doc(hidden)]
+pub use batch::Batch;
 pub use divisor::Divisor;
+#[doc(hidden)]
+pub use each::Each;
 use rscl_scal::{LengthMismatch, Scalar, Scales};
 
 /// Divides every element of `x` by `a`, correctly rounded.
@@ -50,4 +57,33 @@ pub fn rscl_into<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
     y: &mut [T],
 ) -> Result<(), LengthMismatch> {
     Divisor::new(a).apply_into(x, y)
+}
+
+/// Divides each element of `x` by its own divisor: `x[i] ← x[i] / a[i]`, correctly rounded.
+///
+/// The types are those of [`rscl`], and so are the bits of each quotient.
+///
+/// # Errors
+///
+/// If the lengths differ. Nothing is written then.
+#[inline]
+pub fn rscl_each<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
+    a: &[A],
+    x: &mut [T],
+) -> Result<(), LengthMismatch> {
+    Each::new(a).apply(x)
+}
+
+/// As [`rscl_each`], but leaves `x` alone and writes the quotients to `y`.
+///
+/// # Errors
+///
+/// If the three lengths are not all equal. Nothing is written then.
+#[inline]
+pub fn rscl_each_into<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
+    a: &[A],
+    x: &[T],
+    y: &mut [T],
+) -> Result<(), LengthMismatch> {
+    Each::new(a).apply_into(x, y)
 }

@@ -1,7 +1,7 @@
 //! A real divisor: a corrected product with the reciprocal, or else the divide instruction.
 
-use rscl_scal::{Real, Scalar, Strided};
-use rscl_simd::{Attempt, Cpu, Lanes, Operation, Register, Window};
+use rscl_scal::{FloatBits, Real, Scalar, Strided};
+use rscl_simd::{Attempt, Cpu, Lanes, Operands, Operation, Position, Register, Window};
 
 /// The product with `1/a`, corrected by its residual. It needs a fused multiply-add.
 ///
@@ -19,7 +19,7 @@ impl<R: Real> Corrected<R> {
     #[inline(always)]
     pub(crate) fn new(a: R) -> Option<Self> {
         let (least, greatest) = (1 - R::MAX_EXPONENT, R::MAX_EXPONENT);
-        let exponent = (a.abs().widen().to_bits() >> 52) as i32 - 1023;
+        let exponent = a.field_exponent();
         if exponent.abs() > greatest - 2 {
             return None;
         }
@@ -35,15 +35,20 @@ impl<R: Real> Corrected<R> {
 }
 
 impl<R: Real> Operation<R> for &Corrected<R> {
+    const SCREENS: bool = true;
     const FALLBACK_BYTES: usize = 1024;
 
     #[inline(always)]
-    fn window(&self) -> Option<Window<R>> {
-        Some(self.window)
+    fn admits<L: Lanes, const COUNT: usize>(
+        &self,
+        x: &[Register<L, R>; COUNT],
+        _: Position<L, COUNT>,
+    ) -> bool {
+        self.window.holds(x)
     }
 
     #[inline(always)]
-    fn attempt<L: Lanes>(&self, x: Register<L, R>) -> Attempt<L, R> {
+    fn attempt<L: Lanes>(&self, x: Register<L, R>, _: Position<L, 1>) -> Attempt<L, R> {
         let (a, reciprocal) = (x.constant(self.a), x.constant(self.reciprocal));
         // For a zero `x`, either residual is +0. Choosing the one that makes the correction −0
         // leaves the product its sign.
@@ -57,7 +62,7 @@ impl<R: Real> Operation<R> for &Corrected<R> {
 
     #[cold]
     fn fallback(self, cpu: Cpu, x: Strided<'_, R>) {
-        rscl_simd::apply_on_this_thread(cpu, Quotient(self.a), x);
+        x.run(cpu, Quotient(self.a));
     }
 }
 
@@ -69,7 +74,30 @@ impl<T: Scalar> Operation<T> for Quotient<T::Real> {
     const UNROLL: usize = 1;
 
     #[inline(always)]
-    fn attempt<L: Lanes>(&self, x: Register<L, T::Real>) -> Attempt<L, T::Real> {
+    fn attempt<L: Lanes>(&self, x: Register<L, T::Real>, _: Position<L, 1>) -> Attempt<L, T::Real> {
         (x / x.constant(self.0)).into()
+    }
+}
+
+/// The same, with a divisor for each element.
+#[derive(Clone, Copy)]
+pub(crate) struct Quotients<'a, R>(pub(crate) &'a [R]);
+
+impl<T: Scalar> Operation<T> for Quotients<'_, T::Real> {
+    const UNROLL: usize = 1;
+    const OTHER_BYTES: usize = size_of::<T::Real>();
+
+    #[inline(always)]
+    fn attempt<L: Lanes>(
+        &self,
+        x: Register<L, T::Real>,
+        at: Position<L, 1>,
+    ) -> Attempt<L, T::Real> {
+        (x / if T::IS_COMPLEX { at.load_doubled(self.0) } else { at.load(self.0)[0] }).into()
+    }
+
+    #[inline(always)]
+    fn skip(self, count: usize) -> Self {
+        Self(&self.0[count..])
     }
 }

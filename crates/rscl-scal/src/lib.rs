@@ -5,6 +5,7 @@
 
 #![no_std]
 
+mod bits;
 pub mod conformance;
 mod factor;
 mod identity;
@@ -14,6 +15,8 @@ mod scal;
 mod scalar;
 mod strided;
 
+#[doc(hidden)]
+pub use bits::FloatBits;
 pub use factor::Factor;
 pub use identity::Identity;
 pub use length::LengthMismatch;

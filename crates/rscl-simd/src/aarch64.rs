@@ -4,7 +4,7 @@
 
 use core::arch::aarch64::{
     vcvt_f32_f64, vcvt_f64_f32, vcvt_high_f32_f64, vcvt_high_f64_f32, vget_low_f32, vmaxvq_u32,
-    vuzp1q_u32,
+    vuzp1q_u32, vzip1q_f64, vzip2q_f64,
 };
 
 use pulp::aarch64::Neon;
@@ -13,6 +13,12 @@ use pulp::cast;
 use crate::fused::Extras;
 
 impl Extras for Neon {
+    #[inline(always)]
+    fn transpose(self, a: Self::f64s, b: Self::f64s) -> [Self::f64s; 2] {
+        // SAFETY: `self` proves NEON.
+        unsafe { [cast!(vzip1q_f64(cast!(a), cast!(b))), cast!(vzip2q_f64(cast!(a), cast!(b)))] }
+    }
+
     #[inline(always)]
     fn low_words(self, a: Self::f64s, b: Self::f64s) -> Self::f64s {
         // SAFETY: `self` proves NEON.

@@ -46,47 +46,18 @@ impl<T: Scalar, O: Operation<T>> Task<Strided<'_, T>> for Apply<O> {
 
     #[inline(always)]
     fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, x: Strided<'_, T>) {
+        const { assert!(O::OTHER_BYTES == 0, "positions in a strided vector are not counted") };
         // Masked moves beat one store per element only while they fill half a register.
-        if const { W::MASKED && size_of::<T>() <= 8 } && x.stride() == 2 && x.len() >= 64 {
+        if const { W::MASKED && !O::IS_LONG && size_of::<T>() <= 8 }
+            && x.stride() == 2
+            && x.len() >= 64
+        {
             for end in every_other(cpu, wide, &self.0, x) {
                 one_by_one(cpu, narrow, &self.0, end);
             }
         } else {
             one_by_one(cpu, narrow, &self.0, x);
         }
-    }
-}
-
-/// Whether every lane is inside the operation's window.
-#[inline(always)]
-fn admits<T: Scalar, O: Operation<T>, L: Lanes, const COUNT: usize>(
-    operation: &O,
-    group: &[Register<L, T::Real>; COUNT],
-) -> bool {
-    match operation.window() {
-        Some(window) => window.holds(group),
-        None => true,
-    }
-}
-
-/// Replaces each register by its results, and says whether they are beyond doubt.
-#[inline(always)]
-fn transform<T: Scalar, O: Operation<T>, L: Lanes, const COUNT: usize>(
-    operation: &O,
-    group: &mut [Register<L, T::Real>; COUNT],
-) -> bool {
-    let mut doubts = None;
-    for register in group {
-        let attempt = operation.attempt(*register);
-        *register = attempt.value;
-        doubts = match (doubts, attempt.doubt) {
-            (Some(earlier), Some(doubt)) => Some(earlier | doubt),
-            (_, doubt) => doubt,
-        };
-    }
-    match doubts {
-        Some(doubts) => doubts.is_clear(),
-        None => true,
     }
 }
 
@@ -118,8 +89,8 @@ impl<T: Scalar, O: Operation<T>> Contiguous<T, O> {
         unsafe {
             let start = at.range().start;
             let source = self.source.add(start).as_ptr();
-            if self.operation.window().is_some() {
-                if !admits(&self.operation, &at.load_from(source)) {
+            if O::SCREENS {
+                if !self.operation.admits(&at.load_from(source), at) {
                     return false;
                 }
                 // Loading again costs less than the registers and shuffles that keeping the group
@@ -127,7 +98,7 @@ impl<T: Scalar, O: Operation<T>> Contiguous<T, O> {
                 compiler_fence(Ordering::SeqCst);
             }
             let mut group = at.load_from(source);
-            let is_settled = transform(&self.operation, &mut group);
+            let is_settled = self.operation.transform(&mut group, at);
             if is_settled {
                 at.store_to(self.target.add(start).as_ptr(), group);
             }
@@ -144,16 +115,17 @@ impl<T: Scalar, O: Operation<T>> Contiguous<T, O> {
             }
             slice::from_raw_parts_mut(self.target.add(at).as_ptr(), len)
         };
-        self.operation.fallback(self.cpu, declined.into());
+        self.operation.skip(at).fallback(self.cpu, declined.into());
     }
 }
 
 impl<T: Scalar, O: Operation<T>> Kernel for Contiguous<T, O> {
     const UNROLL: usize = O::UNROLL;
+    const IS_LONG: bool = O::IS_LONG;
 
     #[inline(always)]
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
-        if const { COUNT > 1 && size_of::<L::Bits>() == 64 } && self.operation.window().is_none() {
+        if const { COUNT > 1 && size_of::<L::Bits>() == 64 && !O::SCREENS } {
             // Whole cache lines go 5% faster one at a time, once the data is in the second cache.
             for index in 0..COUNT {
                 self.step(at.nth(index));
@@ -161,14 +133,10 @@ impl<T: Scalar, O: Operation<T>> Kernel for Contiguous<T, O> {
             return at.end();
         }
         let Range { start, end } = at.range();
-        #[cfg(target_arch = "x86_64")]
         if O::PREFETCHES {
-            for line in 0..COUNT * size_of::<L::Bits>() / 64 {
-                let ahead = start * size_of::<T>() + 64 * line + 2048;
-                crate::x86::prefetch(self.source.as_ptr().wrapping_byte_add(ahead));
-                if self.source != self.target {
-                    crate::x86::prefetch(self.target.as_ptr().wrapping_byte_add(ahead));
-                }
+            at.prefetch(self.source.as_ptr());
+            if self.source != self.target {
+                at.prefetch(self.target.as_ptr());
             }
         }
         if self.group(at) {
@@ -183,15 +151,15 @@ impl<T: Scalar, O: Operation<T>> Kernel for Contiguous<T, O> {
 }
 
 #[inline(always)]
-fn one_by_one<T: Scalar, N: Lanes>(
+fn one_by_one<T: Scalar, N: Lanes, O: Operation<T>>(
     cpu: Cpu,
     narrow: N,
-    operation: &impl Operation<T>,
+    operation: &O,
     mut x: Strided<'_, T>,
 ) {
     // The hardware looks too few lines ahead when the elements skip whole cache lines.
     #[cfg(target_arch = "x86_64")]
-    if x.stride() * size_of::<T>() >= 128 && x.len() >= 4096 {
+    if !O::IS_LONG && x.stride() * size_of::<T>() >= 128 && x.len() >= 4096 {
         let ahead = x.stride().wrapping_mul(32);
         for element in x.iter_mut() {
             crate::x86::prefetch(core::ptr::from_ref(element).wrapping_add(ahead));
@@ -214,7 +182,7 @@ fn single<T: Scalar, N: Lanes>(
     let element = slice::from_mut(element);
     let at = Position::<N, 1>::new(narrow, 0, 1);
     let mut group = at.load(element);
-    if admits(operation, &group) && transform(operation, &mut group) {
+    if operation.admits(&group, at) && operation.transform(&mut group, at) {
         at.store(element, group);
     } else {
         operation.fallback(cpu, element.into());
@@ -240,13 +208,14 @@ fn every_other<'a, T: Scalar, W: Lanes>(
     let (head, rest) = x.split_at(to_alignment);
     let registers = rest.len() / per_register;
     let (mut body, tail) = rest.split_at(registers * per_register);
+    let at = Position::<W, 1>::new(wide, 0, per_register);
     for index in 0..registers {
         let first = body.as_mut_ptr().wrapping_add(2 * per_register * index);
         let address = first.wrapping_sub(odd).cast();
         // SAFETY: the mask selects the `per_register` elements of `body` from `first` on.
         unsafe {
             let mut group = [Register::new(wide, wide.load_masked(address, mask))];
-            if admits(operation, &group) && transform(operation, &mut group) {
+            if operation.admits(&group, at) && operation.transform(&mut group, at) {
                 wide.store_masked(address, mask, group[0].bits);
             } else {
                 operation.fallback(cpu, Strided::from_raw_parts(first, per_register, 2));

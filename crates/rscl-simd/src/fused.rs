@@ -18,6 +18,13 @@ pub(crate) trait Extras: Simd {
     fn low_words(self, a: Self::f64s, b: Self::f64s) -> Self::f64s;
     fn widen(self, a: Self::f64s) -> [Self::f64s; 2];
     fn narrow(self, halves: [Self::f64s; 2]) -> Self::f64s;
+    fn transpose(self, a: Self::f64s, b: Self::f64s) -> [Self::f64s; 2];
+
+    /// With two lanes, it is the transposition.
+    #[inline(always)]
+    fn unzip(self, a: Self::f64s, b: Self::f64s) -> [Self::f64s; 2] {
+        self.transpose(a, b)
+    }
 
     unsafe fn load_masked(self, _address: *const u8, _mask: u16) -> Self::f64s {
         unreachable!("there are no masked moves")
@@ -32,69 +39,80 @@ pub(crate) trait Extras: Simd {
 #[derive(Clone, Copy)]
 pub(crate) struct Fused<S>(pub(crate) S);
 
-#[inline(always)]
-const fn is_single<R: Real>() -> bool {
-    R::PRECISION == f32::PRECISION
+/// Defines methods that call one of pulp's by the precision. The test is a constant, and each cast
+/// that runs is between types of one size.
+macro_rules! by_precision {
+    ($($method:ident($($operand:ident),+) = $single:ident | $double:ident;)+) => {$(
+        #[inline(always)]
+        fn $method<R: Real>(self, $($operand: S::f64s),+) -> S::f64s {
+            if R::PRECISION == f32::PRECISION {
+                cast(self.0.$single($(cast($operand)),+))
+            } else {
+                cast(self.0.$double($(cast($operand)),+))
+            }
+        }
+    )+};
 }
 
-// pulp names its methods by precision. Each test of the precision is a constant, and each cast
-// that runs is between types of one size.
+/// Defines methods that are one call to pulp or to [`Extras`].
+macro_rules! forward {
+    ($($method:ident($($operand:ident),+) = $instruction:ident;)+) => {$(
+        #[inline(always)]
+        fn $method(self, $($operand: S::f64s),+) -> S::f64s {
+            cast(self.0.$instruction($(cast($operand)),+))
+        }
+    )+};
+}
+
+impl<S: Extras> Fused<S> {
+    #[inline(always)]
+    fn mask_of_words(self, mask: S::m32s) -> S::f64s {
+        cast(self.0.select_u32s(mask, self.0.splat_u32s(!0), self.0.splat_u32s(0)))
+    }
+
+    #[inline(always)]
+    fn mask_of_doubles(self, mask: S::m64s) -> S::f64s {
+        cast(self.0.select_u64s(mask, self.0.splat_u64s(!0), self.0.splat_u64s(0)))
+    }
+}
+
 impl<S: Extras> Lanes for Fused<S> {
     type Bits = S::f64s;
     const FUSED: bool = true;
     const MASKED: bool = S::MASKED;
 
+    by_precision! {
+        add(a, b) = add_f32s | add_f64s;
+        sub(a, b) = sub_f32s | sub_f64s;
+        mul(a, b) = mul_f32s | mul_f64s;
+        div(a, b) = div_f32s | div_f64s;
+        mul_add(a, b, c) = mul_add_f32s | mul_add_f64s;
+        min(a, b) = min_f32s | min_f64s;
+        max(a, b) = max_f32s | max_f64s;
+        swap_parts(a) = swap_re_im_c32s | swap_re_im_c64s;
+        conj(a) = conj_c32s | conj_c64s;
+        sub_bits(a, b) = sub_u32s | sub_u64s;
+    }
+
+    forward! {
+        and(a, b) = and_f64s;
+        or(a, b) = or_f64s;
+        xor(a, b) = xor_f64s;
+        sqrt(a) = sqrt_f64s;
+        add_words(a, b) = add_u32s;
+        min_words(a, b) = min_u32s;
+        max_words(a, b) = max_u32s;
+        min_signed_words(a, b) = min_i32s;
+        max_signed_words(a, b) = max_i32s;
+        low_words(a, b) = low_words;
+    }
+
     #[inline(always)]
     fn splat<R: Real>(self, value: R) -> S::f64s {
-        if is_single::<R>() {
+        if R::PRECISION == f32::PRECISION {
             cast(self.0.splat_f32s(cast(value)))
         } else {
             self.0.splat_f64s(cast(value))
-        }
-    }
-
-    #[inline(always)]
-    fn add<R: Real>(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        if is_single::<R>() {
-            cast(self.0.add_f32s(cast(a), cast(b)))
-        } else {
-            self.0.add_f64s(a, b)
-        }
-    }
-
-    #[inline(always)]
-    fn sub<R: Real>(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        if is_single::<R>() {
-            cast(self.0.sub_f32s(cast(a), cast(b)))
-        } else {
-            self.0.sub_f64s(a, b)
-        }
-    }
-
-    #[inline(always)]
-    fn mul<R: Real>(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        if is_single::<R>() {
-            cast(self.0.mul_f32s(cast(a), cast(b)))
-        } else {
-            self.0.mul_f64s(a, b)
-        }
-    }
-
-    #[inline(always)]
-    fn div<R: Real>(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        if is_single::<R>() {
-            cast(self.0.div_f32s(cast(a), cast(b)))
-        } else {
-            self.0.div_f64s(a, b)
-        }
-    }
-
-    #[inline(always)]
-    fn mul_add<R: Real>(self, a: S::f64s, b: S::f64s, c: S::f64s) -> S::f64s {
-        if is_single::<R>() {
-            cast(self.0.mul_add_f32s(cast(a), cast(b), cast(c)))
-        } else {
-            self.0.mul_add_f64s(a, b, c)
         }
     }
 
@@ -108,98 +126,43 @@ impl<S: Extras> Lanes for Fused<S> {
     }
 
     #[inline(always)]
-    fn min<R: Real>(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        if is_single::<R>() {
-            cast(self.0.min_f32s(cast(a), cast(b)))
-        } else {
-            self.0.min_f64s(a, b)
-        }
+    fn less(self, a: S::f64s, b: S::f64s) -> S::f64s {
+        self.mask_of_doubles(self.0.less_than_f64s(a, b))
     }
 
     #[inline(always)]
-    fn max<R: Real>(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        if is_single::<R>() {
-            cast(self.0.max_f32s(cast(a), cast(b)))
-        } else {
-            self.0.max_f64s(a, b)
-        }
-    }
-
-    #[inline(always)]
-    fn swap_parts<R: Real>(self, a: S::f64s) -> S::f64s {
-        if is_single::<R>() {
-            cast(self.0.swap_re_im_c32s(cast(a)))
-        } else {
-            cast(self.0.swap_re_im_c64s(cast(a)))
-        }
-    }
-
-    #[inline(always)]
-    fn conj<R: Real>(self, a: S::f64s) -> S::f64s {
-        if is_single::<R>() {
-            cast(self.0.conj_c32s(cast(a)))
-        } else {
-            cast(self.0.conj_c64s(cast(a)))
-        }
-    }
-
-    #[inline(always)]
-    fn predecessor<R: Real>(self, a: S::f64s) -> S::f64s {
-        if is_single::<R>() {
-            cast(self.0.sub_u32s(cast(a), self.0.splat_u32s(1)))
-        } else {
-            cast(self.0.sub_u64s(cast(a), self.0.splat_u64s(1)))
-        }
-    }
-
-    #[inline(always)]
-    fn and(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        self.0.and_f64s(a, b)
-    }
-
-    #[inline(always)]
-    fn or(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        self.0.or_f64s(a, b)
-    }
-
-    #[inline(always)]
-    fn xor(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        self.0.xor_f64s(a, b)
-    }
-
-    #[inline(always)]
-    fn min_words(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        cast(self.0.min_u32s(cast(a), cast(b)))
-    }
-
-    #[inline(always)]
-    fn max_words(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        cast(self.0.max_u32s(cast(a), cast(b)))
-    }
-
-    #[inline(always)]
-    fn sub_words(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        cast(self.0.sub_u32s(cast(a), cast(b)))
+    fn equal(self, a: S::f64s, b: S::f64s) -> S::f64s {
+        self.mask_of_doubles(self.0.equal_f64s(a, b))
     }
 
     #[inline(always)]
     fn equal_words(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        let simd = self.0;
-        cast(simd.select_u32s(
-            simd.equal_u32s(cast(a), cast(b)),
-            simd.splat_u32s(!0),
-            simd.splat_u32s(0),
-        ))
+        self.mask_of_words(self.0.equal_u32s(cast(a), cast(b)))
     }
 
     #[inline(always)]
-    fn low_words(self, a: S::f64s, b: S::f64s) -> S::f64s {
-        self.0.low_words(a, b)
+    fn shift_words(self, a: S::f64s, left: i32) -> S::f64s {
+        let places = self.0.splat_u32s(left.unsigned_abs());
+        cast(if left < 0 {
+            self.0.wrapping_dyn_shr_u32s(cast(a), places)
+        } else {
+            self.0.wrapping_dyn_shl_u32s(cast(a), places)
+        })
     }
 
     #[inline(always)]
     fn is_clear(self, a: S::f64s) -> bool {
         self.0.is_clear(a)
+    }
+
+    #[inline(always)]
+    fn transpose(self, a: S::f64s, b: S::f64s) -> [S::f64s; 2] {
+        self.0.transpose(a, b)
+    }
+
+    #[inline(always)]
+    fn unzip(self, a: S::f64s, b: S::f64s) -> [S::f64s; 2] {
+        self.0.unzip(a, b)
     }
 
     #[inline(always)]

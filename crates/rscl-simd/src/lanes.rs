@@ -7,7 +7,8 @@ use rscl_scal::Real;
 
 /// The instructions of one register width. A value proves that the CPU has them.
 ///
-/// Kernels use them through [`Register`](crate::Register), which documents each.
+/// Kernels use them through [`Register`](crate::Register), which documents each. A *word* has 32
+/// bits. Those that name neither words nor a precision work on bits or on `f64`s.
 #[expect(missing_docs)]
 pub trait Lanes: Copy {
     /// The bits of a register.
@@ -30,16 +31,24 @@ pub trait Lanes: Copy {
     fn max<R: Real>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn swap_parts<R: Real>(self, a: Self::Bits) -> Self::Bits;
     fn conj<R: Real>(self, a: Self::Bits) -> Self::Bits;
-    fn predecessor<R: Real>(self, a: Self::Bits) -> Self::Bits;
+    fn sub_bits<R: Real>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn and(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn or(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn xor(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn min_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn max_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
-    fn sub_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn min_signed_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn max_signed_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn shift_words(self, a: Self::Bits, left: i32) -> Self::Bits;
+    fn sqrt(self, a: Self::Bits) -> Self::Bits;
+    fn less(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn equal(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn add_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn equal_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn low_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn is_clear(self, a: Self::Bits) -> bool;
+    fn transpose(self, a: Self::Bits, b: Self::Bits) -> [Self::Bits; 2];
+    fn unzip(self, a: Self::Bits, b: Self::Bits) -> [Self::Bits; 2];
     fn widen(self, a: Self::Bits) -> [Self::Bits; 2];
     fn narrow(self, halves: [Self::Bits; 2]) -> Self::Bits;
 

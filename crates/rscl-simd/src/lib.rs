@@ -11,7 +11,9 @@
 #[cfg(target_arch = "aarch64")]
 mod aarch64;
 mod dispatch;
+mod double_word;
 mod elementwise;
+mod exponents;
 mod fused;
 mod isa;
 mod lanes;
@@ -28,9 +30,10 @@ mod window;
 mod x86;
 
 pub use dispatch::{Cpu, Task};
+pub use exponents::Exponents;
 pub use isa::{Isa, UnsupportedIsa};
 pub use lanes::Lanes;
-pub use operands::{Operands, apply, apply_on_this_thread};
+pub use operands::{Operands, apply};
 pub use operation::{Attempt, Operation};
 pub use position::Position;
 pub use register::Register;

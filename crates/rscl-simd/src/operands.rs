@@ -22,22 +22,33 @@ type SourceAndTarget<'a, T> = (&'a [T], &'a mut [T]);
 
 /// Applies `operation` to every element. With the feature `rayon`, threads share a long vector.
 #[inline(always)]
-pub fn apply<T: Scalar, X: Operands<T>>(cpu: Cpu, operation: impl Operation<T>, x: X) {
+pub fn apply<T: Scalar, O: Operation<T>, X: Operands<T>>(cpu: Cpu, operation: O, x: X) {
     #[cfg(feature = "rayon")]
     if let (len, footprint) = x.extent()
-        && let useful @ 2.. = crate::threads::useful(len * footprint)
+        && let useful @ 2.. = crate::threads::useful(len * (footprint + O::OTHER_BYTES))
     {
         // Fresh copies of both keep the originals out of memory on the usual path.
-        let work = move |x: X| x.run(cpu, operation);
+        let work = move |x: X, start: usize| x.run(cpu, operation.skip(start));
         return crate::threads::share(useful, x.split(len).0, len, X::split, work);
     }
     x.run(cpu, operation);
 }
 
-/// As [`apply`], for the short pieces of a fallback.
-#[inline(always)]
-pub fn apply_on_this_thread<T: Scalar>(cpu: Cpu, operation: impl Operation<T>, x: Strided<'_, T>) {
-    x.run(cpu, operation);
+impl<T: Scalar> Operands<T> for &mut [T] {
+    #[inline(always)]
+    fn extent(&self) -> (usize, usize) {
+        (self.len(), size_of::<T>())
+    }
+
+    #[inline(always)]
+    fn split(self, mid: usize) -> (Self, Self) {
+        self.split_at_mut(mid)
+    }
+
+    #[inline(always)]
+    fn run(self, cpu: Cpu, operation: impl Operation<T>) {
+        cpu.for_size(size_of_val(self)).run(Apply(operation), self);
+    }
 }
 
 impl<T: Scalar> Operands<T> for Strided<'_, T> {
@@ -56,7 +67,7 @@ impl<T: Scalar> Operands<T> for Strided<'_, T> {
     #[inline(always)]
     fn run(mut self, cpu: Cpu, operation: impl Operation<T>) {
         match self.as_mut_slice() {
-            Some(elements) => cpu.for_size(size_of_val(elements)).run(Apply(operation), elements),
+            Some(elements) => elements.run(cpu, operation),
             None => cpu.run(Apply(operation), self.reborrow()),
         }
     }

@@ -1,16 +1,26 @@
-//! What the kernel does to each element.
+//! What the elementwise kernel does to each element.
 
 use rscl_scal::{Scalar, Strided};
 
-use crate::{Cpu, Lanes, Register, Window};
+use crate::{Cpu, Lanes, Position, Register};
 
-/// A function of one element, computed a register at a time.
+/// A function of one element, and of what other streams hold at its position. It is computed a
+/// register at a time.
 ///
-/// It may decline a group of registers, by its [`window`](Self::window) before any arithmetic or by
-/// a [doubt](Attempt::doubt) after it. The elements then go to its [`fallback`](Self::fallback).
+/// It may decline a group of registers: before any arithmetic, or by a [doubt](Attempt::doubt)
+/// after it. The elements then go to its [`fallback`](Self::fallback).
 pub trait Operation<T: Scalar>: Copy + Send + Sync {
     /// Registers per group: 1, 2, 4 or 8.
     const UNROLL: usize = 8;
+
+    /// As [`Kernel::IS_LONG`](crate::Kernel::IS_LONG).
+    const IS_LONG: bool = false;
+
+    /// Whether it has a test of its own in [`admits`](Self::admits).
+    const SCREENS: bool = false;
+
+    /// The bytes per element that it reads from other streams. With any, it takes slices only.
+    const OTHER_BYTES: usize = 0;
 
     /// How many bytes the fallback takes over from a declined group on, if that is more than the
     /// group. It spares both the call and the attempt where declines come in runs.
@@ -20,12 +30,46 @@ pub trait Operation<T: Scalar>: Copy + Send + Sync {
     const PREFETCHES: bool = false;
 
     /// The result for each element of `x`. A lane with no element repeats one, or holds zero.
-    fn attempt<L: Lanes>(&self, x: Register<L, T::Real>) -> Attempt<L, T::Real>;
+    fn attempt<L: Lanes>(&self, x: Register<L, T::Real>, at: Position<L, 1>)
+    -> Attempt<L, T::Real>;
 
-    /// The magnitudes that [`attempt`](Self::attempt) is safe for, if not all.
+    /// Replaces each register by its results, and says whether they are beyond doubt.
     #[inline(always)]
-    fn window(&self) -> Option<Window<T::Real>> {
-        None
+    fn transform<L: Lanes, const COUNT: usize>(
+        &self,
+        group: &mut [Register<L, T::Real>; COUNT],
+        at: Position<L, COUNT>,
+    ) -> bool {
+        let mut doubts = None;
+        for (index, register) in group.iter_mut().enumerate() {
+            let attempt = self.attempt(*register, at.nth(index));
+            *register = attempt.value;
+            doubts = match (doubts, attempt.doubt) {
+                (Some(earlier), Some(doubt)) => Some(earlier | doubt),
+                (_, doubt) => doubt,
+            };
+        }
+        match doubts {
+            Some(doubts) => doubts.is_clear(),
+            None => true,
+        }
+    }
+
+    /// Whether [`attempt`](Self::attempt) is safe for these elements.
+    #[inline(always)]
+    fn admits<L: Lanes, const COUNT: usize>(
+        &self,
+        _x: &[Register<L, T::Real>; COUNT],
+        _at: Position<L, COUNT>,
+    ) -> bool {
+        true
+    }
+
+    /// The same operation on a vector that starts `count` elements later.
+    #[inline(always)]
+    #[must_use]
+    fn skip(self, _count: usize) -> Self {
+        self
     }
 
     /// Computes declined elements in place.

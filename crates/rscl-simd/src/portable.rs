@@ -1,6 +1,7 @@
 //! The instruction set of last resort.
 
-use bytemuck::{Pod, cast, cast_slice, cast_slice_mut};
+use bytemuck::{Pod, cast};
+use pulp::{Scalar128b, Simd};
 use rscl_scal::{Complex, Real};
 
 use crate::Lanes;
@@ -12,13 +13,18 @@ pub(crate) struct Portable;
 
 type Bits = [f64; 2];
 
-/// Combines the lanes of `a` and `b`, read as `U`s.
+/// Combines the lanes of `a` and `b`, read as `U`s. A loop here would treble the time to compile.
 #[inline(always)]
-fn zip<U: Pod>(mut a: Bits, b: Bits, combine: impl Fn(U, U) -> U) -> Bits {
-    for (a, &b) in cast_slice_mut::<_, U>(&mut a).iter_mut().zip(cast_slice(&b)) {
-        *a = combine(*a, b);
+fn zip<U: Pod>(a: Bits, b: Bits, combine: impl Fn(U, U) -> U) -> Bits {
+    if const { size_of::<U>() == 4 } {
+        let (a, b): ([U; 4], [U; 4]) = (cast(a), cast(b));
+        cast([combine(a[0], b[0]), combine(a[1], b[1]), combine(a[2], b[2]), combine(a[3], b[3])])
+    } else if const { size_of::<U>() == 8 } {
+        let (a, b): ([U; 2], [U; 2]) = (cast(a), cast(b));
+        cast([combine(a[0], b[0]), combine(a[1], b[1])])
+    } else {
+        cast(combine(cast(a), cast(b)))
     }
-    a
 }
 
 #[inline(always)]
@@ -86,12 +92,32 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn predecessor<R: Real>(self, a: Bits) -> Bits {
+    fn sub_bits<R: Real>(self, a: Bits, b: Bits) -> Bits {
         if R::PRECISION == f32::PRECISION {
-            map(a, |bits: u32| bits.wrapping_sub(1))
+            zip(a, b, u32::wrapping_sub)
         } else {
-            map(a, |bits: u64| bits.wrapping_sub(1))
+            zip(a, b, u64::wrapping_sub)
         }
+    }
+
+    #[inline(always)]
+    fn sqrt(self, a: Bits) -> Bits {
+        cast(Scalar128b.sqrt_f64s(cast(a)))
+    }
+
+    #[inline(always)]
+    fn less(self, a: Bits, b: Bits) -> Bits {
+        zip::<u64>(a, b, |a, b| if f64::from_bits(a) < f64::from_bits(b) { !0 } else { 0 })
+    }
+
+    #[inline(always)]
+    fn equal(self, a: Bits, b: Bits) -> Bits {
+        zip::<u64>(a, b, |a, b| if f64::from_bits(a) == f64::from_bits(b) { !0 } else { 0 })
+    }
+
+    #[inline(always)]
+    fn shift_words(self, a: Bits, left: i32) -> Bits {
+        map(a, |word: u32| if left < 0 { word >> -left } else { word << left })
     }
 
     #[inline(always)]
@@ -120,8 +146,18 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn sub_words(self, a: Bits, b: Bits) -> Bits {
-        zip(a, b, u32::wrapping_sub)
+    fn min_signed_words(self, a: Bits, b: Bits) -> Bits {
+        zip(a, b, i32::min)
+    }
+
+    #[inline(always)]
+    fn max_signed_words(self, a: Bits, b: Bits) -> Bits {
+        zip(a, b, i32::max)
+    }
+
+    #[inline(always)]
+    fn add_words(self, a: Bits, b: Bits) -> Bits {
+        zip(a, b, u32::wrapping_add)
     }
 
     #[inline(always)]
@@ -137,6 +173,16 @@ impl Lanes for Portable {
     #[inline(always)]
     fn is_clear(self, a: Bits) -> bool {
         cast::<_, u128>(a) == 0
+    }
+
+    #[inline(always)]
+    fn transpose(self, a: Bits, b: Bits) -> [Bits; 2] {
+        [[a[0], b[0]], [a[1], b[1]]]
+    }
+
+    #[inline(always)]
+    fn unzip(self, a: Bits, b: Bits) -> [Bits; 2] {
+        self.transpose(a, b)
     }
 
     #[inline(always)]

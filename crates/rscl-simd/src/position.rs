@@ -1,6 +1,6 @@
 //! A place in a vector, and the moves between a stream and the registers there.
 //!
-//! A lone element does not fill a narrow register. The spare lanes repeat it, so they raise no flag
+//! Where the elements do not fill a register, the spare lanes repeat the first, so they raise no flag
 //! that it does not. The compiler knows nothing of flags, and would compute on whatever is at hand
 //! in lanes that are not stored, so such a register is [pinned](pin) on its way in and out.
 
@@ -14,7 +14,7 @@ use rscl_scal::{Real, Scalar};
 
 use crate::{Lanes, Register};
 
-/// `COUNT` registers of consecutive elements: full ones, or a narrow one with a lone element.
+/// `COUNT` registers of consecutive elements: full ones, or one that is partly filled.
 #[derive(Clone, Copy)]
 pub struct Position<L, const COUNT: usize> {
     lanes: L,
@@ -23,7 +23,7 @@ pub struct Position<L, const COUNT: usize> {
 }
 
 impl<L: Lanes, const COUNT: usize> Position<L, COUNT> {
-    /// `each`, the elements in one register, is a constant.
+    /// `each` is the number of elements in one register, at least 1.
     #[inline(always)]
     pub(crate) fn new(lanes: L, start: usize, each: usize) -> Self {
         Self { lanes, start, each }
@@ -73,6 +73,17 @@ impl<L: Lanes, const COUNT: usize> Position<L, COUNT> {
         unsafe { self.store_to(stream[self.start..][..COUNT * self.each].as_mut_ptr(), group) }
     }
 
+    /// Asks for the cache lines that the stream from `first` will need soon.
+    #[inline(always)]
+    pub fn prefetch<T>(self, _first: *const T) {
+        #[cfg(target_arch = "x86_64")]
+        for line in 0..(COUNT * size_of::<L::Bits>()).div_ceil(64) {
+            crate::x86::prefetch(
+                _first.wrapping_add(self.start).wrapping_byte_add(64 * line + 2048),
+            );
+        }
+    }
+
     /// # Safety
     ///
     /// As many elements as it has can be read from `first`.
@@ -88,8 +99,15 @@ impl<L: Lanes, const COUNT: usize> Position<L, COUNT> {
                 let source = first.add(index * self.each);
                 register.bits = if self.is_full::<T>() {
                     source.cast::<L::Bits>().read_unaligned()
-                } else {
+                } else if self.is_lone() {
                     pin(Register::repeat(self.lanes, *source).bits)
+                } else {
+                    Register::<L, T::Real>::new(
+                        self.lanes,
+                        filled_from(slice::from_raw_parts(source, self.each)),
+                    )
+                    .detached()
+                    .bits
                 };
             }
         }
@@ -111,11 +129,21 @@ impl<L: Lanes, const COUNT: usize> Position<L, COUNT> {
                 let target = first.add(index * self.each);
                 if self.is_full::<T>() {
                     target.cast::<L::Bits>().write_unaligned(register.bits);
-                } else {
+                } else if self.is_lone() {
                     *target = cast_slice_mut(slice::from_mut(&mut pin(register.bits)))[0];
+                } else {
+                    empty_into(
+                        slice::from_raw_parts_mut(target, self.each),
+                        register.detached().bits,
+                    );
                 }
             }
         }
+    }
+
+    #[inline(always)]
+    fn is_lone(self) -> bool {
+        self.each == 1 && size_of::<L::Bits>() == 16
     }
 
     #[inline(always)]
@@ -125,7 +153,8 @@ impl<L: Lanes, const COUNT: usize> Position<L, COUNT> {
 }
 
 impl<L: Lanes> Position<L, 1> {
-    /// Reads a stream of real numbers that goes with a complex one: each fills two lanes.
+    /// Reads a stream of real numbers that goes with a complex one: each fills two lanes. The
+    /// position is full, or has a lone element.
     #[inline(always)]
     pub fn load_doubled<R: Real>(self, stream: &[R]) -> Register<L, R> {
         let reals = self.of(stream);
@@ -135,6 +164,22 @@ impl<L: Lanes> Position<L, 1> {
             Register::new(self.lanes, pin(self.lanes.splat(reals[0])))
         }
     }
+}
+
+#[cold]
+#[inline(never)]
+fn filled_from<T: Pod, Bits: Pod>(elements: &[T]) -> Bits {
+    let mut bits = [Bits::zeroed()];
+    for (index, slot) in cast_slice_mut(&mut bits).iter_mut().enumerate() {
+        *slot = *elements.get(index).unwrap_or(&elements[0]);
+    }
+    pin(bits[0])
+}
+
+#[cold]
+#[inline(never)]
+fn empty_into<T: Pod, Bits: Pod>(elements: &mut [T], bits: Bits) {
+    elements.copy_from_slice(&cast_slice_mut(&mut [pin(bits)])[..elements.len()]);
 }
 
 /// `bits`, which the compiler must have whole, and about which it then knows nothing.

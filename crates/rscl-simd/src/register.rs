@@ -1,18 +1,18 @@
 //! A vector register with the operators of a number.
 
 use core::marker::PhantomData;
-use core::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Sub};
+use core::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Sub};
 use core::slice;
 
 use bytemuck::{Zeroable, bytes_of_mut, cast, cast_slice, cast_slice_mut};
-use rscl_scal::{Complex, Real, Scalar};
+use rscl_scal::{Complex, FloatBits, Real, Scalar};
 
 use crate::Lanes;
 
 /// A register full of `R`s. Complex numbers take two neighbouring lanes each, as in memory.
 #[derive(Clone, Copy)]
 pub struct Register<L: Lanes, R> {
-    lanes: L,
+    pub(crate) lanes: L,
     pub(crate) bits: L::Bits,
     precision: PhantomData<R>,
 }
@@ -51,39 +51,44 @@ impl<L: Lanes, R: Real> Register<L, R> {
     /// `element` again and again.
     #[inline(always)]
     pub fn repeat<T: Scalar<Real = R>>(lanes: L, element: T) -> Self {
-        let mut bits = L::Bits::zeroed();
-        if !T::IS_COMPLEX {
-            bits = lanes.splat(element.to_complex().re);
-        } else if size_of::<T>() == size_of::<f64>() {
-            bits = lanes.splat::<f64>(cast(element));
-        } else {
-            for slot in cast_slice_mut(slice::from_mut(&mut bits)) {
-                *slot = element;
-            }
-        }
-        Self::new(lanes, bits)
+        let Complex { re, im } = element.to_complex();
+        Self::new(
+            lanes,
+            match (T::IS_COMPLEX, size_of::<R>()) {
+                (false, _) => lanes.splat(re),
+                (true, 4) => lanes.splat::<f64>(cast(element)),
+                (true, _) => lanes.transpose(lanes.splat(re), lanes.splat(im))[0],
+            },
+        )
     }
 
-    /// Lane `source(k)` of this register in each lane `k`. The compiler makes one shuffle of it.
-    #[inline(always)]
-    fn permuted(self, source: impl Fn(usize) -> usize) -> Self {
-        let mut bits = self.bits;
-        for (k, lane) in cast_slice_mut::<_, R>(slice::from_mut(&mut bits)).iter_mut().enumerate() {
-            *lane = self.as_slice()[source(k)];
-        }
-        self.with(bits)
-    }
-
-    /// Each lane of the first half, twice.
+    /// Each lane of the first half, twice. The compiler makes one shuffle of it.
     #[inline(always)]
     pub(crate) fn doubled(self) -> Self {
-        self.permuted(|k| k / 2)
+        let mut doubled = self;
+        for (k, lane) in doubled.as_mut_slice().iter_mut().enumerate() {
+            *lane = self.as_slice()[k / 2];
+        }
+        doubled
+    }
+
+    /// A copy for, or from, a rare call that takes it in memory. The compiler would otherwise keep
+    /// the original in memory on the usual path too.
+    #[inline(always)]
+    pub fn detached(self) -> Self {
+        self | self
     }
 
     /// The lanes.
     #[inline(always)]
     pub fn as_slice(&self) -> &[R] {
         cast_slice(slice::from_ref(&self.bits))
+    }
+
+    /// The lanes, to change.
+    #[inline(always)]
+    pub fn as_mut_slice(&mut self) -> &mut [R] {
+        cast_slice_mut(slice::from_mut(&mut self.bits))
     }
 
     /// `self·factor + addend`, rounded once if [`Lanes::FUSED`].
@@ -101,7 +106,13 @@ impl<L: Lanes, R: Real> Register<L, R> {
     /// The magnitudes.
     #[inline(always)]
     pub fn abs(self) -> Self {
-        self ^ (self & self.constant(R::neg_zero()))
+        self & !self.constant(R::neg_zero())
+    }
+
+    /// Zeros with the lanes' signs.
+    #[inline(always)]
+    pub fn signs(self) -> Self {
+        self & self.constant(R::neg_zero())
     }
 
     /// The lesser of each pair of lanes, or either if one is a NaN.
@@ -116,25 +127,40 @@ impl<L: Lanes, R: Real> Register<L, R> {
         self.with(self.lanes.max::<R>(self.bits, other.bits))
     }
 
+    /// The lesser of each pair of words, as unsigned integers.
     #[inline(always)]
     pub(crate) fn min_words(self, other: Self) -> Self {
         self.with(self.lanes.min_words(self.bits, other.bits))
     }
 
-    #[inline(always)]
-    pub(crate) fn sub_words(self, other: Self) -> Self {
-        self.with(self.lanes.sub_words(self.bits, other.bits))
-    }
-
+    /// The greater.
     #[inline(always)]
     pub(crate) fn max_words(self, other: Self) -> Self {
         self.with(self.lanes.max_words(self.bits, other.bits))
     }
 
-    /// The bits of each lane as an integer, minus one: zero wraps round to the greatest.
+    /// Their wrapping sum.
     #[inline(always)]
-    pub(crate) fn predecessor(self) -> Self {
-        self.with(self.lanes.predecessor::<R>(self.bits))
+    pub fn add_words(self, other: Self) -> Self {
+        self.with(self.lanes.add_words(self.bits, other.bits))
+    }
+
+    /// Each word shifted left, or right for a negative count.
+    #[inline(always)]
+    pub(crate) fn shift_words(self, left: i32) -> Self {
+        self.with(self.lanes.shift_words(self.bits, left))
+    }
+
+    /// The wrapping difference of each pair of lanes, as integers.
+    #[inline(always)]
+    pub(crate) fn sub_bits(self, other: Self) -> Self {
+        self.with(self.lanes.sub_bits::<R>(self.bits, other.bits))
+    }
+
+    /// The bits of `chosen` where this mask has a one, and elsewhere those of `other`.
+    #[inline(always)]
+    pub fn select(self, chosen: Self, other: Self) -> Self {
+        (self & chosen) | (!self & other)
     }
 
     /// The same bits as lanes of another precision.
@@ -145,7 +171,7 @@ impl<L: Lanes, R: Real> Register<L, R> {
 
     /// Whether no bit is set.
     #[inline(always)]
-    pub(crate) fn is_clear(self) -> bool {
+    pub fn is_clear(self) -> bool {
         self.lanes.is_clear(self.bits)
     }
 
@@ -155,10 +181,16 @@ impl<L: Lanes, R: Real> Register<L, R> {
         self.with(self.lanes.swap_parts::<R>(self.bits))
     }
 
+    /// The complex conjugates.
+    #[inline(always)]
+    fn conj(self) -> Self {
+        self.with(self.lanes.conj::<R>(self.bits))
+    }
+
     /// `value` in the real lanes and `−value` in the imaginary ones, of a register like this one.
     #[inline(always)]
     pub fn alternating(self, value: R) -> Self {
-        self.with(self.lanes.conj::<R>(self.lanes.splat(value)))
+        self.constant(value).conj()
     }
 
     /// The complex numbers times `alpha`: `re·(xr, xi) + (−im, im)·(xi, xr)`. pulp's complex
@@ -169,27 +201,46 @@ impl<L: Lanes, R: Real> Register<L, R> {
             (self.constant(alpha.re), -self.alternating(alpha.im) * self.swap_parts());
         if FUSE { re.mul_add(self, cross) } else { re * self + cross }
     }
+}
 
-    /// The rounded sum and its error, which together are exact.
+impl<L: Lanes> Register<L, f64> {
+    /// A mask: all bits set in each lane that is less than the other's. A NaN is not.
     #[inline(always)]
-    pub fn two_sum(self, other: Self) -> (Self, Self) {
-        let sum = self + other;
-        let other_share = sum - self;
-        (sum, (self - (sum - other_share)) + (other - other_share))
+    pub fn less(self, other: Self) -> Self {
+        self.with(self.lanes.less(self.bits, other.bits))
     }
 
-    /// As [`two_sum`](Self::two_sum), if the exponent of `self` is at least that of `other`.
+    /// The mask of the lanes that equal `value`.
     #[inline(always)]
-    pub fn fast_two_sum(self, other: Self) -> (Self, Self) {
-        let sum = self + other;
-        (sum, other - (sum - self))
+    pub fn equals(self, value: f64) -> Self {
+        self.with(self.lanes.equal(self.bits, self.lanes.splat(value)))
     }
 
-    /// The rounded product and, if [`Lanes::FUSED`], its error.
+    /// The square roots.
     #[inline(always)]
-    pub fn two_product(self, other: Self) -> (Self, Self) {
-        let product = self * other;
-        (product, self.mul_add(other, -product))
+    pub fn sqrt(self) -> Self {
+        self.with(self.lanes.sqrt(self.bits))
+    }
+
+    /// The real and the imaginary parts of two registers, in a fixed order. It is its own inverse.
+    #[inline(always)]
+    pub fn transpose(self, other: Self) -> [Self; 2] {
+        let [re, im] = self.lanes.transpose(self.bits, other.bits);
+        [self.with(re), self.with(im)]
+    }
+
+    /// The factors of `x` and of its swapped parts in `x·conj(self)`: `(re, re)` and `(im, −im)`.
+    #[inline(always)]
+    pub fn conjugate_factors(self) -> [Self; 2] {
+        let [re, im] = self.transpose(self);
+        [re, im.conj()]
+    }
+
+    /// The even and the odd lanes of `self` followed by `next`.
+    #[inline(always)]
+    pub fn unzip(self, next: Self) -> [Self; 2] {
+        let [even, odd] = self.lanes.unzip(self.bits, next.bits);
+        [self.with(even), self.with(odd)]
     }
 }
 
@@ -228,6 +279,15 @@ impl<L: Lanes, R: Real> Neg for Register<L, R> {
     #[inline(always)]
     fn neg(self) -> Self {
         self ^ self.constant(R::neg_zero())
+    }
+}
+
+impl<L: Lanes, R: Real> Not for Register<L, R> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        self ^ self.constant(R::with_bits(u64::MAX))
     }
 }
 

@@ -17,29 +17,30 @@ pub(crate) fn useful(bytes: usize) -> usize {
     bytes / BYTES_PER_THREAD
 }
 
-/// Runs `work` on pieces of `x`, which has `len` elements, on at most `useful` threads.
+/// Runs `work` on pieces of `x`, which has `len` elements, on at most `useful` threads. It is
+/// also told where each piece starts.
 #[cold]
 pub(crate) fn share<X: Send>(
     useful: usize,
     x: X,
     len: usize,
     split: impl Fn(X, usize) -> (X, X) + Sync,
-    work: impl Fn(X) + Sync,
+    work: impl Fn(X, usize) + Sync,
 ) {
     let threads = useful.min(rayon::current_num_threads());
     if threads < 2 {
-        return work(x);
+        return work(x, 0);
     }
     let chunk_len = len.div_ceil(threads * CHUNKS_PER_THREAD);
-    let unclaimed = Mutex::new(Some((x, len)));
+    let unclaimed = Mutex::new(Some((x, 0)));
     let claim = || {
         let mut unclaimed = unclaimed.lock().ok()?;
-        let (x, len) = unclaimed.take()?;
-        let (chunk, rest) = split(x, chunk_len.min(len));
-        *unclaimed = (len > chunk_len).then(|| (rest, len - chunk_len));
-        Some(chunk)
+        let (x, start) = unclaimed.take()?;
+        let (chunk, rest) = split(x, chunk_len.min(len - start));
+        *unclaimed = (len - start > chunk_len).then(|| (rest, start + chunk_len));
+        Some((chunk, start))
     };
-    let drain = || std::iter::from_fn(claim).for_each(&work);
+    let drain = || std::iter::from_fn(claim).for_each(|(chunk, start)| work(chunk, start));
     rayon::in_place_scope(|scope| {
         (1..threads).for_each(|_| scope.spawn(|_| drain()));
         drain();

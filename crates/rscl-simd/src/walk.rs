@@ -9,6 +9,10 @@ pub trait Kernel {
     /// Registers per iteration of the main loop: 1, 2, 4 or 8.
     const UNROLL: usize;
 
+    /// Whether its step is so long that it should be compiled just once. It then gets one wide
+    /// register at a time, the last of them partly filled.
+    const IS_LONG: bool = false;
+
     /// Handles the elements at a position, and returns where to go on: its [`end`](Position::end)
     /// or, after wide registers, any later element up to the end of the vector.
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize;
@@ -22,6 +26,13 @@ pub fn walk<T, W: Lanes, N: Lanes, K: Kernel>(
     head: usize,
     len: usize,
 ) {
+    if K::IS_LONG {
+        let (mut at, each) = (0, size_of::<W::Bits>() / size_of::<T>());
+        while at < len {
+            at = kernel.step(Position::<W, 1>::new(wide, at, each.min(len - at)));
+        }
+        return;
+    }
     edge::<T, W, N, K>(kernel, narrow, 0..head);
     let mut at = head;
     // Eight registers of 64 bytes are slower than four, once the data is in the second cache.
@@ -63,7 +74,7 @@ fn edge<T, W: Lanes, N: Lanes, K: Kernel>(
     let each = size_of::<N::Bits>() / size_of::<T>();
     // The remainder changes nothing, but tells the compiler that these loops are short.
     let end = at + (end - at) % (size_of::<W::Bits>() / size_of::<T>());
-    if const { size_of::<T>() < size_of::<N::Bits>() && K::UNROLL > 1 } {
+    if const { size_of::<T>() < size_of::<N::Bits>() } {
         while end - at >= each {
             kernel.step(Position::<N, 1>::new(narrow, at, each));
             at += each;

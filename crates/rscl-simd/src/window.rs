@@ -1,10 +1,10 @@
 //! A range of magnitudes, tested with integer instructions so that no flag is raised.
 
-use rscl_scal::Real;
+use rscl_scal::{FloatBits, Real};
 
 use crate::{Lanes, Register};
 
-/// Zero, and the magnitudes strictly between two powers of two.
+/// Zero, a quiet NaN, and the magnitudes strictly between two powers of two.
 #[derive(Clone, Copy, Debug)]
 pub struct Window<R> {
     above: R,
@@ -22,14 +22,7 @@ impl<R: Real> Window<R> {
     pub fn between(above: i32, below: i32) -> Self {
         let width = 1 << (below - above - 1).max(1).ilog2();
         let start = (-width / 2).max(above + 1).min(below - width);
-        let field = |biased: i32| -> R {
-            let bits = (biased as u64) << (R::PRECISION - 1);
-            if R::PRECISION == f32::PRECISION {
-                bytemuck::cast(bits as u32)
-            } else {
-                bytemuck::cast(bits)
-            }
-        };
+        let field = |biased: i32| R::with_bits((biased as u64) << (R::PRECISION - 1));
         Self {
             above: field(above + R::MAX_EXPONENT),
             below: field(below + R::MAX_EXPONENT),
@@ -38,26 +31,34 @@ impl<R: Real> Window<R> {
         }
     }
 
+    /// Whether every lane is in the core, and so inside, and neither zero nor NaN.
+    #[inline(always)]
+    pub fn core_holds<L: Lanes, const COUNT: usize>(self, group: &[Register<L, R>; COUNT]) -> bool {
+        let mut offsets = group[0].constant(R::zero());
+        for &register in group {
+            offsets = offsets | register.sub_bits(register.constant(self.core_start));
+        }
+        (offsets & offsets.constant(self.core_mask)).is_clear()
+    }
+
     /// Whether every lane is inside. As the limits are powers of two, the lower word of an `f64`
     /// never decides.
     #[inline(always)]
-    pub(crate) fn holds<L: Lanes, const COUNT: usize>(
-        self,
-        group: &[Register<L, R>; COUNT],
-    ) -> bool {
-        let mut offsets = group[0].constant(R::zero());
-        for &register in group {
-            offsets = offsets | register.sub_words(register.constant(self.core_start));
-        }
-        if (offsets & offsets.constant(self.core_mask)).is_clear() {
+    pub fn holds<L: Lanes, const COUNT: usize>(self, group: &[Register<L, R>; COUNT]) -> bool {
+        if self.core_holds(group) {
             return true;
         }
-        let floor = offsets.constant(self.above);
-        let ceiling = offsets.constant(self.below).predecessor();
+        // Adding the quiet bit carries a NaN round to below zero. Taking off one more than that
+        // bit then carries both round to the top, where they are no minimum.
+        let quiet = group[0].constant(R::with_bits(1 << (R::PRECISION - 2)));
+        let one = group[0].constant(R::with_bits(1));
+        let floor = group[0].constant(self.above);
+        let ceiling = group[0].constant(self.below).add_words(quiet).sub_bits(one);
         let (mut least, mut greatest) = (floor, ceiling);
         for register in group {
-            least = least.min_words(register.abs().predecessor());
-            greatest = greatest.max_words(register.abs());
+            let turned = register.add_words(quiet).abs();
+            least = least.min_words(turned.sub_bits(quiet | one));
+            greatest = greatest.max_words(turned);
         }
         ((least ^ floor) | (greatest ^ ceiling)).is_clear()
     }

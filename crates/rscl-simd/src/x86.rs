@@ -22,6 +22,12 @@ pub(crate) fn prefetch<T>(address: *const T) {
 
 impl Extras for V3_128b {
     #[inline(always)]
+    fn transpose(self, a: Self::f64s, b: Self::f64s) -> [Self::f64s; 2] {
+        let (a, b) = (cast(a), cast(b));
+        [cast(self.sse2._mm_unpacklo_pd(a, b)), cast(self.sse2._mm_unpackhi_pd(a, b))]
+    }
+
+    #[inline(always)]
     fn low_words(self, a: Self::f64s, b: Self::f64s) -> Self::f64s {
         cast(self.sse._mm_shuffle_ps::<EVEN_WORDS>(cast(a), cast(b)))
     }
@@ -43,6 +49,22 @@ impl Extras for V3_128b {
 }
 
 impl Extras for V3 {
+    #[inline(always)]
+    fn transpose(self, a: Self::f64s, b: Self::f64s) -> [Self::f64s; 2] {
+        let (a, b) = (cast(a), cast(b));
+        [cast(self.avx._mm256_unpacklo_pd(a, b)), cast(self.avx._mm256_unpackhi_pd(a, b))]
+    }
+
+    #[inline(always)]
+    fn unzip(self, a: Self::f64s, b: Self::f64s) -> [Self::f64s; 2] {
+        const IN_ORDER: i32 = 0b11_01_10_00;
+        let [even, odd] = self.transpose(a, b);
+        [
+            cast(self.avx2._mm256_permute4x64_pd::<IN_ORDER>(cast(even))),
+            cast(self.avx2._mm256_permute4x64_pd::<IN_ORDER>(cast(odd))),
+        ]
+    }
+
     #[inline(always)]
     fn low_words(self, a: Self::f64s, b: Self::f64s) -> Self::f64s {
         cast(self.avx._mm256_shuffle_ps::<EVEN_WORDS>(cast(a), cast(b)))
@@ -73,6 +95,22 @@ impl Extras for V3 {
 
 impl Extras for V4 {
     const MASKED: bool = true;
+
+    #[inline(always)]
+    fn transpose(self, a: Self::f64s, b: Self::f64s) -> [Self::f64s; 2] {
+        let (a, b) = (cast(a), cast(b));
+        [cast(self.avx512f._mm512_unpacklo_pd(a, b)), cast(self.avx512f._mm512_unpackhi_pd(a, b))]
+    }
+
+    #[inline(always)]
+    fn unzip(self, a: Self::f64s, b: Self::f64s) -> [Self::f64s; 2] {
+        let (even, odd): ([u64; 8], [u64; 8]) =
+            ([0, 2, 4, 6, 8, 10, 12, 14], [1, 3, 5, 7, 9, 11, 13, 15]);
+        [
+            cast(self.avx512f._mm512_permutex2var_pd(cast(a), cast(even), cast(b))),
+            cast(self.avx512f._mm512_permutex2var_pd(cast(a), cast(odd), cast(b))),
+        ]
+    }
 
     #[inline(always)]
     fn low_words(self, a: Self::f64s, b: Self::f64s) -> Self::f64s {

@@ -1,0 +1,143 @@
+//! The general tier for `Complex32`, which takes every input and passes on single lanes.
+
+use rscl_scal::{Complex32, Complex64};
+use rscl_simd::{Attempt, Lanes, Operation, Position, Register};
+
+use crate::{exact, special};
+
+/// The tier for one divisor, which is finite and not zero.
+#[derive(Clone, Copy)]
+pub(crate) struct ByOne {
+    a: Complex64,
+    inverse_norm: f64,
+}
+
+impl ByOne {
+    pub(crate) fn new(a: Complex32) -> Self {
+        let a = Complex64::new(a.re.into(), a.im.into());
+        Self { a, inverse_norm: 1.0 / a.norm_sqr() }
+    }
+}
+
+impl Operation<Complex32> for ByOne {
+    const IS_LONG: bool = true;
+    const PREFETCHES: bool = true;
+
+    #[inline(always)]
+    fn attempt<L: Lanes>(&self, x: Register<L, f32>, at: Position<L, 1>) -> Attempt<L, f32> {
+        let (x, a) = (x.widen(), Register::repeat(at.lanes(), self.a));
+        let inverse = a.constant(self.inverse_norm);
+        rounded::<false, L>(x, [a; 2], [numerator(x[0], a) * inverse, numerator(x[1], a) * inverse])
+            .into()
+    }
+}
+
+/// The tier for a divisor in each element.
+#[derive(Clone, Copy)]
+pub(crate) struct ByEach<'a>(pub(crate) &'a [Complex32]);
+
+impl Operation<Complex32> for ByEach<'_> {
+    const IS_LONG: bool = true;
+    const OTHER_BYTES: usize = size_of::<Complex32>();
+    const PREFETCHES: bool = true;
+
+    #[inline(always)]
+    fn attempt<L: Lanes>(&self, x: Register<L, f32>, at: Position<L, 1>) -> Attempt<L, f32> {
+        let (x, a) = (x.widen(), at.load(self.0)[0].widen());
+        let [re, im] = a[0].transpose(a[1]);
+        let inverse = re.constant(1.0) / re.mul_add(re, im * im);
+        let inverses = inverse.transpose(inverse);
+        rounded::<true, L>(
+            x,
+            a,
+            [numerator(x[0], a[0]) * inverses[0], numerator(x[1], a[1]) * inverses[1]],
+        )
+        .into()
+    }
+
+    #[inline(always)]
+    fn skip(self, count: usize) -> Self {
+        Self(&self.0[count..])
+    }
+}
+
+/// `x·conj(a)`, rounded once.
+#[inline(always)]
+fn numerator<L: Lanes>(x: Register<L, f64>, a: Register<L, f64>) -> Register<L, f64> {
+    let [re, im] = a.conjugate_factors();
+    x.mul_add(re, x.swap_parts() * im)
+}
+
+/// The quotients of a register's two halves. Their `estimates` are within four roundings, and finite
+/// unless the element is special.
+#[inline(always)]
+fn rounded<const ANY_DIVISOR: bool, L: Lanes>(
+    x: [Register<L, f64>; 2],
+    a: [Register<L, f64>; 2],
+    mut estimates: [Register<L, f64>; 2],
+) -> Register<L, f32> {
+    let [first, second] = estimates;
+    let is_near = is_near_midpoint(Register::low_words(aligned(first), aligned(second)));
+    let is_finite = (first.abs() + second.abs()).less(first.constant(f64::INFINITY));
+    if !(is_near.reinterpret() | !is_finite).is_clear() {
+        estimates = [
+            mended::<ANY_DIVISOR, L>(first, x[0], a[0]),
+            mended::<ANY_DIVISOR, L>(second, x[1], a[1]),
+        ];
+    }
+    Register::narrow(estimates[0], estimates[1])
+}
+
+/// The words that are the low bits of an `f64` within 8 last places of a midpoint between two
+/// `f32`s. Narrowing drops 29 bits, which at a midpoint are a one and 28 zeros.
+#[inline(always)]
+fn is_near_midpoint<L: Lanes>(words: Register<L, f32>) -> Register<L, f32> {
+    words.add_words(words.constant(f32::from_bits(8))).matches((1 << 29) - 16, 1 << 28)
+}
+
+/// The magnitudes, plus the least normal `f32` if they are below that. So narrowing would drop the
+/// same 29 bits from each.
+#[inline(always)]
+fn aligned<L: Lanes>(value: Register<L, f64>) -> Register<L, f64> {
+    let least = value.constant(f32::MIN_POSITIVE.into());
+    value.abs() + (value.abs().less(least) & least)
+}
+
+/// `estimate`, with the lanes that are special or near a midpoint put right.
+#[inline(always)]
+fn mended<const ANY_DIVISOR: bool, L: Lanes>(
+    estimate: Register<L, f64>,
+    x: Register<L, f64>,
+    a: Register<L, f64>,
+) -> Register<L, f64> {
+    let special = !estimate.abs().less(x.constant(f64::INFINITY));
+    let is_near = is_near_midpoint(aligned(estimate).reinterpret()).reinterpret()
+        & x.constant(f64::from_bits(1));
+    let is_near = !(is_near | x.constant(1.0)).equals(1.0) & !special;
+    let mut value = estimate;
+    if !is_near.is_clear() {
+        // It is a tie if the numerator is exactly that midpoint times the norm.
+        let [re, im] = a.conjugate_factors();
+        let (numerator, lost) = (x * re).two_sum(x.swap_parts() * im);
+        let (norm, lost_from_norm) = (re * re).two_sum(im * im);
+        let midpoint = leading_bits(estimate);
+        let errors = lost.abs() + lost_from_norm.abs() + numerator.remainder(norm, midpoint).abs();
+        value = is_near.select(midpoint, value);
+        let doubt = is_near & !errors.equals(0.0);
+        if !doubt.is_clear() {
+            value = exact::settle::<f32, L>(value, doubt, [x, a]);
+        }
+    }
+    if special.is_clear() {
+        value
+    } else {
+        special::settle::<ANY_DIVISOR, L>(value, special, [x, a])
+    }
+}
+
+/// The nearest numbers of 25 bits, which every midpoint is.
+#[inline(always)]
+fn leading_bits<L: Lanes>(value: Register<L, f64>) -> Register<L, f64> {
+    let spread = value * value.constant(f64::from((1 << 28) + 1));
+    spread - (spread - value)
+}

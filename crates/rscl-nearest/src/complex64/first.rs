@@ -1,0 +1,103 @@
+//! The first tier for one `Complex64` divisor: the product with a double-word `1/a`. Its error is relative to
+//! the two products in each part, so it declines where they cancel. It needs a fused multiply-add.
+
+use rscl_scal::{Complex64, FloatBits, Real, Strided};
+use rscl_simd::{Attempt, Cpu, Lanes, Operands, Operation, Position, Register, Task, Window};
+
+use super::{ByOne, InverseNorm, MARGIN, biased_sum};
+
+/// The most that the exponent of `a` and the distance between its parts' exponents may add up to.
+const REACH: i32 = 920;
+
+/// The prepared reciprocal.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct DoubleWord {
+    a: Complex64,
+    /// The high and the low words of `a/|a|²`.
+    high: Complex64,
+    low: Complex64,
+    /// What the general tier needs: the inverse norm of `a` scaled into `[1, 2)`.
+    inverse_norm: [f64; 2],
+    window: Window<f64>,
+}
+
+impl DoubleWord {
+    /// Unless `a` is zero, not finite, or so extreme that a low word could underflow.
+    pub(crate) fn new(cpu: Cpu, a: Complex64) -> Option<Self> {
+        cpu.run(Prepare, a)
+    }
+}
+
+struct Prepare;
+
+impl Task<Complex64> for Prepare {
+    type Output = Option<DoubleWord>;
+
+    #[inline(always)]
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, _: W, lanes: N, a: Complex64) -> Self::Output {
+        let [re, im] = [a.re, a.im].map(f64::field_exponent);
+        let exponent = re.max(im);
+        let spread = if a.re == 0.0 || a.im == 0.0 { 0 } else { exponent - re.min(im) };
+        if spread + exponent.abs() > REACH || a.re.is_subnormal() || a.im.is_subnormal() {
+            return None;
+        }
+        let scale = f64::power_of_two(-exponent);
+        let parts = Register::load(lanes, &[a * scale]);
+        let (inverse, scale) = (InverseNorm::of(parts), parts.constant(scale));
+        let (high, error) = parts.two_product(inverse.high * scale);
+        let low = parts.mul_add(inverse.low * scale, error);
+
+        let (high, low) = (high.as_slice(), low.as_slice());
+        Some(DoubleWord {
+            a,
+            high: Complex64::new(high[0], high[1]),
+            low: Complex64::new(low[0], low[1]),
+            inverse_norm: inverse.first_element(),
+            window: Window::between(
+                spread + exponent.max(0) - REACH - 2,
+                f64::MAX_EXPONENT - 5 + exponent.min(0),
+            ),
+        })
+    }
+}
+
+impl Operation<Complex64> for &DoubleWord {
+    const UNROLL: usize = 4;
+    const SCREENS: bool = true;
+    const FALLBACK_BYTES: usize = 8192;
+    const PREFETCHES: bool = true;
+
+    #[inline(always)]
+    fn admits<L: Lanes, const COUNT: usize>(
+        &self,
+        x: &[Register<L, f64>; COUNT],
+        _: Position<L, COUNT>,
+    ) -> bool {
+        self.window.holds(x)
+    }
+
+    // The signs are arranged for two zero products: `bias` is then −0, `excess` is +0, and `low`
+    // comes out as their IEEE sum.
+    #[inline(always)]
+    fn attempt<L: Lanes>(&self, x: Register<L, f64>, _: Position<L, 1>) -> Attempt<L, f64> {
+        let swapped = x.swap_parts();
+        let (re, re_low) = (x.constant(self.high.re), x.constant(self.low.re));
+        let (im, im_low) = (x.alternating(self.high.im), x.alternating(self.low.im));
+
+        let cross_bias = x.abs().swap_parts() * x.constant(-4.0 * self.high.im.abs());
+        let bias = x.abs().mul_add(x.constant(-4.0 * self.high.re.abs()), cross_bias);
+        let (minus_head, excesses) = biased_sum(bias, [x, re], [swapped, im]);
+
+        let lows = swapped.mul_add(im_low, x * re_low);
+        let excess = (excesses[0] - lows) + excesses[1];
+        let low = bias.mul_add(x.constant(MARGIN), -excess) - minus_head;
+        let high = bias.mul_add(x.constant(-MARGIN), -excess) - minus_head;
+        // The maximum clears the doubt about a NaN, which is its own answer.
+        Attempt { value: low, doubt: Some((high - low).max(x.constant(0.0))) }
+    }
+
+    #[cold]
+    fn fallback(self, cpu: Cpu, x: Strided<'_, Complex64>) {
+        x.run(cpu, &ByOne::with_inverse(self.a, self.inverse_norm));
+    }
+}

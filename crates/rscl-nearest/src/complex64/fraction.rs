@@ -1,0 +1,132 @@
+//! The arithmetic of the general tier for `Complex64`: an accurate `x·conj(a)` times `1/|a|²`. Its
+//! error is relative to the result, so cancellation does no harm.
+
+use rscl_scal::Real;
+use rscl_simd::{Exponents, Lanes, Register};
+
+use super::{InverseNorm, MARGIN};
+
+/// A term this many binades below another is far inside the margin, so it is scaled no further.
+pub(super) const NEGLIGIBLE: i32 = 300;
+
+/// Tells which divisors have no bit more than 16 places below their first. Only a doubt asks.
+pub(super) trait FewBits<L: Lanes> {
+    fn has_few_bits(self, like: Register<L, f64>) -> Register<L, f64>;
+}
+
+impl<L: Lanes> FewBits<L> for bool {
+    #[inline(always)]
+    fn has_few_bits(self, like: Register<L, f64>) -> Register<L, f64> {
+        like.constant(f64::from_bits(u64::from(self).wrapping_neg()))
+    }
+}
+
+impl<L: Lanes> FewBits<L> for Register<L, f64> {
+    #[inline(always)]
+    fn has_few_bits(self, _: Self) -> Self {
+        let binade = self & self.constant(f64::INFINITY);
+        let rounder = binade.max(binade.swap_parts()) * self.constant(f64::power_of_two(36));
+        let parts = (((self.abs() + rounder) - rounder) - self.abs()).equals(0.0);
+        parts & parts.swap_parts()
+    }
+}
+
+/// `2^exponents`, which are not positive.
+#[inline(always)]
+pub(super) fn lowering<L: Lanes>(exponents: Exponents<L>) -> Register<L, f64> {
+    exponents.max(exponents.constant(-NEGLIGIBLE)).power_of_two()
+}
+
+/// In each lane, a part of the quotient: `(x[0]·a[0] + x[1]·a[1])·inverse·2^shift`.
+pub(super) struct Fraction<L: Lanes> {
+    x: [Register<L, f64>; 2],
+    a: [Register<L, f64>; 2],
+    inverse: InverseNorm<L>,
+    shift: Option<Exponents<L>>,
+}
+
+impl<L: Lanes> Fraction<L> {
+    /// For parts in the plain window.
+    #[inline(always)]
+    pub(super) fn plain(x: Register<L, f64>, a: Register<L, f64>, inverse: InverseNorm<L>) -> Self {
+        Self { x: [x, x.swap_parts()], a: a.conjugate_factors(), inverse, shift: None }
+    }
+
+    /// For any finite parts, by way of their significands. Those of `a` come with their exponents,
+    /// and the inverse norm with what it takes off the sum of two exponents.
+    #[inline(always)]
+    pub(super) fn scaled(
+        x: Register<L, f64>,
+        (a, [of_re, of_im]): (Register<L, f64>, [Exponents<L>; 2]),
+        (inverse, of_norm): (InverseNorm<L>, Exponents<L>),
+    ) -> Self {
+        let (x, of_x) = Exponents::split(x);
+        let (first, second) = (of_x + of_re, of_x.swap_parts() + of_im);
+        let of_numerator = first.max(second);
+        Self {
+            x: [
+                x * lowering(first - of_numerator),
+                x.swap_parts() * lowering(second - of_numerator),
+            ],
+            a: a.conjugate_factors(),
+            inverse,
+            shift: Some(of_numerator - of_norm),
+        }
+    }
+
+    /// The quotients, and the mask of those that may be wrong if there are any.
+    #[inline(always)]
+    pub(super) fn rounded(
+        self,
+        divisor: impl FewBits<L>,
+    ) -> (Register<L, f64>, Option<Register<L, f64>>) {
+        let (p, p_error) = self.x[0].two_product(self.a[0]);
+        let (q, q_error) = self.x[1].two_product(self.a[1]);
+
+        // The accurate sum of two double words, by Joldes, Muller and Popescu, less its last step.
+        let (sum, sum_error) = p.two_sum(q);
+        let (errors, errors_error) = p_error.two_sum(q_error);
+        let (numerator, low) = sum.fast_two_sum(sum_error + errors);
+        let numerator_low = errors_error + low;
+
+        let InverseNorm { high: inverse, low: inverse_low, .. } = self.inverse;
+        let (mut head, tail) = numerator.two_product(inverse);
+        let mut tail = numerator_low.mul_add(inverse, numerator.mul_add(inverse_low, tail));
+        // A zero is +0 so far. Two negative products make any result negative.
+        let signs = ((p & q) | head).signs();
+
+        // Added to the least normal number, a subnormal one is rounded at its own last place.
+        let mut bias = None;
+        if let Some(shift) = self.shift
+            && !shift.keeps_normal(head)
+        {
+            let least =
+                (shift.constant(1 - f64::MAX_EXPONENT) - shift).clamp(-500, 500).power_of_two();
+            let (high, low) = head.fast_two_sum(tail);
+            let added = high.abs().less(least) & (least | signs);
+            (head, tail) = added.fast_two_sum(high);
+            (tail, bias) = (tail + low, Some(added));
+        }
+
+        let inner = head + head.mul_add(head.constant(-MARGIN), tail);
+        let outer = head + head.mul_add(head.constant(MARGIN), tail);
+        let (mut value, mut doubt) = (inner, None);
+        if !(inner ^ outer).is_clear() {
+            // Unless a product is tiny, a divisor with few bits comes this close to a midpoint only
+            // in a tie. The sum of its two neighbours rounds that to even.
+            let smaller = p.abs().min(q.abs()) * (inverse * head.constant(f64::power_of_two(26)));
+            let is_tie = divisor.has_few_bits(head) & head.abs().less(smaller);
+            value = is_tie.select((inner + outer) * head.constant(0.5), inner);
+            let gap = inner.abs().less(outer.abs()) & !is_tie;
+            if !gap.is_clear() {
+                doubt = Some(gap);
+            }
+        }
+        value = match (self.shift, bias) {
+            (None, _) => value,
+            (Some(shift), None) => shift.scale_normal(value),
+            (Some(shift), Some(bias)) => shift.scale(value - bias),
+        };
+        (value | signs, doubt)
+    }
+}

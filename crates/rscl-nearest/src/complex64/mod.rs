@@ -1,0 +1,67 @@
+//! `Complex64` divisors: double-word arithmetic, in which a number is the sum of two `f64`s.
+
+mod first;
+mod fraction;
+mod general;
+mod paired;
+
+use rscl_simd::{Lanes, Register, Window};
+
+pub(crate) use self::first::DoubleWord;
+pub(crate) use self::general::{ByEach, ByOne};
+pub(crate) use self::paired::Paired;
+
+/// `128u²`, which is more than any tier's relative error.
+const MARGIN: f64 = 1.0 / (1_u128 << 99) as f64;
+
+/// Parts of `x` and `a` between `2^±PLAIN` need no scaling.
+const PLAIN: i32 = 200;
+
+#[inline(always)]
+fn plain() -> Window<f64> {
+    Window::between(-PLAIN, PLAIN)
+}
+
+/// `1/|a|²` as the double word `high + low`, in both lanes of each element.
+#[derive(Clone, Copy)]
+struct InverseNorm<L: Lanes> {
+    high: Register<L, f64>,
+    low: Register<L, f64>,
+}
+
+impl<L: Lanes> InverseNorm<L> {
+    #[inline(always)]
+    fn of(a: Register<L, f64>) -> Self {
+        let (squares, square_errors) = a.two_product(a);
+        let (norm, sum_error) = squares.two_sum(squares.swap_parts());
+        let norm_low = sum_error + (square_errors + square_errors.swap_parts());
+        let high = a.constant(1.0) / norm;
+        let residual = (-norm_low).mul_add(high, a.constant(1.0).remainder(norm, high));
+        Self { high, low: residual * high }
+    }
+
+    #[inline(always)]
+    fn splat(lanes: L, [high, low]: [f64; 2]) -> Self {
+        Self { high: Register::splat(lanes, high), low: Register::splat(lanes, low) }
+    }
+
+    #[inline(always)]
+    fn first_element(self) -> [f64; 2] {
+        [self.high.as_slice()[0], self.low.as_slice()[0]]
+    }
+}
+
+/// The sum of two products, as minus its head and the two amounts by which that head is too large.
+///
+/// `bias` is about −4 times the sum of their magnitudes. Added to it, they are cut at a common last
+/// place. So the differences below are exact, and no two-sum is needed.
+#[inline(always)]
+fn biased_sum<L: Lanes>(
+    bias: Register<L, f64>,
+    [x, a]: [Register<L, f64>; 2],
+    [y, b]: [Register<L, f64>; 2],
+) -> (Register<L, f64>, [Register<L, f64>; 2]) {
+    let first = x.mul_add(a, bias);
+    let second = y.mul_add(b, first);
+    (bias - second, [(-x).mul_add(a, first - bias), (-y).mul_add(b, second - first)])
+}

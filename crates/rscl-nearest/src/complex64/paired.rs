@@ -1,0 +1,92 @@
+//! The first tier for a `Complex64` divisor in each element: a double-word numerator over a
+//! double-word `|a|²`. It declines where products cancel, and needs a fused multiply-add.
+//!
+//! Two registers become one of real and one of imaginary parts, so that `|a|²` is computed once.
+
+use rscl_scal::{Complex64, Strided};
+use rscl_simd::{Attempt, Cpu, Lanes, Operands, Operation, Position, Register};
+
+use super::{ByEach, MARGIN, biased_sum, plain};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Paired<'a>(pub(crate) &'a [Complex64]);
+
+impl Operation<Complex64> for Paired<'_> {
+    const UNROLL: usize = 2;
+    const SCREENS: bool = true;
+    const OTHER_BYTES: usize = size_of::<Complex64>();
+    const FALLBACK_BYTES: usize = 1024;
+    const PREFETCHES: bool = true;
+
+    #[inline(always)]
+    fn admits<L: Lanes, const COUNT: usize>(
+        &self,
+        x: &[Register<L, f64>; COUNT],
+        at: Position<L, COUNT>,
+    ) -> bool {
+        at.prefetch(self.0.as_ptr());
+        let a = at.load(self.0);
+        plain().holds(&[x[0], x[COUNT - 1], a[0], a[COUNT - 1]])
+    }
+
+    #[inline(always)]
+    fn attempt<L: Lanes>(&self, x: Register<L, f64>, at: Position<L, 1>) -> Attempt<L, f64> {
+        let ([value, _], doubt) = quotients([x; 2], [at.load(self.0)[0]; 2]);
+        Attempt { value, doubt: Some(doubt) }
+    }
+
+    #[inline(always)]
+    fn transform<L: Lanes, const COUNT: usize>(
+        &self,
+        x: &mut [Register<L, f64>; COUNT],
+        at: Position<L, COUNT>,
+    ) -> bool {
+        let a = at.load(self.0);
+        let (values, doubt) = quotients([x[0], x[COUNT - 1]], [a[0], a[COUNT - 1]]);
+        [x[0], x[COUNT - 1]] = values;
+        doubt.is_clear()
+    }
+
+    #[inline(always)]
+    fn skip(self, count: usize) -> Self {
+        Self(&self.0[count..])
+    }
+
+    #[cold]
+    fn fallback(self, cpu: Cpu, mut x: Strided<'_, Complex64>) {
+        x.as_mut_slice().expect("it takes slices only").run(cpu, ByEach(self.0));
+    }
+}
+
+/// The quotients of two registers, and a doubt.
+#[inline(always)]
+fn quotients<L: Lanes>(
+    x: [Register<L, f64>; 2],
+    a: [Register<L, f64>; 2],
+) -> ([Register<L, f64>; 2], Register<L, f64>) {
+    let ([xr, xi], [ar, ai]) = (x[0].transpose(x[1]), a[0].transpose(a[1]));
+
+    // The norm is at most twice the larger square, so their difference is exact. A NaN may be
+    // lost here, but not from the numerator.
+    let (larger, smaller) = (ar.abs().max(ai.abs()), ar.abs().min(ai.abs()));
+    let (square, square_error) = larger.two_product(larger);
+    let norm = smaller.mul_add(smaller, square);
+    let norm_low = square_error + smaller.mul_add(smaller, square - norm);
+    let inverse = norm.constant(1.0) / norm;
+
+    let (re_bias, im_bias) = (ar.abs() * ar.constant(-4.0), ai.abs() * ai.constant(-4.0));
+    let (mut parts, mut doubt) = ([[xr, xi], [xi, -xr]], norm.equals(0.0));
+    for [x, y] in &mut parts {
+        let bias = x.abs().mul_add(re_bias, y.abs() * im_bias);
+        let (minus_head, excesses) = biased_sum(bias, [*x, ar], [*y, ai]);
+        let minus_quotient = minus_head * inverse;
+        // By how much that quotient times `|a|²` exceeds the numerator. For two zero products it is
+        // +0 and `bias` is −0, so that `low` has the sign of their IEEE sum.
+        let excess = (excesses[0] + excesses[1]) + (-minus_quotient).mul_add(norm, minus_head);
+        let excess = (-minus_quotient).mul_add(norm_low, excess);
+        let low = bias.mul_add(x.constant(MARGIN), -excess).mul_add(inverse, -minus_quotient);
+        let high = bias.mul_add(x.constant(-MARGIN), -excess).mul_add(inverse, -minus_quotient);
+        (*x, doubt) = (low, doubt | low.less(high));
+    }
+    (parts[0][0].transpose(parts[1][0]), doubt)
+}
