@@ -68,6 +68,24 @@ static void divides_into_another_vector(void) {
     CHECK(rscl_drscl_into(2, 2, NULL, 1, e, 1) == RSCL_NULL_POINTER && e[0] == 1);
 }
 
+static void divides_element_by_element(void) {
+    float s[] = {91, 7, 49, 49};
+    double d[] = {49, 1}, divisors[] = {49, 0}, e[2];
+    float complex c[] = {2 + 4 * I}, ca[] = {1 + I};
+    double complex z[300], za[100];
+
+    CHECK(rscl_srscl_each(2, s + 1, 2, s, 2) == RSCL_OK && s[0] == 13 && s[1] == 7 && s[2] == 1);
+    CHECK(rscl_drscl_each_into(2, divisors, 1, d, 1, e, 1) == RSCL_OK && e[0] == 1 && isinf(e[1]));
+    CHECK(rscl_crscl_each(1, ca, 1, c, 1) == RSCL_OK && c[0] == 3 + I);
+    CHECK(rscl_csrscl_each_into(1, s + 2, 1, c, 1, ca, 1) == RSCL_OK && ca[0] == 3 + I);
+    for (int k = 0; k < 100; k++) z[3 * k] = za[k] = 0.1 * k + 0.7 * I;
+    CHECK(rscl_zrscl_each_into(100, za, 1, z, 3, z + 1, 3) == RSCL_OK);
+    for (int k = 0; k < 100; k++) CHECK(z[3 * k] == za[k] && z[3 * k + 1] == 1);
+    CHECK(rscl_zdrscl_each(1, d, 1, z + 1, 1) == RSCL_OK && z[1] == 1.0 / 49);
+    CHECK(rscl_drscl_each(2, d, 1, d, 1) == RSCL_OVERLAP && d[0] == 49);
+    CHECK(rscl_drscl_each(2, divisors, 0, d, 1) == RSCL_ZERO_STRIDE && d[0] == 49);
+}
+
 static void normalizes(void) {
     float s[] = {0x1p100f, 9, 0}, single;
     double d[] = {0, -0x1p-1074}, norm;
@@ -151,6 +169,7 @@ int main(void) {
     divides();
     divides_to_nearest();
     divides_into_another_vector();
+    divides_element_by_element();
     normalizes();
     keeps_the_c_library();
     factors();

@@ -91,6 +91,53 @@ fn ndarray_views() {
     assert_eq!(scalar, arr0(0.75));
 }
 
+#[cfg(feature = "ndarray")]
+#[test]
+fn ndarray_divisors_broadcast_as_in_its_own_division() {
+    use ndarray::{ArrayD, ArrayViewMutD, Axis, IxDyn, Slice};
+    use rscl::ndarray::rscl_each;
+
+    // Real division is correctly rounded in ndarray too.
+    let mut random = rscl_oracle::Random::new(25);
+    let mut draw =
+        |shape: &[usize]| ArrayD::from_shape_simple_fn(IxDyn(shape), || random.real(-4..=4));
+    let views: [fn(&mut ArrayD<f64>) -> ArrayViewMutD<'_, f64>; 4] = [
+        |x| x.view_mut(),
+        |x| x.view_mut().reversed_axes(),
+        |x| x.slice_each_axis_mut(|_| Slice::new(0, None, -1)),
+        |x| x.slice_each_axis_mut(|_| Slice::new(0, None, 2)),
+    ];
+    for shape in [&[][..], &[0, 3], &[100], &[70, 3], &[3, 70], &[50, 2, 60]] {
+        for (view, kept) in
+            views.into_iter().flat_map(|view| (0..1 << shape.len()).map(move |kept| (view, kept)))
+        {
+            let mut x = draw(shape);
+            let mut expected = x.clone();
+            let lengths = view(&mut x).shape().to_vec();
+            let lengths = Vec::from_iter(
+                lengths
+                    .iter()
+                    .enumerate()
+                    .map(|(k, &len)| if kept >> k & 1 == 1 { len } else { 1 }),
+            );
+            let mut a = draw(&lengths);
+            if lengths.first() == Some(&1) {
+                a = a.remove_axis(Axis(0));
+            }
+            *view(&mut expected) /= &*a;
+            rscl_each(&a, view(&mut x)).unwrap();
+            assert_eq!(x, expected, "{shape:?} over {lengths:?}");
+        }
+    }
+
+    let mut z = ndarray::Array2::from_elem((2, 3), Complex64::new(0.1, 0.7));
+    let error = rscl_each(&ndarray::arr1(&[A; 2]), &mut z).unwrap_err().to_string();
+    assert!(error.contains("[2]") && error.contains("[2, 3]"), "{error}");
+    rscl_each(&ndarray::arr1(&[Complex64::new(0.1, 0.7); 3]), &mut z).unwrap();
+    rscl_each(&ndarray::arr2(&[[2.0], [2.0]]), &mut z).unwrap();
+    assert!(z.iter().all(|&z| z == Complex64::from(0.5)));
+}
+
 #[cfg(feature = "nalgebra")]
 #[test]
 fn nalgebra_views() {

@@ -96,6 +96,23 @@ int rscl_zdrscl_nearest_into(size_t n, double a, const rscl_complex_double *x, s
 int rscl_crscl_nearest_into(size_t n, const rscl_complex_float *a, const rscl_complex_float *x, size_t incx, rscl_complex_float *y, size_t incy);
 int rscl_zrscl_nearest_into(size_t n, const rscl_complex_double *a, const rscl_complex_double *x, size_t incx, rscl_complex_double *y, size_t incy);
 
+// Divides each element of `x` by its own element of `a`, correctly rounded. `a` shares no element
+// with `x`.
+int rscl_srscl_each(size_t n, const float *a, size_t inca, float *x, size_t incx);
+int rscl_drscl_each(size_t n, const double *a, size_t inca, double *x, size_t incx);
+int rscl_csrscl_each(size_t n, const float *a, size_t inca, rscl_complex_float *x, size_t incx);
+int rscl_zdrscl_each(size_t n, const double *a, size_t inca, rscl_complex_double *x, size_t incx);
+int rscl_crscl_each(size_t n, const rscl_complex_float *a, size_t inca, rscl_complex_float *x, size_t incx);
+int rscl_zrscl_each(size_t n, const rscl_complex_double *a, size_t inca, rscl_complex_double *x, size_t incx);
+
+// The same into `y`, which is `x` itself or shares no element with it, and shares none with `a`.
+int rscl_srscl_each_into(size_t n, const float *a, size_t inca, const float *x, size_t incx, float *y, size_t incy);
+int rscl_drscl_each_into(size_t n, const double *a, size_t inca, const double *x, size_t incx, double *y, size_t incy);
+int rscl_csrscl_each_into(size_t n, const float *a, size_t inca, const rscl_complex_float *x, size_t incx, rscl_complex_float *y, size_t incy);
+int rscl_zdrscl_each_into(size_t n, const double *a, size_t inca, const rscl_complex_double *x, size_t incx, rscl_complex_double *y, size_t incy);
+int rscl_crscl_each_into(size_t n, const rscl_complex_float *a, size_t inca, const rscl_complex_float *x, size_t incx, rscl_complex_float *y, size_t incy);
+int rscl_zrscl_each_into(size_t n, const rscl_complex_double *a, size_t inca, const rscl_complex_double *x, size_t incx, rscl_complex_double *y, size_t incy);
+
 // Scales `x` to unit length, and stores the 2-norm that it had in `norm` unless that is null.
 int rscl_snormalize(size_t n, float *x, size_t incx, float *norm);
 int rscl_dnormalize(size_t n, double *x, size_t incx, double *norm);

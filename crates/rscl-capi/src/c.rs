@@ -97,6 +97,24 @@ export! {
 }
 
 export! {
+    (n: usize, a: *const A, inca: usize, x: *mut T, incx: usize) {
+        checked::rscl_each(n, (a, inca), (x, incx), (x, incx))
+    }
+    as rscl_srscl_each<f32>, rscl_drscl_each<f64>,
+        rscl_csrscl_each<f32, Complex32>, rscl_zdrscl_each<f64, Complex64>,
+        rscl_crscl_each<Complex32>, rscl_zrscl_each<Complex64>
+}
+
+export! {
+    (n: usize, a: *const A, inca: usize, x: *const T, incx: usize, y: *mut T, incy: usize) {
+        checked::rscl_each(n, (a, inca), (x, incx), (y, incy))
+    }
+    as rscl_srscl_each_into<f32>, rscl_drscl_each_into<f64>,
+        rscl_csrscl_each_into<f32, Complex32>, rscl_zdrscl_each_into<f64, Complex64>,
+        rscl_crscl_each_into<Complex32>, rscl_zrscl_each_into<Complex64>
+}
+
+export! {
     (n: usize, x: *mut T, incx: usize, norm: *mut R) { checked::normalize(n, x, incx, norm) }
     as rscl_snormalize<f32>, rscl_dnormalize<f64>,
         rscl_cnormalize<Complex32>, rscl_znormalize<Complex64>

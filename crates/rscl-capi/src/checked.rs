@@ -11,7 +11,7 @@ use std::ffi::c_int;
 use rscl_core::Plan;
 use rscl_factor::{Error, Shape, Status};
 use rscl_native::Native;
-use rscl_nearest::Divisor;
+use rscl_nearest::{Batch, Divisor};
 use rscl_scal::{Scalar, Scales};
 
 use crate::memory::Vector;
@@ -69,6 +69,36 @@ pub(crate) unsafe fn rscl_into<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>
             y.strided().iter_mut().enumerate().for_each(|(index, y)| *y = x.get(index));
         }
         crate::status::into_result(rscl(algorithm, n, &a, target, incy))
+    })
+}
+
+pub(crate) unsafe fn rscl_each<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
+    n: usize,
+    (a, inca): (*const A, usize),
+    (x, incx): (*const T, usize),
+    (y, incy): (*mut T, usize),
+) -> c_int {
+    // SAFETY: the caller's pointers are valid. `a` is shown to be apart from `y`, and `x` is read
+    // only if it is too.
+    status_of(|| unsafe {
+        let (a, x, y) =
+            (Vector::new(a, n, inca)?, Vector::new(x, n, incx)?, Vector::new(y, n, incy)?);
+        let source = Some(x).filter(|x| !x.coincides_with(y));
+        a.check_apart_from(y)?;
+        source.map_or(Ok(()), |x| x.check_apart_from(y))?;
+        if a.is_contiguous() && x.is_contiguous() && y.is_contiguous() {
+            let done = match source {
+                Some(x) => rscl_nearest::rscl_each_into(a.slice(), x.slice(), y.slice_mut()),
+                None => rscl_nearest::rscl_each(a.slice(), y.slice_mut()),
+            };
+            return done.map_err(|_| RSCL_INTERNAL_ERROR);
+        }
+        let mut y = y.strided();
+        let mut batch = Batch::default();
+        for (index, y) in y.iter_mut().enumerate() {
+            batch.push(source.map_or(*y, |x| x.get(index)), a.get(index), y);
+        }
+        Ok(())
     })
 }
 

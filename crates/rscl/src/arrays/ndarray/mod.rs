@@ -1,7 +1,12 @@
 //! Division of the arrays and views of `ndarray` 0.17 in place.
 
+mod each;
+mod error;
+
 use ndarray::{ArrayRef, ArrayViewMut, Axis, Dimension};
 
+pub use self::each::rscl_each;
+pub use self::error::Error;
 use crate::{Plan, Prepared, Scal, Scalar, Scales, default_backend};
 
 /// What these functions divide: `&mut` an array, a mutable view, `&mut ArrayRef`, or anything else

@@ -1,0 +1,69 @@
+//! Division by an array of divisors.
+
+use ndarray::{ArrayRef, Axis, Dimension, Zip};
+
+use super::{Error, IntoViewMut, divide};
+use crate::arrays::cost;
+use crate::nearest::{self, Batch, Divisor};
+use crate::{Scalar, Scales};
+
+/// A shorter lane does not repay a call of its own.
+const LONG_LANE: usize = 24;
+
+/// Divides each element of `x` by its own divisor, correctly rounded. The divisors broadcast to the
+/// shape of `x`, as in `x /= &a`.
+///
+/// ```
+/// use ndarray::array;
+///
+/// let mut m = array![[49.0, 98.0], [91.0, 7.0]];
+/// rscl::ndarray::rscl_each(&array![[49.0], [7.0]], &mut m)?;
+/// assert_eq!(m, array![[1.0, 2.0], [13.0, 1.0]]);
+/// # Ok::<(), rscl::ndarray::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If they do not broadcast to it. Nothing is written then.
+pub fn rscl_each<'a, A, T, D, E>(
+    a: &ArrayRef<A, E>,
+    x: impl IntoViewMut<'a, T, D>,
+) -> Result<(), Error>
+where
+    A: Scalar<Real = T::Real> + Scales<T>,
+    T: Scalar,
+    E: Dimension,
+{
+    const SAME_SHAPE: &str = "the two have one shape";
+    let mut x = x.into_view_mut();
+    let Some(a) = a.broadcast(x.raw_dim()) else {
+        return Err(Error::Broadcast { divisors: a.shape().to_vec(), array: x.shape().to_vec() });
+    };
+    let in_same_order =
+        (0..x.ndim()).all(|k| x.shape()[k] == 1 || x.strides()[k] == a.strides()[k]);
+    if in_same_order
+        && let (Some(a), Some(x)) = (a.as_slice_memory_order(), x.as_slice_memory_order_mut())
+    {
+        nearest::rscl_each(a, x).expect(SAME_SHAPE);
+        return Ok(());
+    }
+    let best = (0..x.ndim()).min_by_key(|&k| cost((x.shape()[k], x.strides()[k])));
+    match best.map(|k| (Axis(k), x.shape()[k], a.strides()[k], x.strides()[k])) {
+        Some((axis, LONG_LANE.., 0, _)) => {
+            Zip::from(a.lanes(axis))
+                .and(x.lanes_mut(axis))
+                .for_each(|a, x| divide(&Divisor::new(a[0]), x));
+        }
+        Some((axis, LONG_LANE.., 1, 1)) => {
+            Zip::from(a.lanes(axis)).and(x.lanes_mut(axis)).for_each(|a, mut x| {
+                let slices = a.as_slice().zip(x.as_slice_mut());
+                slices.and_then(|(a, x)| nearest::rscl_each(a, x).ok()).expect(SAME_SHAPE);
+            })
+        }
+        _ => {
+            let mut batch = Batch::default();
+            Zip::from(a).and(x).for_each(|&a, x| batch.push(*x, a, x));
+        }
+    }
+    Ok(())
+}
