@@ -9,7 +9,7 @@ trap 'rm -rf "$scratch"' EXIT
 export CARGO_INCREMENTAL=0 CARGO_PROFILE_DEV_DEBUG=false
 
 features=(openblas blas reference dynamic rayon ndarray nalgebra faer)
-numerical=(--test={kernels,nearest,into,lu,householder,normalize,contract,published,plan})
+numerical=(--test={kernels,nearest,each,into,lu,householder,normalize,contract,published,plan})
 
 # Prints a command and runs it.
 run() {

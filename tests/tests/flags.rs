@@ -6,11 +6,12 @@
 use std::hint::black_box;
 
 use rscl::factor::{Shape, Status, getf2, larfg, nearest};
-use rscl::nearest::Divisor;
+use rscl::nearest::{Divisor, Each};
 use rscl::{Algorithm, Complex, Isa, Native, Plan, Real, Scalar, Scales, Strided};
 use rscl_oracle::contract::Expected;
 use rscl_oracle::exact::{narrow, widen};
 use rscl_oracle::families::{Family, Sample};
+use rscl_oracle::hard::Hard;
 use rscl_oracle::nearest::Nearest;
 use rscl_oracle::{PerRoutine, Random, Routine};
 use rscl_tests::scaled;
@@ -45,7 +46,10 @@ impl PerRoutine for Divisions {
 
     fn run<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(self) {
         let samples = |family: Family| family.samples::<A, T>(17, scaled(500));
-        for sample in Family::ALL.into_iter().flat_map(samples) {
+        let (a, x) = Hard::mixture::<A, T>(&mut Random::new(20), scaled(6000));
+        let hard = a.into_iter().zip(x).map(|(a, x)| Sample { x, a });
+        let mut finite = (Vec::new(), Vec::new());
+        for sample in Family::ALL.into_iter().flat_map(samples).chain(hard) {
             let Sample { x, a } = sample;
             let in_range = Expected::<T::Real>::new(widen(x), widen(a)).finite_quotient().is_some();
             let is_finite = widen(a).is_finite()
@@ -54,11 +58,19 @@ impl PerRoutine for Divisions {
                 let native = Native::with_isa(isa).unwrap();
                 let default = raises_a_flag((a, [x; 35]), |(a, x)| Plan::new(*a).apply(&native, x));
                 let nearest = raises_a_flag((a, [x; 35]), |(a, x)| {
-                    Divisor::with_isa(*a, isa).unwrap().apply(x)
+                    let mut y = *x;
+                    Divisor::with_isa(*a, isa).unwrap().apply(x);
+                    Each::with_isa(&[*a; 35], isa).unwrap().apply(&mut y).unwrap();
                 });
                 assert!(!(default && in_range), "default, {isa}: {}", sample.to_rust());
                 assert!(!(nearest && is_finite), "nearest, {isa}: {}", sample.to_rust());
             }
+            finite.extend(is_finite.then_some((a, x)));
+        }
+        for isa in Isa::available() {
+            let divide =
+                |(a, x): &mut (Vec<A>, Vec<T>)| Each::with_isa(a, isa).unwrap().apply(x).unwrap();
+            assert!(!raises_a_flag(finite.clone(), divide), "all in one vector, {isa}");
         }
     }
 }
@@ -82,6 +94,7 @@ impl PerRoutine for EveryLength {
                 let (plan, divisor) = (Plan::new(*a), divisor.unwrap());
                 plan.apply_into(&native, &x[..len], y).unwrap();
                 divisor.apply_into(&x[..len], y).unwrap();
+                Each::with_isa(&vec![*a; len], isa).unwrap().apply_into(&x[..len], y).unwrap();
                 for stride in 1..=3 {
                     plan.apply_strided(&native, Strided::new(x, len, stride).unwrap());
                     divisor.apply_strided(Strided::new(x, len, stride).unwrap());

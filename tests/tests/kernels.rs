@@ -1,6 +1,6 @@
 //! The native kernel on each instruction set, at every length, alignment and several strides.
 
-use rscl::nearest::Divisor;
+use rscl::nearest::{Divisor, Each};
 use rscl::{Complex, Factor, Isa, Native, Plan, Real, Scalar, Scales, Strided};
 use rscl_oracle::Random;
 use rscl_oracle::exact::{narrow, widen};
@@ -106,9 +106,10 @@ impl PerRoutine for ExactAllocations {
         let [x, quotient] = [6.0, 3.0].map(|part| narrow::<T>(Complex::new(part, part)));
         let a = narrow::<A>(2.0.into());
         for (isa, len) in Isa::available().flat_map(|isa| (1..=140).map(move |len| (isa, len))) {
-            let (x, mut y) = (vec![x; len], [(); 2].map(|()| vec![T::zero(); len]));
+            let (x, mut y) = (vec![x; len], [(); 3].map(|()| vec![T::zero(); len]));
             Plan::new(a).apply_into(&Native::with_isa(isa).unwrap(), &x, &mut y[0]).unwrap();
             Divisor::with_isa(a, isa).unwrap().apply_into(&x, &mut y[1]).unwrap();
+            Each::with_isa(&vec![a; len], isa).unwrap().apply_into(&x, &mut y[2]).unwrap();
             assert!(y.iter().flatten().all(|&y| y == quotient), "{isa}: length {len}");
         }
     }

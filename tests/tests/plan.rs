@@ -140,6 +140,7 @@ fn the_single_threaded_path_does_not_allocate() {
         Plan::new(a).apply(&rscl::Native::new(), &mut x);
         Plan::published(a).apply(&rscl::Native::new(), &mut x);
         rscl::nearest::rscl(a, &mut x);
+        rscl::nearest::rscl_each(&[a; 500], &mut x[..500]).unwrap();
     }
     assert_eq!(ALLOCATIONS.get(), at_start + 1);
 }

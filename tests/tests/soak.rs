@@ -2,7 +2,7 @@
 
 #![allow(unsafe_code)]
 
-use rscl::nearest::Divisor;
+use rscl::nearest::{Divisor, Each};
 use rscl::{Complex, Complex64, Isa, Real};
 use rscl_oracle::Random;
 use rscl_oracle::exact::widen;
@@ -14,26 +14,42 @@ type MpcDivide = unsafe extern "C" fn(i32, i32, &Complex64, *mut Complex64, usiz
 
 fn agrees_with_mpc<R: Real>(mpc: MpcDivide, wanted: usize) {
     let (mut random, mut compared) = (Random::new(13), 0);
-    for kind in Hard::ALL.into_iter().cycle() {
-        let (a, mut x) = kind.draw::<Complex<R>, Complex<R>>(&mut random, 200);
-        // Beyond finite numbers the contract is C's, and leaves signs free.
-        x.retain(|x| x.is_finite() && a.is_finite() && widen(a) != Complex::ZERO);
-        let mut expected: Vec<Complex64> = x.iter().copied().map(widen).collect();
-        // SAFETY: these are the arguments of `divide` in `outside/mpc.c`.
-        unsafe { mpc(R::PRECISION, R::MAX_EXPONENT, &widen(a), expected.as_mut_ptr(), x.len()) };
-        for isa in Isa::available() {
-            let mut y = x.clone();
-            Divisor::with_isa(a, isa).unwrap().apply(&mut y);
-            for ((&x, y), &expected) in x.iter().zip(y).zip(&expected) {
-                assert!(
-                    Nearest::Bits(expected).admits(widen(y)),
-                    "{isa}: {x:?} / {a:?} gave {y:?}, not {expected:?}"
-                );
-            }
+    while compared < wanted {
+        let mut all = Vec::new();
+        for kind in Hard::ALL {
+            let (a, mut x) = kind.draw::<Complex<R>, Complex<R>>(&mut random, 200);
+            // Beyond finite numbers the contract is C's, and leaves signs free.
+            x.retain(|x| x.is_finite() && a.is_finite() && widen(a) != Complex::ZERO);
+            let mut expected: Vec<Complex64> = x.iter().copied().map(widen).collect();
+            // SAFETY: these are the arguments of `divide` in `outside/mpc.c`.
+            unsafe {
+                mpc(R::PRECISION, R::MAX_EXPONENT, &widen(a), expected.as_mut_ptr(), x.len())
+            };
+            let cases =
+                Vec::from_iter(x.into_iter().zip(expected).map(|(x, expected)| (x, a, expected)));
+            assert_cases(&cases, |isa, _, x| Divisor::with_isa(a, isa).unwrap().apply(x));
+            all.extend(cases);
         }
-        compared += x.len();
-        if compared >= wanted {
-            return;
+        // Element by element: each kind in a run of its own, and then all of them shuffled.
+        let shuffled = Vec::from_iter(random.permutation(all.len()).into_iter().map(|at| all[at]));
+        for cases in [&all, &shuffled] {
+            assert_cases(cases, |isa, a, x| Each::with_isa(a, isa).unwrap().apply(x).unwrap());
+        }
+        compared += all.len();
+    }
+}
+
+/// Each case is an element, its divisor and their quotient.
+fn assert_cases<R: Real>(
+    cases: &[(Complex<R>, Complex<R>, Complex64)],
+    divide: impl Fn(Isa, &[Complex<R>], &mut [Complex<R>]),
+) {
+    for isa in Isa::available() {
+        let (mut y, a): (Vec<_>, Vec<_>) = cases.iter().map(|&(x, a, _)| (x, a)).unzip();
+        divide(isa, &a, &mut y);
+        for (&(x, a, expected), y) in cases.iter().zip(y) {
+            let is_right = Nearest::Bits(expected).admits(widen(y));
+            assert!(is_right, "{isa}: {x:?} / {a:?} gave {y:?}, not {expected:?}");
         }
     }
 }

@@ -29,11 +29,15 @@ pub enum Hard {
     WholeRange,
     /// Zeros, infinities and NaNs among ordinary numbers, as in C's Annex G.
     AnnexG,
+    /// Hundredths over tenths, whose quotients can miss a midpoint by the square of a rounding.
+    Decimals,
+    /// Ties and cancellation with each part of the result anywhere in the range.
+    Rescaled,
 }
 
 impl Hard {
     /// All of them.
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 12] = [
         Self::Random,
         Self::Ties,
         Self::NearTies,
@@ -44,6 +48,8 @@ impl Hard {
         Self::SignedZeros,
         Self::WholeRange,
         Self::AnnexG,
+        Self::Decimals,
+        Self::Rescaled,
     ];
 
     /// A divisor and `len` elements.
@@ -78,6 +84,9 @@ impl Hard {
             Self::SignedZeros => sprinkled(random, &[0.0]),
             Self::WholeRange => anywhere::<R>(random),
             Self::AnnexG => sprinkled(random, &[0.0, f64::INFINITY, f64::NAN]),
+            Self::Decimals => whole(random, 3) * 0.1,
+            Self::Rescaled if random.below(2) == 0 => whole(random, 3) * any_power::<R>(random),
+            Self::Rescaled => random.complex(-4..=0) * any_power::<R>(random),
         }
     }
 
@@ -107,8 +116,36 @@ impl Hard {
             Self::SignedZeros => sprinkled(random, &[0.0]),
             Self::WholeRange => anywhere::<R>(random),
             Self::AnnexG => sprinkled(random, &[0.0, f64::INFINITY, f64::NAN]),
+            Self::Decimals => whole(random, 999) / 100.0,
+            Self::Rescaled if random.below(2) == 0 => {
+                random.complex(-2..=0) * any_power::<R>(random)
+            }
+            Self::Rescaled => {
+                a / a.l1_norm().max(1e-300) * turn * random.real(-1..=0) * any_power::<R>(random)
+            }
         }
     }
+
+    /// `len` divisors and as many elements, with a kind drawn for each pair.
+    pub fn mixture<A: Scalar<Real = T::Real>, T: Scalar>(
+        random: &mut Random,
+        len: usize,
+    ) -> (Vec<A>, Vec<T>) {
+        let pair = |_| {
+            let (a, x) =
+                Self::ALL[random.below(Self::ALL.len() as u32) as usize].draw::<A, T>(random, 1);
+            (a, x[0])
+        };
+        (0..len).map(pair).unzip()
+    }
+}
+
+/// A power of two, as often as not near an end of the range.
+fn any_power<R: Real>(random: &mut Random) -> f64 {
+    let (least, greatest) = (2 - R::MAX_EXPONENT - R::PRECISION, R::MAX_EXPONENT - 2);
+    let ranges = [least..=greatest, -9..=9, least..=9 - R::MAX_EXPONENT, greatest - 9..=greatest];
+    let range = ranges[random.below(4) as usize].clone();
+    scalbn(1.0, random.integer(range))
 }
 
 fn whole(random: &mut Random, limit: i32) -> Complex64 {

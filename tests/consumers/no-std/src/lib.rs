@@ -18,6 +18,12 @@ pub extern "C" fn divide_to_nearest(a: &Complex64, x: &mut [Complex64; 16]) {
     rscl_nearest::rscl(*a, x);
 }
 
+/// Divides each element of `x` by that of `a`, and says whether it could.
+#[unsafe(no_mangle)]
+pub extern "C" fn divide_each(a: &[Complex64; 16], x: &mut [Complex64; 16]) -> bool {
+    rscl_nearest::rscl_each(a, x).is_ok()
+}
+
 #[panic_handler]
 fn halt(_: &core::panic::PanicInfo<'_>) -> ! {
     loop {
