@@ -3,10 +3,11 @@
 #![allow(unsafe_code)]
 
 use rscl::nearest::Divisor;
-use rscl::{Complex, Complex64, Isa, Native, Plan, Scalar, Scales};
+use rscl::{Complex64, Isa, Native, Plan, Scalar, Scales};
 use rscl_oracle::exact::{narrow, widen};
 use rscl_oracle::hard::Hard;
 use rscl_oracle::{PerRoutine, Random, Routine};
+use rscl_timing::data::Data;
 use rscl_timing::statistics::{Ratio, Spread};
 use rscl_timing::{race, workloads};
 
@@ -56,20 +57,13 @@ impl PerRoutine for Row {
         println!(" | default beyond cache {}", Ratio::paired(&theirs, &ours));
 
         let (a, x) = (pair[0], random.vector::<T>(LEN, -4..=4));
-        let changed = |change: &mut dyn FnMut(Complex64) -> Complex64| -> Vec<T> {
-            x.iter().map(|&x| narrow(change(widen(x)))).collect()
-        };
         let divide = |a: A, x: &[T], y: &mut Vec<T>| divisor(a).apply_into(x, y).unwrap();
         print!("            time over random data's:");
-        for (name, b, other) in [
-            ("half zero", a, changed(&mut |x| x * f64::from(random.below(2)))),
-            ("real", a, changed(&mut |x| x.re.into())),
-            ("multiple of a", a, changed(&mut |x| widen(a) * x.re)),
-            ("a = 1 + i", narrow(Complex::new(1.0, 1.0)), x.clone()),
-        ] {
+        for data in Data::ALL {
+            let (b, other) = data.draw::<A, T>(&mut random, LEN, true);
             let [plain, special] =
-                race(&mut x.clone(), [&|y| divide(a, &x, y), &|y| divide(b, &other, y)]);
-            print!(" {name} {},", Ratio::paired(&special, &plain));
+                race(&mut x.clone(), [&|y| divide(a, &x, y), &|y| divide(b[0], &other, y)]);
+            print!(" {data:?} {:.2}×,", Ratio::paired(&special, &plain).value());
         }
         let timed = Hard::ALL.repeat(3).into_iter().map(|kind| {
             let (a, x) = kind.draw::<A, T>(&mut random, LEN);

@@ -39,6 +39,14 @@ impl PerRoutine for Groups<'_> {
         });
         group::<A, T>(criterion, &name("default backend"), rscl::rscl);
         group::<A, T>(criterion, &name("nearest"), rscl::nearest::rscl);
+        let divisors = workloads::ordinary_pair::<A>().map(|a| vec![a; LENGTHS[3]]);
+        let each = |a: A, len: usize| &divisors[usize::from(a != divisors[0][0])][..len];
+        group::<A, T>(criterion, &name("nearest, element by element"), |a, x| {
+            rscl::nearest::rscl_each(each(a, x.len()), x).unwrap()
+        });
+        group::<A, T>(criterion, &name("division loop, element by element"), |a, x| {
+            each(a, x.len()).iter().zip(x).for_each(|(&a, x)| *x = workloads::divide(*x, a))
+        });
         for backend in rscl_tests::backends() {
             let identity = backend.identity();
             let label = format!(
