@@ -35,7 +35,7 @@ pub use isa::{Isa, UnsupportedIsa};
 pub use lanes::Lanes;
 pub use operands::{Operands, apply};
 pub use operation::{Attempt, Operation};
-pub use position::Position;
+pub use position::{Position, prefetch};
 pub use register::Register;
 pub use walk::{Kernel, walk};
 pub use window::Window;

@@ -75,13 +75,11 @@ impl<L: Lanes, const COUNT: usize> Position<L, COUNT> {
 
     /// Asks for the cache lines that the stream from `first` will need soon.
     #[inline(always)]
-    pub fn prefetch<T>(self, _first: *const T) {
-        #[cfg(target_arch = "x86_64")]
-        for line in 0..(COUNT * size_of::<L::Bits>()).div_ceil(64) {
-            crate::x86::prefetch(
-                _first.wrapping_add(self.start).wrapping_byte_add(64 * line + 2048),
-            );
-        }
+    pub fn prefetch<T>(self, first: *const T) {
+        prefetch(
+            first.wrapping_add(self.start).wrapping_byte_add(2048),
+            COUNT * size_of::<L::Bits>(),
+        );
     }
 
     /// # Safety
@@ -163,6 +161,15 @@ impl<L: Lanes> Position<L, 1> {
         } else {
             Register::new(self.lanes, pin(self.lanes.splat(reals[0])))
         }
+    }
+}
+
+/// Asks for the cache lines of `bytes` bytes from `first`, which need not be valid.
+#[inline(always)]
+pub fn prefetch<T>(_first: *const T, _bytes: usize) {
+    #[cfg(target_arch = "x86_64")]
+    for line in 0.._bytes.div_ceil(64) {
+        crate::x86::prefetch(_first.wrapping_byte_add(64 * line));
     }
 }
 

@@ -92,8 +92,9 @@ impl Operation<Complex64> for &DoubleWord {
         let excess = (excesses[0] - lows) + excesses[1];
         let low = bias.mul_add(x.constant(MARGIN), -excess) - minus_head;
         let high = bias.mul_add(x.constant(-MARGIN), -excess) - minus_head;
-        // The maximum clears the doubt about a NaN, which is its own answer.
-        Attempt { value: low, doubt: Some((high - low).max(x.constant(0.0))) }
+        // Neither test doubts a NaN, which is its own answer. A comparison is slow with AVX-512's masks.
+        let doubt = if L::MASKED { (high - low).max(x.constant(0.0)) } else { low.less(high) };
+        Attempt { value: low, doubt: Some(doubt) }
     }
 
     #[cold]
