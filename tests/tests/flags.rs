@@ -140,6 +140,11 @@ impl PerRoutine for Factorisations {
                 let _ = black_box(larfg(&native, Algorithm::Default, x[0], (&mut x[1..]).into()));
                 let _ = black_box(nearest::larfg(y[0], (&mut y[1..]).into()));
                 black_box(rscl::factor::normalize(&native, z.as_mut_slice().into()));
+                black_box(rscl::normalize(&mut data[..rows].to_vec()));
+                for width in [3, rows] {
+                    rscl::normalize_rows(black_box(&mut data.clone()), width, None).unwrap();
+                    rscl::normalize_columns(black_box(&mut data.clone()), width, None).unwrap();
+                }
             });
             assert!(!raised, "{rows} elements, exponents {exponents:?}");
         }

@@ -110,6 +110,10 @@ impl PerRoutine for ExactAllocations {
             Plan::new(a).apply_into(&Native::with_isa(isa).unwrap(), &x, &mut y[0]).unwrap();
             Divisor::with_isa(a, isa).unwrap().apply_into(&x, &mut y[1]).unwrap();
             Each::with_isa(&vec![a; len], isa).unwrap().apply_into(&x, &mut y[2]).unwrap();
+            let mut axes = vec![T::one(); len];
+            rscl::normalize_rows(&mut axes, 1, None).unwrap();
+            rscl::normalize_columns(&mut axes, len, None).unwrap();
+            assert!(axes.iter().all(T::is_one));
             assert!(y.iter().flatten().all(|&y| y == quotient), "{isa}: length {len}");
         }
     }

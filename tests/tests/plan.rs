@@ -142,5 +142,9 @@ fn the_single_threaded_path_does_not_allocate() {
         rscl::nearest::rscl(a, &mut x);
         rscl::nearest::rscl_each(&[a; 500], &mut x[..500]).unwrap();
     }
+    for width in [2, 100, 5000] {
+        rscl::normalize_rows(&mut x, width, None).unwrap();
+        rscl::normalize_columns(&mut x, width, None).unwrap();
+    }
     assert_eq!(ALLOCATIONS.get(), at_start + 1);
 }

@@ -55,6 +55,20 @@ pub enum Error {
         /// The first such position, from 0.
         step: usize,
     },
+    /// The width of the rows does not divide the length of the slice.
+    Width {
+        /// The length of the slice.
+        len: usize,
+        /// The width.
+        width: usize,
+    },
+    /// The slice for the norms does not have one place for each vector.
+    NormsLength {
+        /// The length of the slice.
+        found: usize,
+        /// The number of vectors.
+        needed: usize,
+    },
 }
 
 impl fmt::Display for Error {
@@ -82,6 +96,15 @@ impl fmt::Display for Error {
             }
             Self::Singular { step } => {
                 write!(f, "the matrix is singular: U[{step}, {step}] is zero")
+            }
+            Self::Width { len, width } => {
+                write!(f, "{len} elements are no whole number of rows of width {width}")
+            }
+            Self::NormsLength { found, needed } => {
+                write!(
+                    f,
+                    "there are {needed} vectors, but the slice for their norms has {found} places"
+                )
             }
         }
     }

@@ -47,7 +47,7 @@ pub(crate) fn reflect<T: Scalar>(
     }
 
     // `tau` and `v` do not change when the data is scaled by a power of two.
-    let norm = Norm::of(T::from_complex(alpha), &mut x);
+    let norm = Norm::of(Some(T::from_complex(alpha)), &mut x);
     let (shift, norm) = norm.moderated::<T::Real>(T::Real::MAX_EXPONENT / 4);
     if shift != 0 {
         division.divide(T::Real::power_of_two(-shift), x.reborrow());

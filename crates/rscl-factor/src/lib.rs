@@ -12,13 +12,14 @@ mod householder;
 mod lu;
 pub mod nearest;
 mod norm;
-mod normalize;
 mod pivot;
 mod shape;
+mod squares;
+mod unit;
 mod update;
 
 pub use error::Error;
 pub use householder::{Reflector, larfg};
 pub use lu::{Status, getf2, solve};
-pub use normalize::normalize;
 pub use shape::Shape;
+pub use unit::normalize;

@@ -3,7 +3,8 @@
 use rscl_scal::{Scalar, Strided};
 
 use crate::division::Nearest;
-use crate::{Error, Reflector, Shape, Status, householder, lu};
+pub use crate::unit::{normalize_columns, normalize_rows};
+use crate::{Error, Reflector, Shape, Status, householder, lu, unit};
 
 /// As [`crate::getf2`], on a **column-major** matrix. A row that equals the pivot's gets the
 /// multiplier 1 exactly, so a square matrix with two equal rows has a zero pivot at every order,
@@ -33,4 +34,11 @@ pub fn solve<T: Scalar>(
 /// As [`crate::larfg`].
 pub fn larfg<T: Scalar>(alpha: T, x: Strided<'_, T>) -> Reflector<T> {
     householder::reflect(&Nearest, alpha, x)
+}
+
+/// As [`crate::normalize`]. A vector along an axis becomes exactly ±1 there, and small whole numbers
+/// give the bits of `x / sqrt(sum)`.
+#[inline]
+pub fn normalize<T: Scalar>(x: Strided<'_, T>) -> T::Real {
+    unit::to_nearest_unit_length(x)
 }

@@ -52,6 +52,8 @@ pub use rscl_blas::{Blas, FixedThreads, LoadError, LoadErrorKind, Vendor};
 pub use rscl_core::{Algorithm, Plan};
 #[doc(inline)]
 pub use rscl_factor as factor;
+#[doc(inline)]
+pub use rscl_factor::nearest::{normalize_columns, normalize_rows};
 pub use rscl_native::{Isa, Native, UnsupportedIsa};
 #[doc(inline)]
 pub use rscl_nearest as nearest;
@@ -99,22 +101,22 @@ pub fn rscl_into<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
     default_backend::with(|backend| Plan::new(a).apply_into(backend, x, y))
 }
 
-/// Scales `x` to unit length on the default backend, and returns the 2-norm that it had.
+/// Scales `x` to unit length, and returns the 2-norm that it had.
 ///
-/// The norm cannot overflow or underflow on the way. [`factor::normalize`] has the accuracy, and
-/// what zero, NaN and infinity give.
+/// The norm cannot overflow or underflow on the way, and the division by it is correctly rounded.
+/// [`factor::normalize`] has the accuracy, and what zero, NaN and infinity give.
 ///
 /// ```
+/// let mut x = [3.0, 4.0];
+/// assert_eq!((rscl::normalize(&mut x), x), (5.0, [0.6, 0.8]));
+///
 /// let mut x = [f64::MAX, -f64::MAX];
 /// assert_eq!(rscl::normalize(&mut x), f64::INFINITY);
 /// assert!((x[0] - 0.5_f64.sqrt()).abs() < 3e-16 && x[1] == -x[0]);
 /// ```
-///
-/// # Panics
-///
-/// As [`rscl()`].
+#[inline]
 pub fn normalize<T: Scalar>(x: &mut [T]) -> T::Real {
-    default_backend::with(|backend| factor::normalize(backend, x.into()))
+    factor::nearest::normalize(x.into())
 }
 
 /// The algorithm as published, for those who need LAPACK 3.12's factors.

@@ -1,12 +1,20 @@
-//! Scaling a vector to unit length.
+//! Scaling vectors to unit length.
+
+mod columns;
+mod rows;
+mod short;
 
 use num_traits::Zero;
-use rscl_core::Plan;
-use rscl_scal::{Factor, Real, Scal, Scalar, Strided};
+use rscl_core::Algorithm;
+use rscl_scal::{FloatBits, Real, Scal, Scalar, Strided};
 
+pub use self::columns::normalize_columns;
+pub use self::rows::normalize_rows;
+use crate::division::{Division, Nearest};
 use crate::norm::Norm;
+use crate::{Error, squares};
 
-/// Divides `x` by its 2-norm on `backend`, and returns the norm.
+/// Divides `x` by its 2-norm with the default algorithm on `backend`, and returns the norm.
 ///
 /// All finite nonzero data gives a unit vector, each element within 4 units of roundoff at any
 /// length, even if the norm itself is subnormal or overflows to infinity.
@@ -16,13 +24,59 @@ use crate::norm::Norm;
 /// | zero or empty | 0 | what it was |
 /// | has a NaN | NaN | NaN everywhere |
 /// | has an infinity and no NaN | ∞ | NaN in its infinite parts, zero in the others |
-pub fn normalize<T: Scalar, B: Scal + ?Sized>(backend: &B, mut x: Strided<'_, T>) -> T::Real {
-    let (shift, norm) = Norm::of(T::zero(), &mut x).moderated::<T::Real>(T::Real::MAX_EXPONENT - 2);
+pub fn normalize<T: Scalar, B: Scal + ?Sized>(backend: &B, x: Strided<'_, T>) -> T::Real {
+    to_unit_length(&(backend, Algorithm::Default), x)
+}
+
+#[inline(always)]
+pub(crate) fn to_nearest_unit_length<T: Scalar>(mut x: Strided<'_, T>) -> T::Real {
+    let norm = x.as_mut_slice().and_then(|x| short::normalize(bytemuck::cast_slice_mut(x)));
+    norm.unwrap_or_else(|| to_unit_length(&Nearest, x))
+}
+
+fn to_unit_length<T: Scalar>(division: &impl Division, mut x: Strided<'_, T>) -> T::Real {
+    let (shift, norm) = Norm::of(None, &mut x).moderated::<T::Real>(reach::<T::Real>());
     if shift != 0 {
-        Factor::Real(T::Real::power_of_two(shift)).scal(backend, x.reborrow());
+        division.divide(T::Real::power_of_two(-shift), x.reborrow());
     }
     if !norm.is_zero() {
-        Plan::new(norm).apply_strided(backend, x);
+        division.divide(norm, x);
     }
     norm * T::Real::power_of_two(-shift)
+}
+
+/// A norm whose exponent is within this is divided by as it is.
+const fn reach<R: Real>() -> i32 {
+    R::MAX_EXPONENT - 2
+}
+
+/// The norm from the root of a clamped sum of squares, unless that vector needs a pass of its own.
+#[inline(always)]
+fn plain_norm<R: Real>(root: f64) -> Option<R> {
+    let reach = if R::IS_SINGLE { reach::<R>() } else { squares::PLAIN - 1 };
+    (root.field_exponent().abs() <= reach).then(|| R::narrow(root))
+}
+
+/// What divides a vector in the common pass: 1 leaves it for its own.
+#[inline(always)]
+fn common_divisor<R: Real>(root: f64) -> R {
+    plain_norm(root).unwrap_or(R::one())
+}
+
+/// The number of rows, if `width` divides `len`.
+fn rows_of(len: usize, width: usize) -> Result<usize, Error> {
+    if len.is_multiple_of(width) {
+        Ok(len / width.max(1))
+    } else {
+        Err(Error::Width { len, width })
+    }
+}
+
+fn check_norms<R>(norms: &Option<&mut [R]>, needed: usize) -> Result<(), Error> {
+    match norms {
+        Some(norms) if norms.len() != needed => {
+            Err(Error::NormsLength { found: norms.len(), needed })
+        }
+        _ => Ok(()),
+    }
 }

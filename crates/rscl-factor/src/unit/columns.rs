@@ -1,0 +1,150 @@
+//! The columns of a row-major matrix, read in the order of memory.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use num_traits::Zero;
+use rscl_scal::{FloatBits, Real, Scalar, Strided};
+use rscl_simd::{Cpu, Kernel, Lanes, Position, Register, Task, prefetch, walk};
+
+use super::{check_norms, common_divisor, plain_norm, rows_of};
+use crate::squares::{self, Clamp, Sums};
+use crate::{Error, nearest};
+
+/// The most parts of a row whose sums are kept at once.
+const TILE: usize = 1024;
+
+/// Short rows are taken several at a time, as one *line* of up to this many parts.
+const LINE: usize = 512;
+
+/// The lines that are added between a load and a store of the sums.
+const DEPTH: usize = 8;
+
+/// As [`normalize_rows`](nearest::normalize_rows), for each column of a row-major matrix.
+///
+/// # Errors
+///
+/// If `width` does not divide the length of `x`, or `norms` does not have `width` places.
+pub fn normalize_columns<T: Scalar>(
+    x: &mut [T],
+    width: usize,
+    mut norms: Option<&mut [T::Real]>,
+) -> Result<(), Error> {
+    let rows = rows_of(x.len(), width)?;
+    check_norms(&norms, width)?;
+    if x.is_empty() {
+        norms.into_iter().for_each(|norms| norms.fill(T::Real::zero()));
+        return Ok(());
+    }
+    let parts = 1 + usize::from(T::IS_COMPLEX);
+    let folded = (LINE / (parts * width)).min(rows / DEPTH).max(1);
+    let stride = folded * parts * width;
+
+    for first in (0..width).step_by(TILE / parts) {
+        let columns = (width - first).min(TILE / parts);
+        let (start, len) = (parts * first, folded * parts * columns);
+        let mut sums = [[0.0; TILE]; 2];
+        let [highs, lows] = sums.each_mut().map(|words| &mut words[..len]);
+        Cpu::best().run(AddLines { stride, highs, lows }, &cast_slice::<T, T::Real>(x)[start..]);
+
+        let (roots, mut divisors) =
+            (roots(&mut sums, [folded, columns, parts]), [T::Real::zero(); TILE]);
+        for (divisors, &root) in divisors.chunks_exact_mut(parts).zip(roots) {
+            divisors.fill(common_divisor(root));
+        }
+        (1..folded).for_each(|row| divisors.copy_within(..parts * columns, row * parts * columns));
+        for line in cast_slice_mut::<T, T::Real>(x)[start..].chunks_mut(stride) {
+            let len = len.min(line.len());
+            rscl_nearest::rscl_each::<T::Real, T::Real>(&divisors[..len], &mut line[..len])
+                .expect("the lengths are equal");
+        }
+        for (column, &root) in (first..).zip(roots) {
+            let norm = plain_norm(root).unwrap_or_else(|| {
+                nearest::normalize(
+                    Strided::new(&mut x[column..], rows, width).expect("it is a column"),
+                )
+            });
+            norms.iter_mut().for_each(|norms| norms[column] = norm);
+        }
+    }
+    Ok(())
+}
+
+/// The root of each column's sum, from the sums of a line of `folded` rows.
+#[inline(always)]
+fn roots([highs, lows]: &mut [[f64; TILE]; 2], [folded, columns, parts]: [usize; 3]) -> &[f64] {
+    let row = parts * columns;
+    for start in (1..folded).map(|later| later * row) {
+        for at in 0..row {
+            [highs[at], lows[at]] =
+                squares::add_words([highs[at], lows[at]], [highs[start + at], lows[start + at]]);
+        }
+    }
+    if parts == 2 {
+        for column in 0..columns {
+            let [re, im] = [2 * column, 2 * column + 1].map(|at| [highs[at], lows[at]]);
+            [highs[column], lows[column]] = squares::add_words(re, im);
+        }
+    }
+    highs[..columns].iter_mut().zip(&*lows).for_each(|(high, low)| *high = (*high + low).sqrt());
+    &highs[..columns]
+}
+
+/// The task of adding the squares at the start of each line to the sums. Lines start `stride` parts
+/// apart, and the last may be short.
+struct AddLines<'a> {
+    stride: usize,
+    highs: &'a mut [f64],
+    lows: &'a mut [f64],
+}
+
+impl<R: Real> Task<&[R]> for AddLines<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<W: Lanes, N: Lanes>(mut self, _: Cpu, wide: W, narrow: N, x: &[R]) {
+        let len = self.highs.len();
+        let whole = (x.len() + self.stride - len) / self.stride * self.stride;
+        let (lines, short) = x.split_at(whole.min(x.len()));
+        for lines in lines.chunks(DEPTH * self.stride).chain([short]) {
+            walk::<f64, _, _, _>(
+                &mut Lines { sums: &mut self, lines },
+                (wide, narrow),
+                0,
+                len.min(lines.len()),
+            );
+        }
+    }
+}
+
+struct Lines<'a, 'b, R> {
+    sums: &'a mut AddLines<'b>,
+    lines: &'a [R],
+}
+
+impl<R: Real> Kernel for Lines<'_, '_, R> {
+    const UNROLL: usize = 2;
+
+    #[inline(always)]
+    fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
+        let (mut highs, mut lows) = (at.load(self.sums.highs), at.load(self.sums.lows));
+        for line in self.lines.chunks(self.sums.stride) {
+            prefetch(
+                at.of(line).as_ptr().wrapping_add(DEPTH * self.sums.stride),
+                size_of_val(at.of(line)),
+            );
+            for index in 0..COUNT {
+                let x = Register::load(at.lanes(), at.nth(index).of(line));
+                let x =
+                    if R::IS_SINGLE { x.reinterpret::<f32>().widen()[0] } else { x.reinterpret() };
+                let sums = Sums { high: highs[index], low: lows[index] }.plus_squares(x, Clamp);
+                (highs[index], lows[index]) = (sums.high, sums.low);
+            }
+        }
+        // This keeps the lower word small, however many rows there are.
+        for index in 0..COUNT {
+            (highs[index], lows[index]) = highs[index].fast_two_sum(lows[index]);
+        }
+        at.store(self.sums.highs, highs);
+        at.store(self.sums.lows, lows);
+        at.end()
+    }
+}
