@@ -44,8 +44,9 @@ impl PerRoutine for Rows<'_> {
         let in_openblas = |x: &mut Vec<T>| {
             // SAFETY: the length is that of `x`.
             let norm = unsafe { nrm2(&(x.len() as i32), x.as_ptr(), &1) };
-            // The norm is near 1 after the first call, and OpenBLAS skips a factor of 1.
-            let factor = T::Real::narrow(1.25 / norm.widen());
+            // OpenBLAS skips a factor of 1, so the length goes to and fro.
+            let factor =
+                T::Real::narrow(if norm.widen() > 1.0 { 0.8 } else { 1.25 } / norm.widen());
             Factor::Real(factor)
                 .scal::<T::Real, _>(self.0.bare(), bytemuck::cast_slice_mut(x).into());
         };
