@@ -97,6 +97,14 @@ static void normalizes(void) {
     CHECK(rscl_cnormalize(1, c, 1, NULL) == RSCL_OK && c[0] == I);
     CHECK(rscl_znormalize(2, z, 1, &norm) == RSCL_OK && norm == 2 && z[1] == 0.5 - 0.5 * I);
     CHECK(rscl_dnormalize(0, NULL, 1, &norm) == RSCL_OK && norm == 0);
+
+    float rows[] = {3e20f, 0, 0, 0, 0, 4e-25f}, norms[3];
+    double complex columns[] = {3, 49, 4 * I, 0};
+    CHECK(rscl_snormalize_rows(3, 2, rows, norms) == RSCL_OK && rows[0] == 1 && rows[2] == 0 && rows[5] == 1);
+    CHECK(norms[0] == 3e20f && norms[1] == 0 && norms[2] == 4e-25f);
+    CHECK(rscl_znormalize_columns(2, 2, columns, NULL) == RSCL_OK && columns[1] == 1 && columns[2] == 0.8 * I);
+    CHECK(rscl_snormalize_rows(3, 0, NULL, norms) == RSCL_OK && norms[0] == 0);
+    CHECK(rscl_snormalize_rows(SIZE_MAX / 2, 3, rows, NULL) == RSCL_OVERFLOW);
     CHECK(rscl_dnormalize(2, d, 1, d) == RSCL_OVERLAP && d[0] == 0);
 }
 

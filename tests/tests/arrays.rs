@@ -138,6 +138,39 @@ fn ndarray_divisors_broadcast_as_in_its_own_division() {
     assert!(z.iter().all(|&z| z == Complex64::from(0.5)));
 }
 
+#[cfg(feature = "ndarray")]
+#[test]
+fn ndarray_is_normalised_along_any_axis_of_any_layout() {
+    use ndarray::{Array3, ArrayViewMut3, Axis, s};
+    use rscl::ndarray::{normalize, normalize_with_norms};
+
+    let views: [fn(&mut Array3<f64>) -> ArrayViewMut3<'_, f64>; 6] = [
+        |x| x.view_mut(),
+        |x| x.view_mut().reversed_axes(),
+        |x| x.view_mut().permuted_axes([1, 0, 2]),
+        |x| x.slice_mut(s![..;-1, .., ..;-1]),
+        |x| x.slice_mut(s![..;2, .., ..]),
+        |x| x.slice_mut(s![.., .., ..;-2]),
+    ];
+    let mut random = rscl_oracle::Random::new(28);
+    for shape in [(4, 30, 21), (3, 2, 2), (1, 70, 1), (5, 0, 3)] {
+        for (view, axis) in
+            views.into_iter().flat_map(|view| (0..3).map(move |axis| (view, Axis(axis))))
+        {
+            // For small whole numbers the obvious formula is exact to the bit.
+            let mut x = Array3::from_shape_simple_fn(shape, || f64::from(random.integer(1..=99)));
+            let (mut expected, mut y) = (x.clone(), x.clone());
+            let norms = view(&mut expected).mapv(|x| x * x).sum_axis(axis).mapv(f64::sqrt);
+            *view(&mut expected) /= &*norms.clone().insert_axis(axis);
+            assert_eq!(normalize_with_norms(view(&mut x), axis).unwrap(), norms);
+            normalize(view(&mut y), axis).unwrap();
+            assert!(x == expected && y == expected, "{shape:?} along {axis:?}");
+        }
+    }
+    let error = normalize(&mut ndarray::arr1(&[2.0]), Axis(1)).unwrap_err();
+    assert_eq!(error, rscl::ndarray::Error::Axis { axis: 1, axes: 1 });
+}
+
 #[cfg(feature = "nalgebra")]
 #[test]
 fn nalgebra_views() {

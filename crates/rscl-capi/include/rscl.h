@@ -119,6 +119,19 @@ int rscl_dnormalize(size_t n, double *x, size_t incx, double *norm);
 int rscl_cnormalize(size_t n, rscl_complex_float *x, size_t incx, float *norm);
 int rscl_znormalize(size_t n, rscl_complex_double *x, size_t incx, double *norm);
 
+// Scales each row of a row-major matrix with no gaps to unit length, and stores the `rows` norms
+// unless `norms` is null. These are the columns of a Fortran array `x(width, rows)`.
+int rscl_snormalize_rows(size_t rows, size_t width, float *x, float *norms);
+int rscl_dnormalize_rows(size_t rows, size_t width, double *x, double *norms);
+int rscl_cnormalize_rows(size_t rows, size_t width, rscl_complex_float *x, float *norms);
+int rscl_znormalize_rows(size_t rows, size_t width, rscl_complex_double *x, double *norms);
+
+// The same for each column, with `width` norms.
+int rscl_snormalize_columns(size_t rows, size_t width, float *x, float *norms);
+int rscl_dnormalize_columns(size_t rows, size_t width, double *x, double *norms);
+int rscl_cnormalize_columns(size_t rows, size_t width, rscl_complex_float *x, float *norms);
+int rscl_znormalize_columns(size_t rows, size_t width, rscl_complex_double *x, double *norms);
+
 // Factors the column-major `m` by `n` matrix `a` as P L U, like LAPACK's ?GETF2. Its divisions are
 // correctly rounded.
 //

@@ -4,6 +4,7 @@
 
 use std::ffi::c_int;
 
+use rscl_factor::nearest::{normalize_columns, normalize_rows};
 use rscl_scal::{Complex32, Complex64, Scalar};
 
 use crate::checked;
@@ -118,6 +119,22 @@ export! {
     (n: usize, x: *mut T, incx: usize, norm: *mut R) { checked::normalize(n, x, incx, norm) }
     as rscl_snormalize<f32>, rscl_dnormalize<f64>,
         rscl_cnormalize<Complex32>, rscl_znormalize<Complex64>
+}
+
+export! {
+    (rows: usize, width: usize, x: *mut T, norms: *mut R) {
+        checked::normalize_each(normalize_rows, [rows, width], x, (norms, rows))
+    }
+    as rscl_snormalize_rows<f32>, rscl_dnormalize_rows<f64>,
+        rscl_cnormalize_rows<Complex32>, rscl_znormalize_rows<Complex64>
+}
+
+export! {
+    (rows: usize, width: usize, x: *mut T, norms: *mut R) {
+        checked::normalize_each(normalize_columns, [rows, width], x, (norms, width))
+    }
+    as rscl_snormalize_columns<f32>, rscl_dnormalize_columns<f64>,
+        rscl_cnormalize_columns<Complex32>, rscl_znormalize_columns<Complex64>
 }
 
 export! {

@@ -112,8 +112,24 @@ pub(crate) unsafe fn normalize<T: Scalar>(
     status_of(|| unsafe {
         let (x, norm) = (Vector::new(x, n, incx)?, Vector::optional(norm, 1)?);
         x.check_apart_from(norm)?;
-        norm.slice_mut().fill(rscl_factor::normalize(&Native::new(), x.strided()));
+        norm.slice_mut().fill(rscl_factor::nearest::normalize(x.strided()));
         Ok(())
+    })
+}
+
+/// `routine` normalises the rows or the columns, of which there are `count`.
+pub(crate) unsafe fn normalize_each<T: Scalar>(
+    routine: impl FnOnce(&mut [T], usize, Option<&mut [T::Real]>) -> Result<(), Error>,
+    [rows, width]: [usize; 2],
+    x: *mut T,
+    (norms, count): (*mut T::Real, usize),
+) -> c_int {
+    // SAFETY: the caller's pointers are valid, and the two are shown to be apart.
+    status_of(|| unsafe {
+        let (x, places) =
+            (Vector::new(x, rows.saturating_mul(width), 1)?, Vector::optional(norms, count)?);
+        x.check_apart_from(places)?;
+        routine(x.slice_mut(), width, (!norms.is_null()).then(|| places.slice_mut())).map_err(code)
     })
 }
 

@@ -13,6 +13,13 @@ pub enum Error {
         /// The shape of the array.
         array: Vec<usize>,
     },
+    /// The array has no such axis.
+    Axis {
+        /// The axis, from 0.
+        axis: usize,
+        /// The number of axes that the array has.
+        axes: usize,
+    },
 }
 
 impl fmt::Display for Error {
@@ -21,6 +28,7 @@ impl fmt::Display for Error {
             Self::Broadcast { divisors, array } => {
                 write!(f, "divisors of shape {divisors:?} do not broadcast to the shape {array:?}")
             }
+            Self::Axis { axis, axes } => write!(f, "an array with {axes} axes has no axis {axis}"),
         }
     }
 }

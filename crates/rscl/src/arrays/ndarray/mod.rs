@@ -1,12 +1,14 @@
-//! Division of the arrays and views of `ndarray` 0.17 in place.
+//! Division and normalisation of the arrays and views of `ndarray` 0.17 in place.
 
 mod each;
 mod error;
+mod unit;
 
 use ndarray::{ArrayRef, ArrayViewMut, Axis, Dimension};
 
 pub use self::each::rscl_each;
 pub use self::error::Error;
+pub use self::unit::{normalize, normalize_with_norms};
 use crate::{Plan, Prepared, Scal, Scalar, Scales, default_backend};
 
 /// What these functions divide: `&mut` an array, a mutable view, `&mut ArrayRef`, or anything else
