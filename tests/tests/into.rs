@@ -69,3 +69,19 @@ fn unequal_lengths_are_a_typed_error_and_nothing_is_written() {
         assert_eq!(y, [0.5, 1.0, 1.5]);
     }
 }
+
+#[test]
+fn every_prepared_divisor_takes_slices() {
+    use rscl::Prepared;
+
+    let (plan, native) = (Plan::new(4.0), Native::new());
+    for divisor in
+        [&plan as &dyn Prepared<f64>, &(&plan, &native), &rscl::nearest::Divisor::new(4.0)]
+    {
+        let (mut x, mut y) = ([16.0, 32.0], [0.0; 2]);
+        divisor.divide_slice(&mut x);
+        divisor.divide_into(&x, &mut y).unwrap();
+        assert_eq!((x, y), ([4.0, 8.0], [1.0, 2.0]));
+        assert!(divisor.divide_into(&x, &mut y[..1]).is_err());
+    }
+}

@@ -4,11 +4,13 @@
 
 use std::ffi::c_int;
 
+use rscl_core::Algorithm::Default;
+use rscl_factor::Method::{Nearest, Planned};
 use rscl_factor::nearest::{normalize_columns, normalize_rows};
+use rscl_native::Native;
 use rscl_scal::{Complex32, Complex64, Scalar};
 
 use crate::checked;
-use crate::checked::Algorithm::{Default, Nearest};
 
 /// Exports `$body` once for each symbol. In the arguments, `T` is the type of the elements, `R` its
 /// real type, and `A` the type of the divisor, which is `T` unless the symbol names another.
@@ -47,29 +49,29 @@ macro_rules! export {
 }
 
 export! {
-    (n: usize, a: A, x: *mut T, incx: usize) { checked::rscl(Default, n, &a, x, incx) }
+    (n: usize, a: A, x: *mut T, incx: usize) { checked::rscl(&Planned(Default, &Native::new()), n, &a, x, incx) }
     as rscl_srscl<f32>, rscl_drscl<f64>, rscl_csrscl<f32, Complex32>, rscl_zdrscl<f64, Complex64>
 }
 
 export! {
-    (n: usize, a: *const A, x: *mut T, incx: usize) { checked::rscl(Default, n, a, x, incx) }
+    (n: usize, a: *const A, x: *mut T, incx: usize) { checked::rscl(&Planned(Default, &Native::new()), n, a, x, incx) }
     as rscl_crscl<Complex32>, rscl_zrscl<Complex64>
 }
 
 export! {
-    (n: usize, a: A, x: *mut T, incx: usize) { checked::rscl(Nearest, n, &a, x, incx) }
+    (n: usize, a: A, x: *mut T, incx: usize) { checked::rscl(&Nearest, n, &a, x, incx) }
     as rscl_srscl_nearest<f32>, rscl_drscl_nearest<f64>,
         rscl_csrscl_nearest<f32, Complex32>, rscl_zdrscl_nearest<f64, Complex64>
 }
 
 export! {
-    (n: usize, a: *const A, x: *mut T, incx: usize) { checked::rscl(Nearest, n, a, x, incx) }
+    (n: usize, a: *const A, x: *mut T, incx: usize) { checked::rscl(&Nearest, n, a, x, incx) }
     as rscl_crscl_nearest<Complex32>, rscl_zrscl_nearest<Complex64>
 }
 
 export! {
     (n: usize, a: A, x: *const T, incx: usize, y: *mut T, incy: usize) {
-        checked::rscl_into(Default, n, &a, (x, incx), (y, incy))
+        checked::rscl_into(&Planned(Default, &Native::new()), n, &a, (x, incx), (y, incy))
     }
     as rscl_srscl_into<f32>, rscl_drscl_into<f64>,
         rscl_csrscl_into<f32, Complex32>, rscl_zdrscl_into<f64, Complex64>
@@ -77,14 +79,14 @@ export! {
 
 export! {
     (n: usize, a: *const A, x: *const T, incx: usize, y: *mut T, incy: usize) {
-        checked::rscl_into(Default, n, a, (x, incx), (y, incy))
+        checked::rscl_into(&Planned(Default, &Native::new()), n, a, (x, incx), (y, incy))
     }
     as rscl_crscl_into<Complex32>, rscl_zrscl_into<Complex64>
 }
 
 export! {
     (n: usize, a: A, x: *const T, incx: usize, y: *mut T, incy: usize) {
-        checked::rscl_into(Nearest, n, &a, (x, incx), (y, incy))
+        checked::rscl_into(&Nearest, n, &a, (x, incx), (y, incy))
     }
     as rscl_srscl_nearest_into<f32>, rscl_drscl_nearest_into<f64>,
         rscl_csrscl_nearest_into<f32, Complex32>, rscl_zdrscl_nearest_into<f64, Complex64>
@@ -92,7 +94,7 @@ export! {
 
 export! {
     (n: usize, a: *const A, x: *const T, incx: usize, y: *mut T, incy: usize) {
-        checked::rscl_into(Nearest, n, a, (x, incx), (y, incy))
+        checked::rscl_into(&Nearest, n, a, (x, incx), (y, incy))
     }
     as rscl_crscl_nearest_into<Complex32>, rscl_zrscl_nearest_into<Complex64>
 }

@@ -8,10 +8,10 @@
 
 use std::ffi::c_int;
 
-use rscl_core::Plan;
-use rscl_factor::{Error, Shape, Status};
+use rscl_core::Algorithm;
+use rscl_factor::{Error, Method, Shape, Status};
 use rscl_native::Native;
-use rscl_nearest::{Batch, Divisor};
+use rscl_nearest::Batch;
 use rscl_scal::{Scalar, Scales};
 
 use crate::memory::Vector;
@@ -19,16 +19,10 @@ use crate::status::{
     RSCL_INTERNAL_ERROR, RSCL_LEADING_DIMENSION, RSCL_OVERFLOW, RSCL_ZERO_PIVOT, status_of,
 };
 
-#[derive(Clone, Copy)]
-pub(crate) enum Algorithm {
-    Default,
-    Nearest,
-}
-
 /// `a` may point into `x`: it is read first.
 #[inline]
 pub(crate) unsafe fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
-    algorithm: Algorithm,
+    method: &Method<'_, Native>,
     n: usize,
     a: *const A,
     x: *mut T,
@@ -37,38 +31,33 @@ pub(crate) unsafe fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
     status_of(|| {
         // SAFETY: the caller's pointers are valid, and `x` is the only vector in use.
         let (a, x) = unsafe { (Vector::new(a, 1, 1)?.get(0), Vector::new(x, n, incx)?.strided()) };
-        match algorithm {
-            Algorithm::Default => Plan::new(a).apply_strided(&Native::new(), x),
-            Algorithm::Nearest => Divisor::new(a).apply_strided(x),
-        }
+        method.divide(a, x);
         Ok(())
     })
 }
 
 pub(crate) unsafe fn rscl_into<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
-    algorithm: Algorithm,
+    method: &Method<'_, Native>,
     n: usize,
     a: *const A,
     (x, incx): (*const T, usize),
-    (target, incy): (*mut T, usize),
+    (y, incy): (*mut T, usize),
 ) -> c_int {
     // SAFETY: the caller's pointers are valid, and `x` is read only if it is apart from `y`.
     status_of(|| unsafe {
         let a = Vector::new(a, 1, 1)?.get(0);
-        let (x, y) = (Vector::new(x, n, incx)?, Vector::new(target, n, incy)?);
+        let (x, y) = (Vector::new(x, n, incx)?, Vector::new(y, n, incy)?);
         if !x.coincides_with(y) {
             x.check_apart_from(y)?;
             if x.is_contiguous() && y.is_contiguous() {
-                let (x, y) = (x.slice(), y.slice_mut());
-                let done = match algorithm {
-                    Algorithm::Default => Plan::new(a).apply_into(&Native::new(), x, y),
-                    Algorithm::Nearest => Divisor::new(a).apply_into(x, y),
-                };
-                return done.map_err(|_| RSCL_INTERNAL_ERROR);
+                return method
+                    .divide_into(a, x.slice(), y.slice_mut())
+                    .map_err(|_| RSCL_INTERNAL_ERROR);
             }
             y.strided().iter_mut().enumerate().for_each(|(index, y)| *y = x.get(index));
         }
-        crate::status::into_result(rscl(algorithm, n, &a, target, incy))
+        method.divide(a, y.strided());
+        Ok(())
     })
 }
 
@@ -188,8 +177,7 @@ pub(crate) unsafe fn larfg<T: Scalar>(
         };
         tau[0] = T::zero();
         if let [alpha] = alpha {
-            let algorithm = rscl_core::Algorithm::Default;
-            let reflector = rscl_factor::larfg(&Native::new(), algorithm, *alpha, x);
+            let reflector = rscl_factor::larfg(&Native::new(), Algorithm::Default, *alpha, x);
             (*alpha, tau[0]) = (T::from_complex(reflector.beta.into()), reflector.tau);
         }
         Ok(())

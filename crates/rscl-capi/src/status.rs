@@ -47,6 +47,7 @@ pub(crate) fn status_of(work: impl FnOnce() -> Result<(), c_int>) -> c_int {
 }
 
 /// The reverse of [`status_of`].
+#[cfg(feature = "lapack-symbols")]
 pub(crate) fn into_result(status: c_int) -> Result<(), c_int> {
     if status == RSCL_OK { Ok(()) } else { Err(status) }
 }

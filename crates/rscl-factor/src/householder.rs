@@ -5,7 +5,7 @@ use num_traits::{One, Zero};
 use rscl_core::Algorithm;
 use rscl_scal::{Complex, Real, Scal, Scalar, Strided};
 
-use crate::division::Division;
+use crate::method::Method;
 use crate::norm::Norm;
 
 /// The scalars of a reflector `H = I − tau·(1, v)·(1, v)ᴴ`.
@@ -33,11 +33,11 @@ pub fn larfg<T: Scalar, B: Scal + ?Sized>(
     alpha: T,
     x: Strided<'_, T>,
 ) -> Reflector<T> {
-    reflect(&(backend, algorithm), alpha, x)
+    reflect(&Method::Planned(algorithm, backend), alpha, x)
 }
 
 pub(crate) fn reflect<T: Scalar>(
-    division: &impl Division,
+    method: &Method<'_, impl Scal + ?Sized>,
     alpha: T,
     mut x: Strided<'_, T>,
 ) -> Reflector<T> {
@@ -50,15 +50,15 @@ pub(crate) fn reflect<T: Scalar>(
     let norm = Norm::of(Some(T::from_complex(alpha)), &mut x);
     let (shift, norm) = norm.moderated::<T::Real>(T::Real::MAX_EXPONENT / 4);
     if shift != 0 {
-        division.divide(T::Real::power_of_two(-shift), x.reborrow());
+        method.divide(T::Real::power_of_two(-shift), x.reborrow());
     }
     let alpha = alpha * T::Real::power_of_two(shift);
     let beta = if alpha.re.is_sign_negative() { norm } else { -norm };
 
     // As `1 − alpha/beta`, the real part of `tau` cannot round to below 1.
     let mut ratio = [alpha];
-    division.divide::<_, Complex<T::Real>>(beta, ratio.as_mut_slice().into());
-    division.divide(T::from_complex(alpha - beta), x);
+    method.divide::<_, Complex<T::Real>>(beta, ratio.as_mut_slice().into());
+    method.divide(T::from_complex(alpha - beta), x);
     let tau =
         if norm.is_finite() { Complex::<T::Real>::one() - ratio[0] } else { T::Real::nan().into() };
     Reflector { beta: beta * T::Real::power_of_two(-shift), tau: T::from_complex(tau) }

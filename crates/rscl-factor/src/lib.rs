@@ -6,10 +6,10 @@
 
 #![forbid(unsafe_code)]
 
-mod division;
 mod error;
 mod householder;
 mod lu;
+mod method;
 pub mod nearest;
 mod norm;
 mod pivot;
@@ -21,5 +21,7 @@ mod update;
 pub use error::Error;
 pub use householder::{Reflector, larfg};
 pub use lu::{Status, getf2, solve};
+#[doc(hidden)]
+pub use method::Method;
 pub use shape::Shape;
 pub use unit::normalize;

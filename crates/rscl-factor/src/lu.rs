@@ -3,7 +3,7 @@
 use rscl_core::Algorithm;
 use rscl_scal::{Scal, Scalar};
 
-use crate::division::Division;
+use crate::method::Method;
 use crate::update::{subtract_multiple, subtract_outer_product};
 use crate::{Error, Shape, pivot};
 
@@ -37,11 +37,11 @@ pub fn getf2<T: Scalar, B: Scal + ?Sized>(
     a: &mut [T],
     pivots: &mut [usize],
 ) -> Result<Status, Error> {
-    factor(&(backend, algorithm), shape, a, pivots)
+    factor(&Method::Planned(algorithm, backend), shape, a, pivots)
 }
 
 pub(crate) fn factor<T: Scalar>(
-    division: &impl Division,
+    method: &Method<'_, impl Scal + ?Sized>,
     shape: Shape,
     a: &mut [T],
     pivots: &mut [usize],
@@ -61,7 +61,7 @@ pub(crate) fn factor<T: Scalar>(
                 a.chunks_mut(ld).for_each(|column| column.swap(k, *pivot_row));
             }
             if k + 1 < rows {
-                division.divide::<T, T>(pivot, (&mut a[diagonal + 1..column_end]).into());
+                method.divide::<T, T>(pivot, (&mut a[diagonal + 1..column_end]).into());
             }
         } else if status == Status::Regular {
             status = Status::ZeroPivot(k);
@@ -90,11 +90,11 @@ pub fn solve<T: Scalar, B: Scal + ?Sized>(
     pivots: &[usize],
     b: &mut [T],
 ) -> Result<(), Error> {
-    substitute(&(backend, algorithm), shape, factors, pivots, b)
+    substitute(&Method::Planned(algorithm, backend), shape, factors, pivots, b)
 }
 
 pub(crate) fn substitute<T: Scalar>(
-    division: &impl Division,
+    method: &Method<'_, impl Scal + ?Sized>,
     shape: Shape,
     factors: &[T],
     pivots: &[usize],
@@ -123,7 +123,7 @@ pub(crate) fn substitute<T: Scalar>(
         subtract_multiple(b[k], &column(k)[k + 1..], &mut b[k + 1..]);
     }
     for k in (0..order).rev() {
-        division.divide::<T, T>(column(k)[k], (&mut b[k..=k]).into());
+        method.divide::<T, T>(column(k)[k], (&mut b[k..=k]).into());
         subtract_multiple(b[k], &column(k)[..k], &mut b[..k]);
     }
     Ok(())

@@ -2,7 +2,7 @@
 
 use rscl_scal::{Scalar, Strided};
 
-use crate::division::Nearest;
+use crate::method::NEAREST;
 pub use crate::unit::{normalize_columns, normalize_rows};
 use crate::{Error, Reflector, Shape, Status, householder, lu, unit};
 
@@ -14,7 +14,7 @@ use crate::{Error, Reflector, Shape, Status, householder, lu, unit};
 ///
 /// As [`crate::getf2`].
 pub fn getf2<T: Scalar>(shape: Shape, a: &mut [T], pivots: &mut [usize]) -> Result<Status, Error> {
-    lu::factor(&Nearest, shape, a, pivots)
+    lu::factor(NEAREST, shape, a, pivots)
 }
 
 /// As [`crate::solve`], with **column-major** factors.
@@ -28,12 +28,12 @@ pub fn solve<T: Scalar>(
     pivots: &[usize],
     b: &mut [T],
 ) -> Result<(), Error> {
-    lu::substitute(&Nearest, shape, factors, pivots, b)
+    lu::substitute(NEAREST, shape, factors, pivots, b)
 }
 
 /// As [`crate::larfg`].
 pub fn larfg<T: Scalar>(alpha: T, x: Strided<'_, T>) -> Reflector<T> {
-    householder::reflect(&Nearest, alpha, x)
+    householder::reflect(NEAREST, alpha, x)
 }
 
 /// As [`crate::normalize`]. A vector along an axis becomes exactly ±1 there, and small whole numbers

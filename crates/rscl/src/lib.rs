@@ -31,9 +31,8 @@
 #[cfg(any(feature = "ndarray", feature = "nalgebra", feature = "faer"))]
 mod arrays;
 mod default_backend;
+mod prepared;
 
-#[cfg(any(feature = "ndarray", feature = "nalgebra", feature = "faer"))]
-pub use arrays::Prepared;
 #[cfg(feature = "faer")]
 pub use arrays::faer;
 #[cfg(feature = "nalgebra")]
@@ -42,6 +41,7 @@ pub use arrays::nalgebra;
 pub use arrays::ndarray;
 pub use default_backend::{BackendError, default_backend};
 pub use num_complex::{Complex, Complex32, Complex64};
+pub use prepared::Prepared;
 #[cfg(any(
     feature = "openblas",
     feature = "blas",

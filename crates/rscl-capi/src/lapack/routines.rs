@@ -6,13 +6,16 @@
 
 use std::ffi::c_int;
 
+use rscl_core::Algorithm;
+use rscl_factor::Method;
+use rscl_native::Native;
 use rscl_scal::{Scalar, Scales};
 
 use super::aligned::{Runs, with_aligned};
 use super::caller::Caller;
 use super::getrf::Matrix;
 use super::xerbla;
-use crate::checked::{self, Algorithm};
+use crate::checked;
 use crate::status::{RSCL_OK, into_result, status_of};
 
 /// Runs `work`, which fails with the position of the argument to blame, and reports that. A panic
@@ -43,7 +46,13 @@ pub(super) unsafe fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
     reporting(name, 3, || unsafe {
         let a = if a.is_null() { return Err(2) } else { a.read_unaligned() };
         with_aligned(x, runs, |x, stride| {
-            into_result(checked::rscl(Algorithm::Default, runs.count, &a, x, stride))
+            into_result(checked::rscl(
+                &Method::Planned(Algorithm::Default, &Native::new()),
+                runs.count,
+                &a,
+                x,
+                stride,
+            ))
         })
     });
 }

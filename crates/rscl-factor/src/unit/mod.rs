@@ -10,7 +10,7 @@ use rscl_scal::{FloatBits, Real, Scal, Scalar, Strided};
 
 pub use self::columns::normalize_columns;
 pub use self::rows::normalize_rows;
-use crate::division::{Division, Nearest};
+use crate::method::{Method, NEAREST};
 use crate::norm::Norm;
 use crate::{Error, squares};
 
@@ -25,22 +25,25 @@ use crate::{Error, squares};
 /// | has a NaN | NaN | NaN everywhere |
 /// | has an infinity and no NaN | ∞ | NaN in its infinite parts, zero in the others |
 pub fn normalize<T: Scalar, B: Scal + ?Sized>(backend: &B, x: Strided<'_, T>) -> T::Real {
-    to_unit_length(&(backend, Algorithm::Default), x)
+    to_unit_length(&Method::Planned(Algorithm::Default, backend), x)
 }
 
 #[inline(always)]
 pub(crate) fn to_nearest_unit_length<T: Scalar>(mut x: Strided<'_, T>) -> T::Real {
     let norm = x.as_mut_slice().and_then(|x| short::normalize(bytemuck::cast_slice_mut(x)));
-    norm.unwrap_or_else(|| to_unit_length(&Nearest, x))
+    norm.unwrap_or_else(|| to_unit_length(NEAREST, x))
 }
 
-fn to_unit_length<T: Scalar>(division: &impl Division, mut x: Strided<'_, T>) -> T::Real {
+fn to_unit_length<T: Scalar>(
+    method: &Method<'_, impl Scal + ?Sized>,
+    mut x: Strided<'_, T>,
+) -> T::Real {
     let (shift, norm) = Norm::of(None, &mut x).moderated::<T::Real>(reach::<T::Real>());
     if shift != 0 {
-        division.divide(T::Real::power_of_two(-shift), x.reborrow());
+        method.divide(T::Real::power_of_two(-shift), x.reborrow());
     }
     if !norm.is_zero() {
-        division.divide(norm, x);
+        method.divide(norm, x);
     }
     norm * T::Real::power_of_two(-shift)
 }

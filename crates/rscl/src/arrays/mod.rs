@@ -11,9 +11,7 @@ pub mod faer;
 pub mod nalgebra;
 #[cfg(feature = "ndarray")]
 pub mod ndarray;
-mod prepared;
 
-pub use self::prepared::Prepared;
 use crate::Strided;
 
 /// A length, and a stride in elements.
