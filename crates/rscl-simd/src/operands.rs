@@ -47,7 +47,10 @@ impl<T: Scalar> Operands<T> for &mut [T] {
 
     #[inline(always)]
     fn run(self, cpu: Cpu, operation: impl Operation<T>) {
-        cpu.for_size(size_of_val(self)).run(Apply(operation), self);
+        // Whole cache lines suit the widest registers, however few they are.
+        let is_whole_lines = (self.as_ptr().addr() | size_of_val(self)).is_multiple_of(64);
+        let cpu = if is_whole_lines { cpu } else { cpu.for_size(size_of_val(self)) };
+        cpu.run(Apply(operation), self);
     }
 }
 
