@@ -5,7 +5,7 @@ use num_traits::Zero;
 use rscl_scal::{FloatBits, Real, Scalar, Strided};
 use rscl_simd::{Cpu, Kernel, Lanes, Position, Register, Task, prefetch, walk};
 
-use super::{check_norms, common_divisor, plain_norm, rows_of};
+use super::{check_norms, common_divisors, plain_norm, rows_of};
 use crate::squares::{self, Clamp, Sums};
 use crate::{Error, nearest};
 
@@ -38,54 +38,93 @@ pub fn normalize_columns<T: Scalar>(
     let folded = (LINE / (parts * width)).min(rows / DEPTH).max(1);
     let stride = folded * parts * width;
 
+    let (mut sums, mut divisors) = ([[0.0; TILE]; 2], [T::Real::zero(); TILE]);
     for first in (0..width).step_by(TILE / parts) {
         let columns = (width - first).min(TILE / parts);
-        let (start, len) = (parts * first, folded * parts * columns);
-        let mut sums = [[0.0; TILE]; 2];
-        let [highs, lows] = sums.each_mut().map(|words| &mut words[..len]);
+        let (start, row) = (parts * first, parts * columns);
+        let [highs, lows] = sums.each_mut().map(|words| &mut words[..folded * row]);
         Cpu::best().run(AddLines { stride, highs, lows }, &cast_slice::<T, T::Real>(x)[start..]);
 
-        let (roots, mut divisors) =
-            (roots(&mut sums, [folded, columns, parts]), [T::Real::zero(); TILE]);
-        for (divisors, &root) in divisors.chunks_exact_mut(parts).zip(roots) {
-            divisors.fill(common_divisor(root));
+        // The sum of each part of the first row becomes that of its whole column.
+        for later in (row..folded * row).step_by(row) {
+            for at in 0..row {
+                [highs[at], lows[at]] = squares::add_words(
+                    [highs[at], lows[at]],
+                    [highs[later + at], lows[later + at]],
+                );
+            }
         }
-        (1..folded).for_each(|row| divisors.copy_within(..parts * columns, row * parts * columns));
+        let roots = Roots {
+            highs: &mut highs[..row],
+            lows: &lows[..row],
+            divisors: &mut divisors,
+            is_complex: T::IS_COMPLEX,
+            all_plain: true,
+        };
+        let all_plain = Cpu::best().run(roots, ());
+        (1..folded).for_each(|later| divisors.copy_within(..row, later * row));
+
         for line in cast_slice_mut::<T, T::Real>(x)[start..].chunks_mut(stride) {
-            let len = len.min(line.len());
+            let len = line.len().min(folded * row);
             rscl_nearest::rscl_each::<T::Real, T::Real>(&divisors[..len], &mut line[..len])
                 .expect("the lengths are equal");
         }
-        for (column, &root) in (first..).zip(roots) {
-            let norm = plain_norm(root).unwrap_or_else(|| {
-                nearest::normalize(
-                    Strided::new(&mut x[column..], rows, width).expect("it is a column"),
-                )
-            });
-            norms.iter_mut().for_each(|norms| norms[column] = norm);
+        if !all_plain || norms.is_some() {
+            for (column, &root) in (first..).zip(highs[..row].iter().step_by(parts)) {
+                let norm = plain_norm(root).unwrap_or_else(|| {
+                    nearest::normalize(
+                        Strided::new(&mut x[column..], rows, width).expect("it is a column"),
+                    )
+                });
+                norms.iter_mut().for_each(|norms| norms[column] = norm);
+            }
+        }
+        if first + columns < width {
+            sums = [[0.0; TILE]; 2];
         }
     }
     Ok(())
 }
 
-/// The root of each column's sum, from the sums of a line of `folded` rows.
-#[inline(always)]
-fn roots([highs, lows]: &mut [[f64; TILE]; 2], [folded, columns, parts]: [usize; 3]) -> &[f64] {
-    let row = parts * columns;
-    for start in (1..folded).map(|later| later * row) {
-        for at in 0..row {
-            [highs[at], lows[at]] =
-                squares::add_words([highs[at], lows[at]], [highs[start + at], lows[start + at]]);
-        }
+/// The task of replacing each sum in `highs` by its column's root, and finding the divisors. It says
+/// whether every root is plain.
+struct Roots<'a, R> {
+    highs: &'a mut [f64],
+    lows: &'a [f64],
+    divisors: &'a mut [R],
+    is_complex: bool,
+    all_plain: bool,
+}
+
+impl<R: Real> Task<()> for Roots<'_, R> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<W: Lanes, N: Lanes>(mut self, _: Cpu, wide: W, narrow: N, (): ()) -> bool {
+        let len = self.highs.len();
+        walk::<f64, _, _, _>(&mut self, (wide, narrow), 0, len);
+        self.all_plain
     }
-    if parts == 2 {
-        for column in 0..columns {
-            let [re, im] = [2 * column, 2 * column + 1].map(|at| [highs[at], lows[at]]);
-            [highs[column], lows[column]] = squares::add_words(re, im);
+}
+
+impl<R: Real> Kernel for Roots<'_, R> {
+    const UNROLL: usize = 1;
+
+    #[inline(always)]
+    fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
+        let at = at.nth(0);
+        let mut sums = Sums { high: at.load(self.highs)[0], low: at.load(self.lows)[0] };
+        if self.is_complex {
+            sums =
+                sums.plus::<f64>(Sums { high: sums.high.swap_parts(), low: sums.low.swap_parts() });
         }
+        let roots = (sums.high + sums.low).sqrt();
+        let (divisors, not_plain) = common_divisors::<R, L>(roots);
+        at.store(self.highs, [roots]);
+        self.divisors[at.range()].copy_from_slice(&divisors.as_slice()[..at.range().len()]);
+        self.all_plain &= not_plain.is_clear();
+        at.end()
     }
-    highs[..columns].iter_mut().zip(&*lows).for_each(|(high, low)| *high = (*high + low).sqrt());
-    &highs[..columns]
 }
 
 /// The task of adding the squares at the start of each line to the sums. Lines start `stride` parts

@@ -7,6 +7,7 @@ mod short;
 use num_traits::Zero;
 use rscl_core::Algorithm;
 use rscl_scal::{FloatBits, Real, Scal, Scalar, Strided};
+use rscl_simd::{Lanes, Register};
 
 pub use self::columns::normalize_columns;
 pub use self::rows::normalize_rows;
@@ -53,17 +54,37 @@ const fn reach<R: Real>() -> i32 {
     R::MAX_EXPONENT - 2
 }
 
-/// The norm from the root of a clamped sum of squares, unless that vector needs a pass of its own.
+/// The roots of clamped sums of squares strictly between these two are norms as they are. Any other
+/// vector needs a pass of its own.
 #[inline(always)]
-fn plain_norm<R: Real>(root: f64) -> Option<R> {
+fn plain_roots<R: Real>() -> [f64; 2] {
     let reach = if R::IS_SINGLE { reach::<R>() } else { squares::PLAIN - 1 };
-    (root.field_exponent().abs() <= reach).then(|| R::narrow(root))
+    [f64::power_of_two(-reach), f64::power_of_two(reach)]
 }
 
-/// What divides a vector in the common pass: 1 leaves it for its own.
 #[inline(always)]
-fn common_divisor<R: Real>(root: f64) -> R {
-    plain_norm(root).unwrap_or(R::one())
+fn plain_norm<R: Real>(root: f64) -> Option<R> {
+    let [least, most] = plain_roots::<R>();
+    (least < root && root < most).then(|| R::narrow(root))
+}
+
+/// What divides each vector in the common pass, in the first lanes, and the mask of the roots that
+/// are not plain. Their vectors are divided by 1.
+#[inline(always)]
+fn common_divisors<R: Real, L: Lanes>(
+    roots: Register<L, f64>,
+) -> (Register<L, R>, Register<L, f64>) {
+    let [least, most] = plain_roots::<R>();
+    let is_plain = roots.constant(least).less(roots) & roots.less(roots.constant(most));
+    let divisors = is_plain.select(roots, roots.constant(1.0));
+    (
+        if R::IS_SINGLE {
+            Register::narrow(divisors, divisors).reinterpret()
+        } else {
+            divisors.reinterpret()
+        },
+        !is_plain,
+    )
 }
 
 /// The number of rows, if `width` divides `len`.
