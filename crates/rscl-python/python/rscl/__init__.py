@@ -1,8 +1,10 @@
-"""Divide a NumPy array by a real or complex scalar, without spurious overflow or underflow.
+"""Divide and normalise NumPy arrays, without spurious overflow or underflow.
 
-`divide` stands in for `numpy.divide` with a scalar divisor, and `normalize` scales to unit length.
+`divide` stands in for `numpy.divide`, and `normalize` scales vectors to unit length.
 """
 
-from rscl._native import __version__, divide, normalize
+from rscl import _divide  # noqa: F401  # It registers the ufuncs with numpy.ma.
+from rscl._native import __version__, divide
+from rscl._normalize import normalize
 
 __all__ = ["__version__", "divide", "normalize"]

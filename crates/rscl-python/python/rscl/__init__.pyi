@@ -1,0 +1,86 @@
+from typing import Any, Literal, Protocol, TypeAlias, TypeVar, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+__all__ = ["__version__", "divide", "normalize"]
+
+__version__: str
+
+class _HasUfuncs(Protocol):
+    def __array_ufunc__(self, ufunc: Any, method: Any, /, *inputs: Any, **options: Any) -> Any: ...
+
+_Algorithm: TypeAlias = Literal["default", "nearest", "published"]
+_Casting: TypeAlias = Literal["no", "equiv", "safe", "same_kind", "unsafe"]
+_Order: TypeAlias = Literal["K", "C", "F", "A"]
+_Operand: TypeAlias = ArrayLike | _HasUfuncs
+_Plain: TypeAlias = NDArray[Any] | list[Any] | tuple[Any, ...]
+_Scalar: TypeAlias = complex | np.number[Any] | np.bool_
+_Out = TypeVar("_Out", bound=NDArray[Any])
+
+# The result's dtype follows NumPy's promotion. Two scalars give a scalar, and a pandas, xarray or
+# Dask object one of its own kind.
+@overload
+def divide(
+    x: _Operand,
+    a: _Operand,
+    out: _Out | tuple[_Out],
+    *,
+    algorithm: _Algorithm = "default",
+    where: ArrayLike = True,
+    dtype: DTypeLike | None = None,
+    casting: _Casting = "same_kind",
+    order: _Order = "K",
+) -> _Out: ...
+@overload
+def divide(
+    x: _Plain,
+    a: _Plain | _Scalar,
+    out: None = None,
+    *,
+    algorithm: _Algorithm = "default",
+    where: ArrayLike = True,
+    dtype: DTypeLike | None = None,
+    casting: _Casting = "same_kind",
+    order: _Order = "K",
+) -> NDArray[Any]: ...
+@overload
+def divide(
+    x: _Operand,
+    a: _Operand,
+    out: Any = None,
+    *,
+    algorithm: _Algorithm = "default",
+    where: ArrayLike = True,
+    dtype: DTypeLike | None = None,
+    casting: _Casting = "same_kind",
+    order: _Order = "K",
+) -> Any: ...
+@overload
+def normalize(
+    x: ArrayLike,
+    out: _Out | tuple[_Out],
+    *,
+    axis: int | None = None,
+    return_norm: Literal[False] = False,
+) -> _Out: ...
+@overload
+def normalize(
+    x: ArrayLike, out: None = None, *, axis: int | None = None, return_norm: Literal[False] = False
+) -> NDArray[Any]: ...
+@overload
+def normalize(
+    x: ArrayLike, out: _Out | tuple[_Out], *, axis: None = None, return_norm: Literal[True]
+) -> tuple[_Out, float]: ...
+@overload
+def normalize(
+    x: ArrayLike, out: None = None, *, axis: None = None, return_norm: Literal[True]
+) -> tuple[NDArray[Any], float]: ...
+@overload
+def normalize(
+    x: ArrayLike,
+    out: NDArray[Any] | tuple[NDArray[Any]] | None = None,
+    *,
+    axis: int,
+    return_norm: Literal[True],
+) -> tuple[NDArray[Any], NDArray[Any]]: ...
