@@ -1,96 +1,168 @@
-"""The dtype of the result, and the arguments that are refused."""
+"""Dtypes and keywords against `np.divide`, and the arguments that are refused."""
 
 import doctest
 import itertools
+import warnings
+from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pytest
+from numpy.exceptions import AxisError
 
 import rscl
 
-DTYPES = [np.dtype(code) for code in "?bBhHiIlLqQefdgFDG"]
-SCALARS: list[Any] = [True, 2, 2.0, 2 + 0j]
+DTYPES = [np.dtype(code) for code in [*"?bBhHiIlLqQefdFD", ">f4", ">c8", ">i4"]]
+# Powers of two, so that NumPy's complex quotients are right too.
+SCALARS: list[Any] = [True, 2, 2.0, 2 + 0j, 1024, -4]
 SCALARS += [dtype.type(2) for dtype in DTYPES] + [np.array(2, dtype) for dtype in DTYPES]
-SCALARS += [np.array(2, ">f4"), np.array(2, ">c16")]
+ARRAYS: list[Any] = [np.array([8, 1, 4], dtype) for dtype in DTYPES] + [[1, 2, 4], ((1.0,), (2j,))]
 
 
-def test_the_result_is_of_numpys_type_and_dtype() -> None:
-    swapped = [np.dtype(code) for code in [">f4", ">c8", ">i4"]]
-    arrays = [np.array([8, 0, 6], dtype) for dtype in DTYPES + swapped]
-    for x, a in itertools.product([*arrays, *SCALARS, [1, 2], ((1.0,), (2j,))], SCALARS):
-        expected = np.divide(x, a)
-        if expected.dtype.char in "fdFD":
-            result = rscl.divide(x, a)
-            assert type(result) is type(expected), (x, a)
-            np.testing.assert_array_equal(result, expected, strict=True, err_msg=repr((x, a)))
-        else:
-            with pytest.raises(TypeError, match=str(expected.dtype)):
-                rscl.divide(x, a)
+def outcome(divide: Callable[..., Any], *operands: Any, **options: Any) -> Any:
+    """The result, or the type of the error."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", np.exceptions.ComplexWarning)
+            return divide(*operands, **options)
+    except (TypeError, ValueError) as error:
+        return TypeError if isinstance(error, TypeError) else ValueError
+
+
+def assert_as_numpy(x: Any, a: Any, algorithm: str = "default", **options: Any) -> None:
+    ours, theirs = (
+        {key: value.copy() if key == "out" else value for key, value in options.items()}
+        for _ in range(2)
+    )
+    with np.errstate(all="ignore"):
+        found = outcome(rscl.divide, x, a, algorithm=algorithm, **ours)
+        expected, case = outcome(np.divide, x, a, **theirs), repr((x, a, options))
+    assert type(found) is type(expected), case
+    np.testing.assert_array_equal(found, expected, strict=True, err_msg=case)
+    if isinstance(expected, np.ndarray):
+        assert found.strides == expected.strides, case
+        assert "out" not in options or found is ours["out"]
+
+
+@pytest.mark.parametrize("algorithm", ["default", "nearest", "published"])
+def test_the_result_is_of_numpys_type_and_dtype(algorithm: str) -> None:
+    divisors = SCALARS if algorithm == "published" else SCALARS + ARRAYS
+    for x, a in itertools.product(ARRAYS + SCALARS, divisors):
+        assert_as_numpy(x, a, algorithm)
+
+
+@pytest.mark.parametrize("casting", ["no", "equiv", "safe", "same_kind", "unsafe"])
+def test_dtype_casting_and_out_act_as_numpys(casting: str) -> None:
+    arrays = [np.array([8, 1, 4], code) for code in ["i1", "i8", "e", "f", "d", "F", "D", ">f8"]]
+    for x, a in itertools.product(arrays, [*arrays, 2, 2.0, 2j, np.float64(2)]):
+        if casting in ("no", "equiv") and x.dtype.kind == "c" and not np.iscomplexobj(a):
+            # NumPy must make the divisor complex, which these two forbid.
+            continue
+        for dtype in [None, "e", "f", "d", "F", "D", "i8"]:
+            if casting not in ("no", "equiv") or dtype not in ("F", "D"):
+                assert_as_numpy(x, a, casting=casting, dtype=dtype)
+        for out in arrays:
+            assert_as_numpy(x, a, casting=casting, out=out)
+
+
+@pytest.mark.parametrize("dtype", ["e", "f", "d", "F", "D"])
+def test_shapes_where_and_order_act_as_numpys(dtype: str) -> None:
+    random = np.random.default_rng(1)
+    shapes = [(), (1,), (3,), (700,), (0, 3), (900, 1), (900, 3), (2, 1, 700), (2, 900, 3), (4,)]
+    for x_shape, a_shape in itertools.product(shapes, shapes):
+        x = random.integers(-99, 99, x_shape).astype(dtype, order="F")
+        turn = 1j if x.dtype.kind == "c" else 1
+        a = np.asarray(turn * 2.0 ** random.integers(-3, 3, a_shape)).astype(dtype)
+        for order in "KCFA":
+            assert_as_numpy(x, a, order=order)
+        if not isinstance(result := outcome(np.divide, x, a), type):
+            where = random.random(result.shape) < 0.7
+            assert_as_numpy(x, a, out=np.full(result.shape, 9, dtype), where=where)
+            assert_as_numpy(x, a, out=np.full((2, *result.shape), 9, dtype))
+
+
+def test_in_place_with_a_wider_scalar_as_with_the_operator() -> None:
+    x, expected = np.arange(1, 99, dtype="f"), np.arange(1, 99, dtype="f")
+    expected /= np.sqrt(2)
+    assert rscl.divide(x, np.sqrt(2), out=x) is x
+    np.testing.assert_array_equal(x, expected)
 
 
 def test_normalize_promotes_as_a_division_does() -> None:
     np.testing.assert_array_equal(rscl.normalize([0, 4]), [0.0, 1.0], strict=True)
     assert rscl.normalize(np.ones(4, ">c8")).dtype == np.complex64
+    half = np.array([3000, 4000], "e")
+    np.testing.assert_array_equal(rscl.normalize(half), np.array([0.6, 0.8], "e"), strict=True)
+    assert repr(rscl.normalize(-3)) == "np.float64(-1.0)"
 
 
 def test_a_plain_subclass_is_kept() -> None:
     class Tagged(np.ndarray[Any, Any]):
         pass
 
-    assert type(rscl.divide(np.ones(2).view(Tagged), 2)) is Tagged
+    x = np.ones(2).view(Tagged)
+    assert type(rscl.divide(x, 2)) is type(rscl.normalize(x)) is Tagged
 
 
-class WithUnit(np.ndarray[Any, Any]):
+class OwnRules(np.ndarray[Any, Any]):
     def __array_ufunc__(self, *arguments: Any, **options: Any) -> Any:
         return NotImplemented
 
 
 MASKED = np.ma.array([1.0, 2.0], mask=[False, True])
+Case = tuple[dict[str, Any], type[Exception], str]
+BOTH: list[Case] = [
+    ({"x": np.ones(2, "m8[s]")}, TypeError, "x has dtype timedelta64"),
+    ({"x": np.ones(2, np.longdouble)}, TypeError, "x is a long double.*numpy.float64"),
+    ({"x": [1.0, Decimal(2)]}, TypeError, r"x holds a Python Decimal; pass numpy.array\(x, float"),
+    ({"x": [[MASKED]]}, TypeError, r"x\[0\]\[0\] is a masked array"),
+    ({"x": np.ones(2).view(OwnRules)}, TypeError, "OwnRules"),
+    ({"x": [1.0, 2.0, 3.0]}, ValueError, "shape"),
+    ({"out": np.frombuffer(np.full(2, 9.0).tobytes())}, ValueError, "read-only"),
+    ({"out": [9.0, 9.0]}, TypeError, "array"),
+]
+DIVIDE: list[Case] = [
+    ({"algorithm": "Nearest"}, ValueError, "unknown algorithm 'Nearest'"),
+    ({"algorithm": None}, TypeError, "str"),
+    ({"a": [2.0], "algorithm": "published"}, TypeError, "must be a scalar"),
+    ({"a": "2"}, TypeError, "a is a str"),
+    ({"a": None}, TypeError, "a is a Python NoneType"),
+    ({"a": Fraction(1, 2)}, TypeError, r"a is a Python Fraction; pass float\(a\)"),
+    ({"a": np.clongdouble(2)}, TypeError, "a is a long double.*numpy.complex128"),
+    ({"a": 2j}, TypeError, "complex128.*float64"),
+    ({"a": 1e-50j, "x": np.ones(2, "f")}, TypeError, "complex64.*float64"),
+]
+NORMALIZE: list[Case] = [
+    ({"x": MASKED}, TypeError, "x is a masked array"),
+    ({"out": np.ma.array([9.0, 9.0])}, TypeError, "out is a masked array"),
+    ({"out": np.full(2, 9, np.float32)}, TypeError, "out has dtype float32"),
+    ({"axis": 1}, AxisError, "axis 1 is out of bounds"),
+    ({"axis": -2}, AxisError, "axis -2 is out of bounds"),
+    ({"axis": (0,)}, TypeError, "tuple"),
+]
 
 
 @pytest.mark.parametrize(
-    ("change", "error", "cause"),
+    ("function", "case"),
     [
-        ({"algorithm": "Nearest"}, ValueError, 'unknown algorithm "Nearest"'),
-        ({"algorithm": None}, TypeError, "str"),
-        ({"a": [2.0]}, TypeError, r"must be a scalar, not an array of shape \(1,\)"),
-        ({"a": np.ones(2)}, TypeError, "must be a scalar"),
-        ({"a": "2"}, TypeError, "a has dtype <U1"),
-        ({"a": None}, TypeError, "a has dtype object"),
-        ({"a": Fraction(1, 2)}, TypeError, "a has dtype object"),
-        ({"a": np.ma.masked}, TypeError, "a is a masked array"),
-        ({"a": 2j}, TypeError, "out has dtype float64, but the result has dtype complex128"),
-        ({"x": np.ones(2, np.float16)}, TypeError, "float16"),
-        ({"x": np.ones(2, "m8[s]")}, TypeError, "x has dtype timedelta64"),
-        ({"x": MASKED}, TypeError, "x is a masked array"),
-        ({"x": [[MASKED]]}, TypeError, r"x\[0\]\[0\] is a masked array"),
-        ({"x": np.ones(2).view(WithUnit)}, TypeError, "x is a WithUnit"),
-        ({"x": [1.0]}, ValueError, r"out has shape \(2,\), but x has shape \(1,\)"),
-        ({"out": np.full(2, 9, np.float32)}, TypeError, "out has dtype float32"),
-        ({"out": np.frombuffer(np.full(2, 9.0).tobytes())}, ValueError, "out is read-only"),
-        ({"out": np.ma.array([9.0, 9.0])}, TypeError, "out is a masked array"),
-        ({"out": [9.0, 9.0]}, TypeError, "out must be a NumPy array, not list"),
+        *itertools.product(["divide"], BOTH + DIVIDE),
+        *itertools.product(["normalize"], BOTH + NORMALIZE),
     ],
 )
-def test_bad_input_is_named_and_nothing_is_written(
-    change: dict[str, Any], error: type[Exception], cause: str
-) -> None:
-    arguments: dict[str, Any] = {"x": [1.0, 2.0], "out": np.full(2, 9.0)} | change
+def test_bad_input_is_named_and_nothing_is_written(function: str, case: Case) -> None:
+    change, error, cause = case
+    arguments: dict[str, Any] = {"x": [1.0, 2.0], "out": np.full(2, 9.0)}
+    arguments |= {"a": 2.0} if function == "divide" else {}
+    arguments |= change
     with pytest.raises(error, match=cause):
-        rscl.divide(a=arguments.pop("a", 2.0), **arguments)
-    if change.keys() <= {"x", "out"}:
-        with pytest.raises(error, match=cause):
-            rscl.normalize(**arguments)
+        getattr(rscl, function)(**arguments)
     assert list(arguments["out"]) == [9, 9]
 
 
-def test_the_examples_of_the_docstrings_and_the_manual_hold() -> None:
-    manual = Path(__file__).parents[3] / "docs" / "python.md"
-    texts = [rscl.divide.__doc__, rscl.normalize.__doc__, manual.read_text().replace("```", "")]
-    for text in texts:
+def test_the_examples_of_the_docstrings_hold() -> None:
+    for text in [rscl.divide.__doc__, rscl.normalize.__doc__]:
         test = doctest.DocTestParser().get_doctest(text or "", {"rscl": rscl}, "examples", None, 0)
         failed, attempted = doctest.DocTestRunner().run(test)
         assert attempted > failed == 0

@@ -89,6 +89,32 @@ def test_normalize_from_and_to_any_layout(layout: str) -> None:
             np.testing.assert_allclose(out, expected, rtol=1e-14)
 
 
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_normalize_along_each_axis_of_any_layout(layout: str) -> None:
+    for shape in [*SHAPES[1:], (4, 30, 21)]:
+        # For small whole numbers the obvious formula is exact to the bit.
+        original = numbers(shape, "f8")
+        for axis in range(-len(shape), len(shape)):
+            x, norms = LAYOUTS[layout](original), np.linalg.norm(original, axis=axis)
+            for out in [None, x]:
+                unit, found = rscl.normalize(x, out, axis=axis, return_norm=True)
+                assert_array_equal(unit, original / np.expand_dims(norms, axis))
+                assert_array_equal(found, norms, strict=True)
+                assert out is None or unit is out
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_divisors_in_any_layout_and_under_the_result(layout: str) -> None:
+    for shape in SHAPES:
+        x, a = numbers(shape, "f8") * 49, LAYOUTS[layout](numbers(shape, "f8"))
+        assert (rscl.divide(x, a) == 49).all()
+        assert (rscl.divide(x, a, out=a) == 49).all()
+        assert (rscl.divide(a, a, out=a) == 1).all()
+    buffer = numbers((1000,), "f8")
+    expected = 7 / buffer[1:]
+    assert_array_equal(rscl.divide(7, buffer[1:], out=buffer[:-1]), expected)
+
+
 def test_a_new_result_has_numpys_order() -> None:
     x = numbers((3, 4, 5), "f8")
     for view in [x, x.T, x.transpose(1, 0, 2), x.T[::2]]:
@@ -147,8 +173,8 @@ def test_no_copy_is_made_where_none_is_needed(layout: str) -> None:
 
     assert copies(lambda: rscl.divide(x, 2j)) == 1
     assert copies(lambda: rscl.divide(x, 2j, out)) == 0
-    is_native = layout not in ("byte-swapped", "unaligned", "odd stride")
-    assert copies(lambda: rscl.divide(x, 2j, x)) == (0 if is_native else 1)
+    assert copies(lambda: rscl.divide(x, 2j, x)) == 0
+    assert copies(lambda: rscl.normalize(x, out, axis=1)) == 0
 
 
 @pytest.mark.parametrize("call", [lambda x: rscl.divide(x, 1j, x), lambda x: rscl.normalize(x, x)])

@@ -1,0 +1,132 @@
+"""Masked arrays, pandas, xarray, Dask, pint and SciPy's sparse arrays: the real ones."""
+
+import doctest
+import re
+from pathlib import Path
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import pandas as pd
+import pint
+import pytest
+import xarray as xr
+from distributed import Client, LocalCluster
+from scipy import sparse
+
+import rscl
+
+# NumPy's own division overflows on these, so the right quotients show whose arithmetic ran.
+HUGE = 1e308 + 1e308j
+X, QUOTIENTS = np.array([HUGE, 1e308]), np.array([1, 0.5 - 0.5j])
+DIVISORS = np.array([HUGE, HUGE])
+ROOT = Path(__file__).parents[3]
+
+
+def test_masks_are_kept_and_a_zero_divisor_is_masked_as_in_numpy() -> None:
+    x = np.ma.array([49.0, 1.0, 2.0, 3.0], mask=[False, True, False, False])
+    a = np.ma.array([49.0, 1.0, 1.0, 0.0], mask=[False, False, True, False])
+    assert rscl.divide(x, a).tolist() == [1, None, None, None]
+    with np.errstate(all="ignore"):
+        assert np.divide(x, a).tolist() == [1, None, None, None]
+    assert rscl.divide(x, 0.5j).tolist() == [-98j, None, -4j, -6j]
+    assert rscl.divide(x.astype("f"), 2.0**130).mask.tolist() == x.mask.tolist()
+    assert rscl.divide(np.ma.array(X, mask=[True, False]), DIVISORS).tolist() == [None, 0.5 - 0.5j]
+
+
+def test_a_series_keeps_its_labels_and_aligns() -> None:
+    x, a = pd.Series(X, ["p", "q"], name="z"), pd.Series([HUGE, HUGE], ["q", "p"], name="z")
+    expected = pd.Series(QUOTIENTS, ["p", "q"], name="z")
+    for divisor in [a, DIVISORS, HUGE]:
+        pd.testing.assert_series_equal(rscl.divide(x, divisor, algorithm="nearest"), expected)
+
+
+def test_frames_divide_as_with_the_operator() -> None:
+    frame = pd.DataFrame({"p": [49.0, 3.0], "q": [7.0, 5.0]}, ["r", "s"])
+    mixed = frame.astype({"p": "f", "q": "i8"})
+    nullable = frame.astype({"p": "Float32", "q": "Int64"}).where(frame != 5)
+    others: list[Any] = [7, frame.sum().iloc[::-1], frame.iloc[::-1], mixed, np.array([3.0, 7.0])]
+    for x in [frame, mixed, nullable]:
+        for other in others:
+            pd.testing.assert_frame_equal(rscl.divide(x, other), x / other, check_exact=True)
+            pd.testing.assert_frame_equal(rscl.divide(other, x), other / x, check_exact=True)
+    huge = pd.DataFrame([X], columns=["p", "q"])
+    assert rscl.divide(huge, pd.Series(DIVISORS, ["q", "p"])).iloc[0].tolist() == QUOTIENTS.tolist()
+
+
+def test_xarray_keeps_its_labels_and_broadcasts_by_name() -> None:
+    x = xr.DataArray(X, {"t": [5, 6]}, name="z")
+    a = xr.DataArray([HUGE] * 3, {"s": [1, 2, 3]}, name="z")
+    expected = xr.DataArray(
+        np.outer(QUOTIENTS, np.ones(3)), {"t": [5, 6], "s": [1, 2, 3]}, name="z"
+    )
+    xr.testing.assert_identical(rscl.divide(x, a), expected)
+    xr.testing.assert_identical(rscl.divide(x.to_dataset(), a), expected.to_dataset())
+    assert isinstance(rscl.divide(x.chunk(1), a).data, da.Array)
+
+
+def test_a_python_number_out_of_range_keeps_each_container_and_its_dtype() -> None:
+    x, expected = np.array([2.0**-100], np.float32), np.array([2.0**70], np.float32)
+    wraps: list[Any] = [pd.Series, pd.DataFrame, xr.DataArray, da.from_array, np.ma.array]
+    for wrap in wraps:
+        result = rscl.divide(wrap(x), 2.0**-170)
+        assert type(result) is type(wrap(x))
+        np.testing.assert_array_equal(np.ravel(np.asarray(result)), expected, strict=True)
+    assert rscl.divide(pd.Series(x, dtype="Float32"), 2.0**-170).dtype == "Float32"
+    dataset = rscl.divide(xr.Dataset({"v": ("t", x)}), 2.0**-170)
+    np.testing.assert_array_equal(dataset["v"].data, expected, strict=True)
+
+
+def test_a_dask_array_stays_lazy() -> None:
+    def fail(block: Any) -> Any:
+        raise AssertionError("it was computed")
+
+    x = da.ones(4, chunks=2, dtype="i1").map_blocks(fail, meta=np.empty(0, "i1"))
+    for a in [2, x, x.max(), 2j]:
+        result = rscl.divide(x, a)
+        assert (type(result), result.dtype) == (da.Array, np.divide(x, a).dtype)
+
+
+def test_a_cluster_of_processes_divides_and_normalises() -> None:
+    rows = np.tile(np.array([[3e20, 0], [0, 4e-25]], np.float32), (50, 1))
+    options: Any = {"n_workers": 2, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(**options) as cluster, Client(cluster):
+        x = da.from_array(np.tile(X, 50), chunks=30)
+        for a in [da.full(100, HUGE, chunks=40), HUGE]:
+            quotients = rscl.divide(x, a, algorithm="nearest").compute()
+            np.testing.assert_array_equal(quotients, np.tile(QUOTIENTS, 50))
+        halves = x.map_blocks(rscl.divide, 2).compute()
+        np.testing.assert_array_equal(halves.view("d"), np.tile(X, 50).view("d") / 2)
+        units = da.from_array(rows, chunks=(30, -1)).map_blocks(rscl.normalize, axis=1)
+        np.testing.assert_array_equal(units.compute(), np.sign(rows), strict=True)
+
+
+def test_a_unit_is_never_stripped() -> None:
+    units: Any = pint.UnitRegistry()
+    metres = np.array([3.0, 4.0]) * units.metre
+    holders = [50 * units.percent, metres, [metres, metres], [3 * units.percent, 4], units.metre]
+    holders += [xr.DataArray(metres), units.Quantity(da.ones(2), "metre")]
+    for value in holders:
+        for operands in [([3.0, 4.0], value), (value, 2)]:
+            with pytest.raises(TypeError, match="with a unit"):
+                rscl.divide(*operands)
+        with pytest.raises(TypeError, match="with a unit"):
+            rscl.normalize(value)
+
+
+def test_a_sparse_array_is_named() -> None:
+    with pytest.raises(TypeError, match=r"x is a sparse csr_array; pass x.toarray\(\)"):
+        rscl.divide(sparse.csr_array(np.eye(2)), 2)
+
+
+def test_normalize_gives_the_numbers_of_other_containers_as_an_array() -> None:
+    for x in [pd.Series([3, 4]), xr.DataArray([3, 4]), da.from_array(np.array([3, 4]))]:
+        np.testing.assert_array_equal(rscl.normalize(x), np.array([0.6, 0.8]), strict=True)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_examples_of_the_manual_hold(page: str) -> None:
+    text = "\n".join(re.findall(r"```pycon\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
+    test = doctest.DocTestParser().get_doctest(text, {}, page, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(test)
+    assert attempted > failed == 0
