@@ -73,6 +73,22 @@ pub(crate) enum Threads {
         get: extern "C" fn() -> isize,
         set: extern "C" fn(isize),
     },
+    /// MKL's count for the BLAS, where it has one, overrides its general count.
+    MklDomain {
+        get: extern "C" fn(c_int) -> c_int,
+        set: extern "C" fn(c_int, c_int) -> c_int,
+    },
+}
+
+const MKL_DOMAIN_BLAS: c_int = 1;
+
+/// MKL's `MKLVersion`, with room for the fields that a release may add.
+#[repr(C)]
+struct MklVersion {
+    numbers: [c_int; 4],
+    status_and_build: [*const c_char; 2],
+    processor: *const c_char,
+    rest: [usize; 8],
 }
 
 impl Threads {
@@ -81,6 +97,7 @@ impl Threads {
         let count = match self {
             Self::Int { get, .. } => get(),
             Self::Wide { get, .. } => get() as c_int,
+            Self::MklDomain { get, .. } => get(MKL_DOMAIN_BLAS),
         };
         count.max(1) as usize
     }
@@ -90,6 +107,7 @@ impl Threads {
         match self {
             Self::Int { set, .. } => set(count),
             Self::Wide { set, .. } => set(count as isize),
+            Self::MklDomain { set, .. } => _ = set(count, MKL_DOMAIN_BLAS),
         }
     }
 }
@@ -198,11 +216,30 @@ impl Symbols<'_> {
             banner.as_mut_ptr(),
             255,
         );
+        let threads = self
+            .function("MKL_Domain_Get_Max_Threads")
+            .zip(self.function("MKL_Domain_Set_Num_Threads"))
+            .map(|(get, set)| Threads::MklDomain { get, set });
         Some(Description {
             version: first_version(&String::from_utf8_lossy(&banner)),
-            threads: self.int_threads("MKL_Get_Max_Threads", "MKL_Set_Num_Threads"),
+            kernel: self.mkl_kernel(),
+            threads: threads
+                .or_else(|| self.int_threads("MKL_Get_Max_Threads", "MKL_Set_Num_Threads")),
             ..Description::of_vendor(Vendor::Mkl)
         })
+    }
+
+    /// The processors that MKL's code is for, and whether it keeps to its reproducible code.
+    fn mkl_kernel(&self) -> Option<String> {
+        const CBWR_BRANCH: c_int = 1;
+        const CBWR_BRANCH_OFF: c_int = 1;
+        // SAFETY: integers and raw pointers may be zero.
+        let mut version: MklVersion = unsafe { mem::zeroed() };
+        self.function::<extern "C" fn(&mut MklVersion)>("MKL_Get_Version")?(&mut version);
+        let kernel = abbreviation(&Self::copy(version.processor)?);
+        let mode = self.function::<extern "C" fn(c_int) -> c_int>("MKL_CBWR_Get");
+        let is_reproducible = mode.is_some_and(|mode| mode(CBWR_BRANCH) > CBWR_BRANCH_OFF);
+        Some(if is_reproducible { kernel + ", reproducible" } else { kernel })
     }
 
     fn blis(&self) -> Option<Description> {
@@ -272,4 +309,18 @@ fn first_version(text: &str) -> Option<String> {
         .map(|word| word.trim_matches('.'))
         .find(|word| word.contains('.'))
         .map(str::to_owned)
+}
+
+/// MKL spells an instruction set out, and then gives its short name in brackets.
+fn abbreviation(processors: &str) -> String {
+    let plain = processors.replace("(R)", "");
+    let bracketed = plain.split(['(', ')']).nth(1);
+    bracketed.unwrap_or(plain.trim_end_matches(" processors")).to_owned()
+}
+
+#[test]
+fn mkl_processors_are_abbreviated() {
+    let avx2 = "Intel(R) Advanced Vector Extensions 2 (Intel(R) AVX2) enabled processors";
+    assert_eq!(abbreviation(avx2), "Intel AVX2");
+    assert_eq!(abbreviation("Intel(R) Architecture processors"), "Intel Architecture");
 }
