@@ -16,8 +16,25 @@ expect accuracy.csv '^reference,vendor RSCL,d,ordinary,done'
 expect accuracy.csv '^mkl,vendor RSCL,z,uniform,done'
 expect speed.csv '^scipy-openblas,vendor RSCL,z,100,1,16,1,done'
 if grep -qE '^\| faulty \|.*\| (Haswell|Zen|SkylakeX|Cooperlake|SapphireRapids) \|' "$scratch/summary.md"; then
-    expect summary.md '\(faulty\) \|.*finite numbers'
+    expect summary.md '\(faulty\) \|.*ordinary numbers'
 fi
+
+# A library that a variable holds back is shown as such, and MKL keeps the threads that it is given.
+# BLIS's kernel 5 is Penryn's, which every CPU here can run.
+steered=(cargo xtask bench "${tiny[@]}" --backend native,blis,mkl)
+run env -u BLIS_ARCH_TYPE -u MKL_CBWR -u MKL_DOMAIN_NUM_THREADS "${steered[@]}"
+mv "$scratch/results.json" "$scratch/free.json"
+run env BLIS_ARCH_TYPE=5 MKL_CBWR=COMPATIBLE MKL_DOMAIN_NUM_THREADS=MKL_DOMAIN_BLAS=1 "${steered[@]}" >"$scratch/printed"
+for file in printed summary.md report.html; do
+    expect $file 'Steered.*blis ran with.*BLIS.{1,2}ARCH.{1,2}TYPE=5'
+    expect $file 'Steered.*mkl ran with.*MKL.{1,2}CBWR=COMPATIBLE'
+done
+expect summary.md '^\| MKL [^|]*\| [^|]*, reproducible \|'
+threads() { grep -oE '"name":"mkl"[^}]*' "$scratch/$1" | grep -oE '"threads":[0-9]+'; }
+[[ $(threads results.json) == "$(threads free.json)" ]] || fail "MKL_DOMAIN_NUM_THREADS changed the threads"
+cargo xtask compare "$scratch/free.json" "$scratch/results.json" | sed '/^Speed/,$d' >"$scratch/printed"
+expect printed '^Differs: mkl kernel: .*reproducible'
+expect printed '^Differs: blis variables: .*BLIS_ARCH_TYPE=5'
 
 # The report is written though the reader of the output leaves, be it cargo's output or ours.
 rm "$scratch/report.html"

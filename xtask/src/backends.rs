@@ -36,7 +36,8 @@ pub(crate) fn discover(options: &BackendOptions) -> Result<Roster> {
             Ok(origin) => match worker.describe(&origin)? {
                 Outcome::Done(backend) => {
                     if selection.admits(&name, &backend) {
-                        roster.present.push((Backend { name, ..backend }, origin));
+                        let variables = machine::steering_variables(&backend.vendor);
+                        roster.present.push((Backend { name, variables, ..backend }, origin));
                     }
                     continue;
                 }

@@ -1,5 +1,6 @@
 //! The machine that a run is measured on.
 
+use std::collections::BTreeSet;
 use std::{env, fs, thread};
 
 use crate::results::Machine;
@@ -16,6 +17,23 @@ pub(crate) fn describe() -> Machine {
         cores: cores(),
         last_cache_bytes: last_cache_bytes(),
     }
+}
+
+/// The variables that choose a vendor's kernel, blocking or threads, as `NAME=value`.
+pub(crate) fn steering_variables(vendor: &str) -> Option<Vec<String>> {
+    let prefixes = match vendor {
+        "rscl native" | "Netlib" => return None,
+        "OpenBLAS" => "OPENBLAS_ GOTO_ OMP_",
+        "BLIS" => "BLIS_ AOCL_ OMP_",
+        "MKL" => "MKL_ KMP_ OMP_",
+        // It may forward to any of them.
+        _ => "OPENBLAS_ GOTO_ BLIS_ AOCL_ MKL_ KMP_ OMP_ FLEXIBLAS LBT_",
+    };
+    let all = env::vars_os().map(|(name, value)| format!("{}={}", name.display(), value.display()));
+    let has_prefix = |text: &str| prefixes.split(' ').any(|prefix| text.starts_with(prefix));
+    // A path, such as MKL_ROOT, only says where the library is.
+    let set = all.filter(|text| has_prefix(text) && !text.contains('/'));
+    Some(Vec::from_iter(BTreeSet::from_iter(set)))
 }
 
 fn cpu() -> Option<String> {

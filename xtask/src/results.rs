@@ -62,6 +62,9 @@ pub(crate) struct Backend {
     /// The routines for which there is a vendor RSCL.
     #[serde(rename = "own_rscl")]
     pub(crate) vendor_rscl: Vec<Routine>,
+    /// The variables that steered it, as `NAME=value`, if the run recorded them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) variables: Option<Vec<String>>,
 }
 
 impl Backend {

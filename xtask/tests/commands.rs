@@ -148,8 +148,8 @@ fn a_run_of_vendors_alone_has_a_scorecard_with_their_faults() {
     assert!(run.succeeded && run.stdout.contains("Advice: The fastest library"), "{}", run.stderr);
     let summary = read(folder, "out/summary.md");
     let row = |name: &str| summary.lines().find(|line| line.contains(name)).unwrap();
-    assert!(row("| sound |").ends_with("| nothing found | absent | dynamic |"), "{summary}");
-    assert!(row("| tail |").contains("| finite numbers, factor 0 |"), "{summary}");
+    assert!(row("| sound |").ends_with("| nothing found | it has none | dynamic |"), "{summary}");
+    assert!(row("| tail |").contains("| ordinary numbers; 0 times NaN or infinity |"), "{summary}");
     assert!(row("| Complex64, 100 |").contains('±'), "{summary}");
 }
 

@@ -43,11 +43,13 @@ fn noise(random: &mut Random, most: f64) -> f64 {
 }
 
 #[test]
-fn format_version_1_opens_whole() {
-    let folder = tempfile::tempdir().unwrap();
-    let run = xtask(folder.path(), "report --out out", &[SAVED]);
-    assert!(run.succeeded && run.stdout.contains("hangs"), "{}", run.stdout);
-    assert_eq!(results(folder.path()), saved());
+fn each_released_format_opens_whole() {
+    for file in [SAVED, &SAVED.replace("v1.json", "v2.json")] {
+        let folder = tempfile::tempdir().unwrap();
+        let run = xtask(folder.path(), "report --out out", &[file]);
+        assert!(run.succeeded && run.stdout.contains("hangs"), "{}", run.stdout);
+        assert_eq!(results(folder.path()), read(folder.path(), file).parse::<Value>().unwrap());
+    }
 }
 
 #[test]

@@ -6,7 +6,7 @@ use rscl_timing::statistics::{Ratio, Spread, Verdict};
 
 use super::document::{Block, cell, distinct, duration, label, number};
 use super::drift::{self, Change, voter};
-use super::setup::describe_machine;
+use super::setup::differences;
 use crate::results::{AccuracyRow, Results, SpeedRow};
 use crate::standings::{Standings, describe_case};
 
@@ -119,7 +119,7 @@ pub(super) fn blocks(old: &Results, new: &Results) -> Vec<Block> {
         })
         .collect();
 
-    let mut answer = Vec::new();
+    let mut answer = differences(old, new);
     if !changes.is_empty() {
         let flagged = changes.iter().filter(|change| change.is_flagged).count();
         let drift = Ratio::median_of(changes.iter().map(|change| change.drift));
@@ -137,12 +137,6 @@ pub(super) fn blocks(old: &Results, new: &Results) -> Vec<Block> {
         answer.push((
             "In one run only",
             format!("{unpaired_timings} timings and {unpaired_errors} accuracy cells."),
-        ));
-    }
-    if old.machine != new.machine {
-        answer.push((
-            "Machines differ",
-            format!("{}, then {}.", describe_machine(&old.machine), describe_machine(&new.machine)),
         ));
     }
     let inputs = |row: &AccuracyRow| row.outcome.done().map(|errors| errors.samples);

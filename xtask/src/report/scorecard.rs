@@ -4,6 +4,7 @@ use rscl_oracle::Routine;
 use rscl_timing::statistics::{Ratio, Verdict};
 
 use super::document::{Block, Cell, Tone, cell, distinct, verdict_cell};
+use super::setup::steering;
 use crate::results::{Backend, Case, Contender, Method, NATIVE, Outcome, Results};
 use crate::standings::{Heat, Standings};
 
@@ -82,24 +83,26 @@ pub(super) fn blocks(results: &Results, standings: &Standings<'_>) -> Vec<Block>
             false => verdict_cell(ratio, Tone::Plain, Tone::Plain),
         })
     };
-    let row =
-        |backend: &Backend| {
-            let mut cells = vec![cell(name(backend))];
-            cells.extend(columns.iter().map(|column| {
-                time(backend, column).unwrap_or_else(|| Tone::Bad.cell("no result"))
-            }));
-            cells.extend([
-                scal_faults(results, backend),
-                vendor_rscl(results, backend),
-                cell(feature(backend)),
-            ]);
-            cells
-        };
-    let header = ["library"].into_iter().chain(columns.iter().map(|column| column.kind));
+    let row = |backend: &Backend| {
+        let mut cells = vec![cell(name(backend)), cell(backend.kernel.as_deref().unwrap_or("–"))];
+        cells.extend(
+            columns
+                .iter()
+                .map(|column| time(backend, column).unwrap_or_else(|| Tone::Bad.cell("no result"))),
+        );
+        cells.extend([
+            scal_faults(results, backend),
+            vendor_rscl(results, backend),
+            cell(feature(backend)),
+        ]);
+        cells
+    };
+    let header = ["library", "kernel"].into_iter().chain(columns.iter().map(|column| column.kind));
     let header = header.chain(["its SCAL gets wrong", "its RSCL", "cargo feature"]);
 
     let mut blocks = vec![Block::table(header, results.backends.iter().map(row)).into_cards()];
     blocks.extend(advice(results, &columns).map(Block::Advice));
+    blocks.push(Block::Findings(steering(&results.backends)));
     let mut legend = "SCAL multiplies a vector by a scalar, and RSCL divides it by one. The library native is rscl's own. \
          rscl shields you from a SCAL's faults, and never calls a vendor's RSCL."
         .to_owned();
@@ -182,11 +185,13 @@ fn advice(results: &Results, columns: &[Column<'_>]) -> Option<String> {
     })
 }
 
+const SPOILS_NON_FINITE: &str = "infinite or NaN elements";
+
 fn listed(problems: Vec<&str>, otherwise: &str) -> Cell {
     if problems.is_empty() {
         cell(otherwise)
     } else {
-        Tone::Bad.cell(distinct(problems).join(", "))
+        Tone::Bad.cell(distinct(problems).join("; "))
     }
 }
 
@@ -198,7 +203,7 @@ fn scal_faults(results: &Results, backend: &Backend) -> Cell {
             Outcome::Done(faults) => problems.extend(
                 faults
                     .iter()
-                    .map(|fault| if fault.finite { "finite numbers" } else { "∞/NaN data" }),
+                    .map(|fault| if fault.finite { "ordinary numbers" } else { SPOILS_NON_FINITE }),
             ),
             failure => problems.push(failure.status()),
         }
@@ -206,9 +211,9 @@ fn scal_faults(results: &Results, backend: &Backend) -> Cell {
     for row in &quirks {
         problems.extend(match (&row.outcome, row.product.split(' ').next()) {
             (Outcome::Done(None), _) => None,
-            (Outcome::Done(_), Some("0")) => Some("factor 0"),
-            (Outcome::Done(_), Some("NaN" | "inf")) => Some("factor ∞/NaN"),
-            (Outcome::Done(_), _) => Some("∞/NaN data"),
+            (Outcome::Done(_), Some("0")) => Some("0 times NaN or infinity"),
+            (Outcome::Done(_), Some("NaN" | "inf")) => Some("an infinite or NaN scalar"),
+            (Outcome::Done(_), _) => Some(SPOILS_NON_FINITE),
             (failure, _) => Some(failure.status()),
         });
     }
@@ -221,9 +226,9 @@ fn vendor_rscl(results: &Results, backend: &Backend) -> Cell {
     }
     let mut problems = Vec::new();
     if backend.vendor_rscl.is_empty() {
-        problems.push("absent");
+        problems.push("it has none");
     } else if !backend.vendor_rscl.iter().copied().any(Routine::has_complex_scalar) {
-        problems.push("complex absent");
+        problems.push("none for a complex divisor");
     }
     let rows = results.accuracy.iter().filter(|row| {
         row.method == Method::VendorRscl && row.backend.as_ref() == Some(&backend.name)

@@ -7,7 +7,7 @@ use super::document::{Block, Tone, cell, distinct, label};
 use crate::results::{Absent, Backend, Machine, Method, Results, Settings};
 use crate::standings::{Heat, Standings};
 
-pub(super) fn describe_machine(machine: &Machine) -> String {
+fn describe_machine(machine: &Machine) -> String {
     let Machine { cpu, platform, isa, cores, last_cache_bytes } = machine;
     let cache =
         last_cache_bytes.map(|bytes| format!(", {} MiB of cache", bytes >> 20)).unwrap_or_default();
@@ -36,6 +36,37 @@ pub(super) fn describe_run(results: &Results, standings: &Standings<'_>) -> Stri
         &date[11..16],
         describe_machine(&results.machine)
     )
+}
+
+/// The variables that were set for each library, since they can hold it back.
+pub(super) fn steering(backends: &[Backend]) -> Vec<(&'static str, String)> {
+    let finding = |backend: &Backend| {
+        let set = backend.variables.as_ref().filter(|set| !set.is_empty())?.join(" ");
+        Some(("Steered", format!("{} ran with {set}; unset, its speed may differ.", backend.name)))
+    };
+    backends.iter().filter_map(finding).collect()
+}
+
+/// What two runs do not share: the machine, and each library's version, kernel and variables.
+pub(super) fn differences(old: &Results, new: &Results) -> Vec<(&'static str, String)> {
+    let facts = |backend: &Backend| {
+        let variables = backend.variables.as_ref().map(|set| format!("[{}]", set.join(" ")));
+        [
+            ("version", backend.version.clone()),
+            ("kernel", backend.kernel.clone()),
+            ("variables", variables),
+        ]
+        .map(|(what, fact)| (what, fact.unwrap_or_else(|| "not recorded".to_owned())))
+    };
+    let machines = [old, new].map(|run| describe_machine(&run.machine));
+    let mut pairs = vec![("machine".to_owned(), machines)];
+    for before in &old.backends {
+        let after = new.backends.iter().filter(|after| after.name == before.name).flat_map(facts);
+        let both = facts(before).into_iter().zip(after);
+        pairs.extend(both.map(|((what, p), (_, q))| (format!("{} {what}", before.name), [p, q])));
+    }
+    let changed = pairs.into_iter().filter(|(_, [p, q])| p != q);
+    changed.map(|(what, [p, q])| ("Differs", format!("{what}: {p}, then {q}."))).collect()
 }
 
 /// What is missing from the run. A vendor RSCL that hangs is a finding, which the scorecard has.

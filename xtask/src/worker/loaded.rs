@@ -104,6 +104,7 @@ impl Loaded {
             file: identity.file.map(str::to_owned),
             threads,
             vendor_rscl,
+            variables: None,
         }
     }
 
