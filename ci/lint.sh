@@ -8,12 +8,23 @@ run rustfmt --edition 2024 --check tests/consumers/*/src/*.rs
 run cargo clippy --locked --all-targets -- -D warnings
 run cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
 run cargo clippy --locked -p rscl-native -p rscl-nearest --no-default-features -- -D warnings
-run cargo doc --locked --no-deps
 run cargo doc --locked --no-deps --workspace --all-features
+run cargo doc --locked --no-deps -p rscl-rs
 for feature in "${features[@]}"; do
-    run cargo clippy --locked -p rscl-rs -p rscl-tests --all-targets --features "rscl-tests/$feature" -- -D warnings
+    run cargo clippy --locked -p rscl-rs -p rscl-tests --lib --examples --test=features --test=arrays --features "rscl-tests/$feature" -- -D warnings
     run cargo doc --locked --no-deps -p rscl-rs --features "$feature"
 done
+
+# As docs.rs builds them, which takes a nightly compiler's badges for features.
+printf '#!/bin/sh\nRUSTC_BOOTSTRAP=1 exec rustdoc "$@"\n' >"$scratch/rustdoc"
+chmod +x "$scratch/rustdoc"
+run env RUSTDOC="$scratch/rustdoc" cargo rustdoc --locked -p rscl-rs --all-features -- --cfg docsrs
+pages=${CARGO_TARGET_DIR:-target}/doc/rscl
+for page in ndarray/index.html openblas/index.html struct.Blas.html; do
+    grep -q 'Available on.*crate feature' "$pages/$page" || fail "$page does not name its feature"
+done
+grep -q 'unit roundoff' "$pages/contract/index.html" || fail "the docs lack the contract"
+if grep -rE '//[/!] +(use )?rscl_[a-z]+::' crates; then fail "these examples need more than rscl-rs"; fi
 
 # The default build needs no system library and none of the optional crates.
 cargo tree --locked -p rscl-rs --edges normal,build --prefix none >"$scratch/tree"

@@ -40,7 +40,7 @@ impl<A: Scalar> Plan<A> {
     /// Plans the division by `a` with the default algorithm.
     ///
     /// Every divisor is accepted. A quotient in range is finite, and its error is at most 3.3 units
-    /// of roundoff relative to its modulus. `docs/contract.md` in the repository has the whole
+    /// of roundoff relative to its modulus. The page `rscl::contract` has the whole
     /// contract, with zeros, infinities and NaNs.
     #[inline(always)]
     pub fn new(a: A) -> Self {

@@ -2,17 +2,18 @@
 //! correctly rounded.
 //!
 //! ```
-//! use rscl_scal::Complex64;
+//! # mod rscl { pub use {rscl_nearest as nearest, rscl_scal::Complex64}; }
+//! use rscl::Complex64;
 //!
 //! let a = Complex64::new(0.1, 0.7);
 //! let mut x = [a];
-//! rscl_nearest::rscl(a, &mut x);
+//! rscl::nearest::rscl(a, &mut x);
 //! assert_eq!(x, [Complex64::new(1.0, 0.0)]);
 //! ```
 //!
 //! It runs on rscl's own kernels whatever backend is selected, never allocates, and shares long
 //! vectors among threads with the feature `rayon`. The result is unique, so every CPU gives the
-//! same bits. `docs/contract.md` in the repository says what zeros, infinities and NaNs give.
+//! same bits. The page `rscl::contract` says what zeros, infinities and NaNs give.
 
 #![no_std]
 #![forbid(unsafe_code)]

@@ -27,7 +27,8 @@ pub(crate) fn cache_block_pairs<'a, T>(
 /// An exclusive borrow of `len` elements that lie `stride` elements apart.
 ///
 /// ```
-/// use rscl_scal::Strided;
+/// # use rscl_scal as rscl;
+/// use rscl::Strided;
 ///
 /// let mut data = [1.0, 2.0, 3.0, 4.0, 5.0];
 /// for element in Strided::new(&mut data, 3, 2)?.iter_mut() {

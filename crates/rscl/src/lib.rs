@@ -10,9 +10,16 @@
 //! assert_eq!(x, [Complex64::new(0.5, -0.5), Complex64::new(1.0, 0.0)]);
 //! ```
 //!
-//! A [`Plan`] does the same for many vectors, for [`Strided`] ones, or on a backend of your choice.
-//! [`nearest::rscl`] is slower and correctly rounded. `docs/contract.md` in the repository says what
-//! each algorithm promises.
+//! | To | Call |
+//! | --- | --- |
+//! | divide by one scalar, fastest | [`rscl()`], [`rscl_into`] |
+//! | divide by one scalar, correctly rounded | [`nearest::rscl`] |
+//! | divide element by element, correctly rounded | [`nearest::rscl_each`] |
+//! | scale vectors to unit length | [`normalize`], [`normalize_rows`], [`normalize_columns`] |
+//! | use a divisor many times, on [`Strided`] vectors, or on a backend of your choice | [`Plan`], [`nearest::Divisor`], [`Prepared`] |
+//! | factorise | [`factor`] |
+//!
+//! The [contract] says what each promises.
 //!
 //! # Features
 //!
@@ -27,6 +34,21 @@
 //!
 //! The [default backend](default_backend) is the first of `openblas`, `blas` and `reference` that
 //! is on. With none, it is [`Native`], which needs no system library.
+
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
+/// What each algorithm promises.
+///
+/// [algorithm]: #the-other-pages
+/// [losses]: #the-other-pages
+/// [nearest]: #the-other-pages
+/// [flush-to-zero]: #the-other-pages
+#[doc = include_str!("../contract.md")]
+/// ## The other pages
+///
+/// The derivations, and the page on platforms, are in the folder `docs` of the repository.
+#[cfg(doc)]
+pub mod contract {}
 
 #[cfg(any(feature = "ndarray", feature = "nalgebra", feature = "faer"))]
 mod arrays;

@@ -17,8 +17,8 @@ use crate::{Error, squares};
 
 /// Divides `x` by its 2-norm with the default algorithm on `backend`, and returns the norm.
 ///
-/// All finite nonzero data gives a unit vector, each element within 4 units of roundoff at any
-/// length, even if the norm itself is subnormal or overflows to infinity.
+/// All finite nonzero data gives a unit vector, each part within 3.6 units of roundoff at any
+/// length, plus the least subnormal number, even if the norm itself is subnormal or overflows to infinity.
 ///
 /// | `x` | Returns | `x` becomes |
 /// | --- | --- | --- |

@@ -25,6 +25,7 @@ where
 }
 
 /// As [`rscl`], with a plan and a backend of your choice.
+#[doc(hidden)]
 pub fn apply<A, T>(plan: &Plan<A>, backend: &(impl Scal + ?Sized), x: impl AsMatMut<T = T>)
 where
     A: Scalar<Real = T::Real> + Scales<T>,

@@ -30,6 +30,7 @@ where
 }
 
 /// As [`rscl`], with a plan and a backend of your choice.
+#[doc(hidden)]
 pub fn apply<A, T, R, C, S>(
     plan: &Plan<A>,
     backend: &(impl Scal + ?Sized),

@@ -65,6 +65,7 @@ where
 }
 
 /// As [`rscl`], with a plan and a backend of your choice.
+#[doc(hidden)]
 pub fn apply<'a, A, T, D>(
     plan: &Plan<A>,
     backend: &(impl Scal + ?Sized),
