@@ -17,8 +17,8 @@ run "$tools/pip" install --quiet "$scratch"/wheels/rscl-*-abi3-*.whl
 run "$scratch/git/bin/pip" install --quiet pytest "git+file://$scratch/repository#subdirectory=$package"
 
 cd $package
-for environment in wheel git; do
-    run "$scratch/$environment/bin/python" -m pytest --quiet -p no:cacheprovider
-done
+run "$tools/python" -m pytest --quiet -p no:cacheprovider
+# This one has NumPy alone, which is all that the package may need.
+run "$scratch/git/bin/python" -m pytest --quiet -p no:cacheprovider --ignore tests/test_containers.py
 run "$tools/mypy" --cache-dir "$scratch/mypy" python tests benchmark.py
 (cd "$scratch" && run "$tools/python" -m mypy.stubtest rscl)

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The Rust tests with no feature, with all of them, and with each alone.
+# The Rust tests with no feature, with all of them, and with each backend as the default.
 source "$(dirname "$0")/common.sh"
 
 run cargo test --locked
@@ -11,6 +11,7 @@ run cargo run --locked --example paper_matrices | tee "$scratch/matrices"
 run cargo test --locked -p rscl-rs -p rscl-tests --all-features
 # These tests are short, and optimising them would take far longer than running them.
 export CARGO_PROFILE_DEV_OPT_LEVEL=0
-for feature in "${features[@]}"; do
-    run cargo test --locked -p rscl-tests --features "$feature" --test features --test arrays
+# Each backend is the default once, and each array crate is alone once.
+for set in openblas,faer blas,reference,ndarray reference,nalgebra dynamic; do
+    run cargo test --locked -p rscl-tests --features $set --test features --test arrays
 done
