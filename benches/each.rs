@@ -73,9 +73,9 @@ impl PerRoutine for Row<'_> {
                     &|x| repeated(x, &|x| Each::with_isa(&a, isa).unwrap().apply(x).unwrap()),
                     &|x| repeated(x, &in_rust),
                     &|_| _ = numpy.ask(&format!("{dtypes} {len} {calls}\n")),
-                    // SAFETY: both vectors have `len` elements.
                     &|x| {
                         repeated(x, &|x| {
+                            // SAFETY: both vectors have `len` elements.
                             in_c.iter().for_each(|c| unsafe { c(a.as_ptr(), x.as_mut_ptr(), len) })
                         })
                     },

@@ -101,7 +101,8 @@ fn ndarray_divisors_broadcast_as_in_its_own_division() {
     let mut random = rscl_oracle::Random::new(25);
     let mut draw =
         |shape: &[usize]| ArrayD::from_shape_simple_fn(IxDyn(shape), || random.real(-4..=4));
-    let views: [fn(&mut ArrayD<f64>) -> ArrayViewMutD<'_, f64>; 4] = [
+    type View = fn(&mut ArrayD<f64>) -> ArrayViewMutD<'_, f64>;
+    let views: [View; 4] = [
         |x| x.view_mut(),
         |x| x.view_mut().reversed_axes(),
         |x| x.slice_each_axis_mut(|_| Slice::new(0, None, -1)),
@@ -144,7 +145,8 @@ fn ndarray_is_normalised_along_any_axis_of_any_layout() {
     use ndarray::{Array3, ArrayViewMut3, Axis, s};
     use rscl::ndarray::{normalize, normalize_with_norms};
 
-    let views: [fn(&mut Array3<f64>) -> ArrayViewMut3<'_, f64>; 6] = [
+    type View = fn(&mut Array3<f64>) -> ArrayViewMut3<'_, f64>;
+    let views: [View; 6] = [
         |x| x.view_mut(),
         |x| x.view_mut().reversed_axes(),
         |x| x.view_mut().permuted_axes([1, 0, 2]),

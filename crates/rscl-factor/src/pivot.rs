@@ -4,7 +4,7 @@
 //! a NaN is the pivot for every type, and reaches the factors.
 
 use num_traits::float::FloatCore;
-use rscl_scal::{Real, Scalar};
+use rscl_scal::{FloatBits, Real, Scalar};
 use rscl_simd::{Cpu, Lanes, Task};
 
 /// The position of the first NaN, or else of the first infinity, or else of the first element with
@@ -29,11 +29,7 @@ impl<T: Scalar> Task<&[T]> for Search {
 /// Magnitudes are ordered as their bits are, and the compiler vectorises a maximum of integers.
 #[inline(always)]
 fn search_bits<T: Scalar>(column: &[T]) -> usize {
-    if T::Real::PRECISION == f32::PRECISION {
-        search::<T, i32>(column)
-    } else {
-        search::<T, i64>(column)
-    }
+    if T::Real::IS_SINGLE { search::<T, i32>(column) } else { search::<T, i64>(column) }
 }
 
 #[inline(always)]

@@ -3,17 +3,15 @@
 use bytemuck::{cast, cast_slice, cast_slice_mut};
 
 use crate::strided::cache_block_pairs;
-use crate::{Factor, Real, Scal, Scalar, Strided};
+use crate::{Factor, FloatBits, Real, Scal, Scalar, Strided};
 
 // Each `cast` only names the type that its branch has established.
 impl<R: Real> Factor<R> {
-    const IS_SINGLE: bool = R::PRECISION == f32::PRECISION;
-
     /// Multiplies `x` by the factor with the routine of `backend` that fits their types.
     /// A real vector takes the factor's real part.
     #[inline(always)]
     pub fn scal<T: Scalar<Real = R>, B: Scal + ?Sized>(self, backend: &B, x: Strided<'_, T>) {
-        match (T::IS_COMPLEX, Self::IS_SINGLE, self) {
+        match (T::IS_COMPLEX, R::IS_SINGLE, self) {
             (false, true, _) => backend.sscal(cast(self.value().re), x.cast()),
             (false, false, _) => backend.dscal(cast(self.value().re), x.cast()),
             (true, true, Self::Real(alpha)) => backend.csscal(cast(alpha), x.cast()),
@@ -31,7 +29,7 @@ impl<R: Real> Factor<R> {
         B: Scal + ?Sized,
     {
         let reals = [self.value().re, second.value().re];
-        match (T::IS_COMPLEX, Self::IS_SINGLE) {
+        match (T::IS_COMPLEX, R::IS_SINGLE) {
             (false, true) => backend.sscal_twice(cast(reals[0]), cast(reals[1]), x.cast()),
             (false, false) => backend.dscal_twice(cast(reals[0]), cast(reals[1]), x.cast()),
             (true, true) => backend.cscal_twice(self.cast(), second.cast(), x.cast()),
@@ -50,7 +48,7 @@ impl<R: Real> Factor<R> {
     {
         let is_complex = T::IS_COMPLEX && matches!(self, Self::Complex(_));
         let alpha = self.value();
-        let first = |x: &[T], y: &mut [T]| match (is_complex, Self::IS_SINGLE) {
+        let first = |x: &[T], y: &mut [T]| match (is_complex, R::IS_SINGLE) {
             (false, true) => backend.sscal_into(cast(alpha.re), cast_slice(x), cast_slice_mut(y)),
             (false, false) => backend.dscal_into(cast(alpha.re), cast_slice(x), cast_slice_mut(y)),
             (true, true) => backend.cscal_into(cast(alpha), cast_slice(x), cast_slice_mut(y)),

@@ -6,7 +6,7 @@ use core::slice;
 
 use bytemuck::{cast, cast_slice_mut};
 use pulp::Simd;
-use rscl_scal::Real;
+use rscl_scal::{FloatBits, Real};
 
 use crate::Lanes;
 
@@ -45,7 +45,7 @@ macro_rules! by_precision {
     ($($method:ident($($operand:ident),+) = $single:ident | $double:ident;)+) => {$(
         #[inline(always)]
         fn $method<R: Real>(self, $($operand: S::f64s),+) -> S::f64s {
-            if R::PRECISION == f32::PRECISION {
+            if R::IS_SINGLE {
                 cast(self.0.$single($(cast($operand)),+))
             } else {
                 cast(self.0.$double($(cast($operand)),+))
@@ -109,7 +109,7 @@ impl<S: Extras> Lanes for Fused<S> {
 
     #[inline(always)]
     fn splat<R: Real>(self, value: R) -> S::f64s {
-        if R::PRECISION == f32::PRECISION {
+        if R::IS_SINGLE {
             cast(self.0.splat_f32s(cast(value)))
         } else {
             self.0.splat_f64s(cast(value))

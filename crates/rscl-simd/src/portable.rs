@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, cast};
 use pulp::{Scalar128b, Simd};
-use rscl_scal::{Complex, Real};
+use rscl_scal::{Complex, FloatBits, Real};
 
 use crate::Lanes;
 
@@ -93,11 +93,7 @@ impl Lanes for Portable {
 
     #[inline(always)]
     fn sub_bits<R: Real>(self, a: Bits, b: Bits) -> Bits {
-        if R::PRECISION == f32::PRECISION {
-            zip(a, b, u32::wrapping_sub)
-        } else {
-            zip(a, b, u64::wrapping_sub)
-        }
+        if R::IS_SINGLE { zip(a, b, u32::wrapping_sub) } else { zip(a, b, u64::wrapping_sub) }
     }
 
     #[inline(always)]

@@ -75,6 +75,7 @@ impl<L: Lanes, R: Real> Register<L, R> {
     /// A copy for, or from, a rare call that takes it in memory. The compiler would otherwise keep
     /// the original in memory on the usual path too.
     #[inline(always)]
+    #[expect(clippy::eq_op, reason = "an operation is what makes it another value")]
     pub fn detached(self) -> Self {
         self | self
     }
