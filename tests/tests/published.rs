@@ -120,20 +120,25 @@ fn results_equal_those_of_lapack_on_the_same_scal() {
     let zrscl: unsafe extern "C" fn(&i32, &Complex64, *mut Complex64, &i32) =
         unsafe { std::mem::transmute(openblas.symbol("zrscl_").unwrap()) };
     let portable = rscl::Native::with_isa(rscl::Isa::Portable).unwrap();
-    let mut differs_elsewhere = false;
+    let (native, mut sees_fusing) = (rscl::Native::new(), false);
     for family in [Family::Ordinary, Family::Lopsided, Family::Subnormal] {
         for sample in family.samples::<Complex64, Complex64>(5, 2000) {
-            let (plan, [mut theirs, mut ours, mut plain]) =
-                (Plan::published(sample.a), [[sample.x; 32]; 3]);
+            let (plan, [mut theirs, mut ours, mut plain, mut fused]) =
+                (Plan::published(sample.a), [[sample.x; 32]; 4]);
             // SAFETY: the length is that of the vector.
             unsafe { zrscl(&32, &sample.a, theirs.as_mut_ptr(), &1) };
             plan.apply(openblas.bare(), &mut ours);
             plan.apply(&portable, &mut plain);
+            plan.apply(&native, &mut fused);
             assert!(ours == theirs || ours[0].is_nan() && theirs[0].is_nan(), "{sample:?}");
-            differs_elsewhere |= family == Family::Ordinary && plain != theirs;
+            sees_fusing |= family == Family::Ordinary && plain != fused;
         }
     }
-    assert!(differs_elsewhere || openblas.identity().kernel != Some("Haswell"));
+    assert_eq!(
+        sees_fusing,
+        native.isa() != rscl::Isa::Portable,
+        "these inputs tell two SCALs apart"
+    );
 }
 
 #[test]
