@@ -9,7 +9,7 @@ if grep -qw avx2 /proc/cpuinfo; then export RSCL_EXPECT_ISA=avx2; fi
 RSCL_TEST_SCALE=0.2 run cargo --config "target.'cfg(all())'.runner = '$memcheck'" test --locked --test kernels
 
 run cargo xtask dist --prefix "$scratch" --features lapack-symbols
-link=(-g -I "$scratch/include" -L "$scratch/lib" -lrscl -Wl,-rpath,"$scratch/lib")
+link=(-g -I "$scratch/include" -L "$scratch/lib" -lrscl -lm -Wl,-rpath,"$scratch/lib")
 run gcc -DLAPACK_SYMBOLS tests/capi/program.c -o "$scratch/c" "${link[@]}"
 run gfortran -J "$scratch" tests/capi/program.f90 -o "$scratch/fortran" "${link[@]}"
 run $memcheck "$scratch/c"
