@@ -25,10 +25,11 @@ impl Operation<Complex32> for ByOne {
 
     #[inline(always)]
     fn attempt<L: Lanes>(&self, x: Register<L, f32>, at: Position<L, 1>) -> Attempt<L, f32> {
+        let special = is_infinite(x);
         let (x, a) = (x.widen(), Register::repeat(at.lanes(), self.a));
         let inverse = a.constant(self.inverse_norm);
-        rounded::<false, L>(x, [a; 2], [numerator(x[0], a) * inverse, numerator(x[1], a) * inverse])
-            .into()
+        let estimates = [numerator(x[0], a) * inverse, numerator(x[1], a) * inverse];
+        rounded::<false, L>(x, [a; 2], estimates, special).into()
     }
 }
 
@@ -43,22 +44,26 @@ impl Operation<Complex32> for ByEach<'_> {
 
     #[inline(always)]
     fn attempt<L: Lanes>(&self, x: Register<L, f32>, at: Position<L, 1>) -> Attempt<L, f32> {
-        let (x, a) = (x.widen(), at.load(self.0)[0].widen());
+        let [a] = at.load(self.0);
+        let infinite = is_infinite(x) | is_infinite(a);
+        let (x, a) = (x.widen(), a.widen());
         let [re, im] = a[0].transpose(a[1]);
-        let inverse = re.constant(1.0) / re.mul_add(re, im * im);
-        let inverses = inverse.transpose(inverse);
-        rounded::<true, L>(
-            x,
-            a,
-            [numerator(x[0], a[0]) * inverses[0], numerator(x[1], a[1]) * inverses[1]],
-        )
-        .into()
+        let norm = re.mul_add(re, im * im);
+        let inverse = re.constant(1.0) / norm;
+        let [first, second] = inverse.transpose(inverse);
+        let estimates = [numerator(x[0], a[0]) * first, numerator(x[1], a[1]) * second];
+        rounded::<true, L>(x, a, estimates, infinite | norm.equals(0.0).reinterpret()).into()
     }
 
     #[inline(always)]
     fn skip(self, count: usize) -> Self {
         Self(&self.0[count..])
     }
+}
+
+#[inline(always)]
+fn is_infinite<L: Lanes>(parts: Register<L, f32>) -> Register<L, f32> {
+    parts.matches(u32::MAX >> 1, f32::INFINITY.to_bits())
 }
 
 /// `x·conj(a)`, rounded once.
@@ -68,18 +73,18 @@ fn numerator<L: Lanes>(x: Register<L, f64>, a: Register<L, f64>) -> Register<L, 
     x.mul_add(re, x.swap_parts() * im)
 }
 
-/// The quotients of a register's two halves. Their `estimates` are within four roundings, and finite
-/// unless the element is special.
+/// The quotients of a register's two halves. Their `estimates` are within four roundings, or NaN.
+/// `special` is set somewhere if there is an infinity or a zero divisor; without, a NaN is right.
 #[inline(always)]
 fn rounded<const ANY_DIVISOR: bool, L: Lanes>(
     x: [Register<L, f64>; 2],
     a: [Register<L, f64>; 2],
     mut estimates: [Register<L, f64>; 2],
+    special: Register<L, f32>,
 ) -> Register<L, f32> {
     let [first, second] = estimates;
     let is_near = is_near_midpoint(Register::low_words(aligned(first), aligned(second)));
-    let is_finite = (first.abs() + second.abs()).less(first.constant(f64::INFINITY));
-    if !(is_near.reinterpret() | !is_finite).is_clear() {
+    if !(is_near | special).is_clear() {
         estimates = [
             mended::<ANY_DIVISOR, L>(first, x[0], a[0]),
             mended::<ANY_DIVISOR, L>(second, x[1], a[1]),
