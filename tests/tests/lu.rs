@@ -122,6 +122,19 @@ fn the_pivot_is_the_first_with_the_largest_sum_of_parts() {
 }
 
 #[test]
+fn the_pivot_of_a_long_column_is_found_wherever_it_is() {
+    let (large, equal) = (Complex32::new(2.0, -2.0), Complex32::new(-4.0, 0.0));
+    for row in [0, 255, 256, 511, 700, 998] {
+        for (last, expected) in [(equal, row), (equal * 2.0, 999), (f32::NAN.into(), 999)] {
+            let (mut column, mut pivots) = ([Complex32::new(3.0, 0.5); 1000], [0]);
+            (column[row], column[999]) = (large, last);
+            let _ = factor(Shape::new(1000, 1), &mut column, &mut pivots).unwrap();
+            assert_eq!(pivots, [expected]);
+        }
+    }
+}
+
+#[test]
 fn the_pivot_search_neither_overflows_nor_misses_a_nan() {
     fn pivot<T: Scalar>(mut column: Vec<T>) -> usize {
         let mut pivots = [9];

@@ -15,6 +15,9 @@ pub(crate) fn position<T: Scalar>(column: &[T]) -> usize {
     if column.len() < 8 { search_bits(column) } else { Cpu::best().run(Search, column) }
 }
 
+/// Only the block with the largest magnitude is searched one element at a time.
+const BLOCK: usize = 256;
+
 struct Search;
 
 impl<T: Scalar> Task<&[T]> for Search {
@@ -29,29 +32,47 @@ impl<T: Scalar> Task<&[T]> for Search {
 /// Magnitudes are ordered as their bits are, and the compiler vectorises a maximum of integers.
 #[inline(always)]
 fn search_bits<T: Scalar>(column: &[T]) -> usize {
-    if T::Real::IS_SINGLE { search::<T, i32>(column) } else { search::<T, i64>(column) }
+    let row = if T::Real::IS_SINGLE { search::<T, i32>(column) } else { search::<T, i64>(column) };
+    row.unwrap_or_else(|| among_extremes(column))
 }
 
 #[inline(always)]
-fn search<T: Scalar, Bits: bytemuck::Pod + Ord>(column: &[T]) -> usize {
+fn search<T: Scalar, Bits: bytemuck::Pod + Ord>(column: &[T]) -> Option<usize> {
+    let (mut best, mut start) = (Bits::zeroed(), 0);
+    if column.len() <= BLOCK {
+        best = largest(column)?;
+    } else {
+        for (index, block) in column.chunks(BLOCK).enumerate() {
+            let largest = largest(block)?;
+            if largest > best {
+                (best, start) = (largest, index * BLOCK);
+            }
+        }
+    }
+    for (row, &element) in column[start..].iter().enumerate() {
+        if best == bytemuck::cast(magnitude(element)) {
+            return Some(start + row);
+        }
+    }
+    Some(0)
+}
+
+/// The bits of the largest magnitude, unless a part is so large that one could overflow.
+#[inline(always)]
+fn largest<T: Scalar, Bits: bytemuck::Pod + Ord>(block: &[T]) -> Option<Bits> {
     let mut largest = Bits::zeroed();
-    for part in bytemuck::cast_slice::<T, T::Real>(column) {
+    for part in bytemuck::cast_slice::<T, T::Real>(block) {
         largest = largest.max(bytemuck::cast(part.abs()));
     }
     if largest >= bytemuck::cast(T::Real::power_of_two(T::Real::MAX_EXPONENT)) {
-        return among_extremes(column);
+        return None;
     }
     if T::IS_COMPLEX {
-        for &element in column {
+        for &element in block {
             largest = largest.max(bytemuck::cast(magnitude(element)));
         }
     }
-    for (row, &element) in column.iter().enumerate() {
-        if largest == bytemuck::cast(magnitude(element)) {
-            return row;
-        }
-    }
-    0
+    Some(largest)
 }
 
 #[inline(always)]
