@@ -86,7 +86,11 @@ impl PerRoutine for &Rows<'_> {
             [5000, 500],
         ];
         self.row("getrf", &tall, lu);
-        self.row("getrf", &[[20, 100], [4, 20_000], [20, 20_000], [63, 20_000], [500, 5000]], lu);
+        // With threads, OpenBLAS 0.3.34's own routine crashes on 63 × 20,000.
+        if self.host.threads().is_none_or(|count| count == 1) {
+            let wide = [[20, 100], [4, 20_000], [20, 20_000], [63, 20_000], [500, 5000]];
+            self.row("getrf", &wide, lu);
+        }
         self.row("getf2", &[8, 32, 128].map(|order| [order; 2]), lu);
         self.row(
             "larfg",

@@ -12,6 +12,7 @@ use core::sync::atomic::{Ordering, compiler_fence};
 
 use rscl_scal::{Scalar, Strided};
 
+use crate::position::prefetch;
 use crate::{Cpu, Kernel, Lanes, Operation, Position, Register, Task, walk};
 
 /// Below this size, peeling to alignment costs more than the split cache lines that it avoids.
@@ -155,19 +156,44 @@ fn one_by_one<T: Scalar, N: Lanes, O: Operation<T>>(
     cpu: Cpu,
     narrow: N,
     operation: &O,
-    mut x: Strided<'_, T>,
+    x: Strided<'_, T>,
 ) {
     // The hardware looks too few lines ahead when the elements skip whole cache lines.
-    #[cfg(target_arch = "x86_64")]
     if !O::IS_LONG && x.stride() * size_of::<T>() >= 128 && x.len() >= 4096 {
-        let ahead = x.stride().wrapping_mul(32);
-        for element in x.iter_mut() {
-            crate::x86::prefetch(core::ptr::from_ref(element).wrapping_add(ahead));
-            single(cpu, narrow, operation, element);
-        }
-        return;
+        in_fours::<true, _, _, _>(cpu, narrow, operation, x);
+    } else {
+        in_fours::<false, _, _, _>(cpu, narrow, operation, x);
     }
+}
+
+/// The compiler does not unroll a loop that pins its lanes, and short elements gain from that.
+#[inline(always)]
+fn in_fours<const PREFETCHES: bool, T: Scalar, N: Lanes, O: Operation<T>>(
+    cpu: Cpu,
+    narrow: N,
+    operation: &O,
+    mut x: Strided<'_, T>,
+) {
+    while !O::IS_LONG && !O::SCREENS && size_of::<T>() <= 8 && x.len() >= 4 {
+        let four;
+        (four, x) = x.split_at(4);
+        in_turn::<PREFETCHES, _, _>(cpu, narrow, operation, four);
+    }
+    in_turn::<PREFETCHES, _, _>(cpu, narrow, operation, x);
+}
+
+#[inline(always)]
+fn in_turn<const PREFETCHES: bool, T: Scalar, N: Lanes>(
+    cpu: Cpu,
+    narrow: N,
+    operation: &impl Operation<T>,
+    mut x: Strided<'_, T>,
+) {
+    let ahead = x.stride().wrapping_mul(32);
     for element in x.iter_mut() {
+        if PREFETCHES {
+            prefetch(core::ptr::from_ref(element).wrapping_add(ahead), 1);
+        }
         single(cpu, narrow, operation, element);
     }
 }
