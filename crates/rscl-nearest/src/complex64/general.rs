@@ -24,17 +24,19 @@ pub(crate) struct ByOne {
 
 impl ByOne {
     pub(crate) fn new(cpu: Cpu, a: Complex64) -> Self {
-        let Self { significands, exponents, larger, .. } = Self::with_inverse(a, [0.0; 2]);
-        let [re, im] = exponents
-            .map(|own| f64::power_of_two((own.unwrap_or(larger) - larger).max(-NEGLIGIBLE)));
-        Self::with_inverse(
-            a,
-            cpu.run(Invert, Complex64::new(significands.re * re, significands.im * im)),
-        )
+        Self::prepared(a, |significands, gaps| {
+            let [re, im] = gaps.map(|gap| f64::power_of_two(-gap.min(NEGLIGIBLE)));
+            cpu.run(Invert, Complex64::new(significands.re * re, significands.im * im))
+        })
     }
 
     /// `inverse` is the inverse norm of `a`, once that is scaled so that its larger part is in `[1, 2)`.
     pub(super) fn with_inverse(a: Complex64, inverse: [f64; 2]) -> Self {
+        Self::prepared(a, |_, _| inverse)
+    }
+
+    /// `invert` finds that from the significands, and how far each exponent is below the larger.
+    fn prepared(a: Complex64, invert: impl FnOnce(Complex64, [i32; 2]) -> [f64; 2]) -> Self {
         let exponents = [a.re, a.im].map(|part| (part != 0.0).then(|| part.exponent()));
         let larger = exponents[0].max(exponents[1]).unwrap_or(0);
         let significand = |part: f64, exponent: Option<i32>| {
@@ -43,6 +45,7 @@ impl ByOne {
         };
         let significands =
             Complex64::new(significand(a.re, exponents[0]), significand(a.im, exponents[1]));
+        let inverse = invert(significands, exponents.map(|own| larger - own.unwrap_or(larger)));
         let is_short = |part: f64, exponent: Option<i32>| {
             exponent.is_none_or(|own| {
                 (part.to_bits() | 1 << 52).trailing_zeros() as i32 >= 36 + larger - own
