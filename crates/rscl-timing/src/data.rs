@@ -2,7 +2,7 @@
 
 use rscl_oracle::Random;
 use rscl_oracle::exact::{narrow, widen};
-use rscl_scal::{Complex, Complex64, Real, Scalar};
+use rscl_scal::{Complex, Complex64, FloatBits, Real, Scalar};
 
 /// A family of elements and divisors. A real type takes the real parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,8 +66,7 @@ impl Data {
         len: usize,
         shared: bool,
     ) -> (Vec<A>, Vec<T>) {
-        let [far, farther] =
-            if A::Real::PRECISION == f32::PRECISION { [1e25, 1e30] } else { [1e250, 1e300] };
+        let [far, farther] = if A::Real::IS_SINGLE { [1e25, 1e30] } else { [1e250, 1e300] };
         let whole = |random: &mut Random, limit: i32| {
             Complex::new(random.integer(1..=limit), random.integer(-limit..=limit))
         };
