@@ -25,6 +25,26 @@ pub fn nearest<R: Real + FromStr>() -> Vec<Row<R>> {
     divisions(include_str!("../cases/nearest.tsv"))
 }
 
+/// Quotients that a tier of the nearest algorithm gets wrong if one of its limits is loosened.
+pub fn limits<R: Real>() -> Vec<Row<R>> {
+    let is_single = size_of::<R>() == 4;
+    let number = |text: &str| {
+        let bits = u64::from_str_radix(text, 16).expect("the bits are in hexadecimal");
+        R::narrow(if is_single { f32::from_bits(bits as u32).into() } else { f64::from_bits(bits) })
+    };
+    let rows: Vec<Row<R>> = include_str!("../cases/limits.tsv")
+        .lines()
+        .filter_map(|line| line.strip_prefix(if is_single { "c\t" } else { "z\t" }))
+        .map(|line| {
+            let parts = Vec::from_iter(line.split('\t').take(6).map(number));
+            let [x, a, y] = [0, 2, 4].map(|at| Complex::new(parts[at], parts[at + 1]));
+            Row { x, a, y }
+        })
+        .collect();
+    assert!(!rows.is_empty(), "the table has no row of this type");
+    rows
+}
+
 fn divisions<R: Real + FromStr>(table: &str) -> Vec<Row<R>> {
     let row = |[x_re, x_im, a_re, a_im, re, im]: [R; 6]| Row {
         x: Complex::new(x_re, x_im),

@@ -2,13 +2,13 @@
 
 use std::str::FromStr;
 
-use rscl::nearest::Divisor;
+use rscl::nearest::{Divisor, Each};
 use rscl::{Complex, Complex64, Isa, Real, Scalar, Scales, Strided};
 use rscl_oracle::exact::widen;
 use rscl_oracle::families::{Family, Sample};
 use rscl_oracle::hard::Hard;
 use rscl_oracle::nearest::Nearest;
-use rscl_oracle::{PerRoutine, Random, Routine};
+use rscl_oracle::{PerRoutine, Random, Routine, limits};
 use rscl_tests::{cases, scaled};
 
 #[track_caller]
@@ -16,22 +16,47 @@ fn assert_nearest<A: Scalar, T: Scalar>(isa: Isa, sample: Sample<A, T>, required
     assert!(required.admits(widen(y)), "{isa}: {} gave {y:?}, not {required:?}", sample.to_rust());
 }
 
-/// Alone, so that no neighbour sends it to a later tier, and in the main loop.
+/// Alone, so that no neighbour sends it to a later tier, and in the main loop. With one divisor,
+/// and with one for each element.
 fn assert_sample<A, T>(sample: Sample<A, T>, required: Nearest)
 where
     A: Scalar<Real = T::Real> + Scales<T>,
     T: Scalar,
 {
     for isa in Isa::available() {
-        let mut x = [sample.x; 33];
-        let divisor = Divisor::with_isa(sample.a, isa).unwrap();
-        divisor.apply(&mut x[..1]);
-        // The portable path has no main loop worth the time.
-        let len = if isa == Isa::Portable { 2 } else { x.len() };
-        divisor.apply(&mut x[1..len]);
-        assert_nearest(isa, sample, required, x[0]);
-        assert_nearest(isa, sample, required, x[len / 2]);
+        // A real divisor has a first tier only from 64 elements on, and the portable path has no
+        // main loop worth the time.
+        let long = if A::IS_COMPLEX { 16 } else { 64 };
+        for len in [1, if isa == Isa::Portable { 2 } else { long }] {
+            let [mut by_one, mut by_each] = [[sample.x; 64]; 2];
+            Divisor::with_isa(sample.a, isa).unwrap().apply(&mut by_one[..len]);
+            Each::with_isa(&[sample.a; 64][..len], isa)
+                .unwrap()
+                .apply(&mut by_each[..len])
+                .unwrap();
+            assert_nearest(isa, sample, required, by_one[len / 2]);
+            assert_nearest(isa, sample, required, by_each[len / 2]);
+        }
     }
+}
+
+struct EveryLimit;
+
+impl PerRoutine for EveryLimit {
+    type Output = ();
+
+    fn run<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(self) {
+        let mut random = Random::new(13);
+        for _ in 0..scaled(20_000) {
+            let sample = limits::sample::<A, T>(&mut random);
+            assert_sample(sample, Nearest::of(sample.x, sample.a));
+        }
+    }
+}
+
+#[test]
+fn both_sides_of_every_limit_are_correctly_rounded() {
+    Routine::ALL.into_iter().for_each(|routine| routine.run(EveryLimit));
 }
 
 struct EveryFamily;
@@ -59,7 +84,7 @@ fn every_family_is_correctly_rounded() {
 }
 
 fn worked_values<R: Real + FromStr>() {
-    for cases::Row { x, a, y } in cases::nearest::<R>() {
+    for cases::Row { x, a, y } in [cases::nearest::<R>(), cases::limits()].concat() {
         assert_sample(Sample { x, a }, Nearest::Bits(widen(y)));
     }
     for cases::Row { x, a, y } in cases::quotients::<R>() {

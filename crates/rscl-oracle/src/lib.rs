@@ -5,6 +5,7 @@ pub mod contract;
 pub mod exact;
 pub mod families;
 pub mod hard;
+pub mod limits;
 pub mod nearest;
 mod random;
 mod routine;
