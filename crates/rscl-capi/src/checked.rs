@@ -11,7 +11,7 @@ use std::ffi::c_int;
 use rscl_core::Algorithm;
 use rscl_factor::{Error, Method, Shape, Status};
 use rscl_native::Native;
-use rscl_nearest::Batch;
+use rscl_nearest::{Batch, Each};
 use rscl_scal::{Scalar, Scales};
 
 use crate::memory::Vector;
@@ -43,20 +43,10 @@ pub(crate) unsafe fn rscl_into<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>
     (x, incx): (*const T, usize),
     (y, incy): (*mut T, usize),
 ) -> c_int {
-    // SAFETY: the caller's pointers are valid, and `x` is read only if it is apart from `y`.
+    // SAFETY: the caller's pointers are valid, and `a` is read before anything is written.
     status_of(|| unsafe {
         let a = Vector::new(a, 1, 1)?.get(0);
-        let (x, y) = (Vector::new(x, n, incx)?, Vector::new(y, n, incy)?);
-        if !x.coincides_with(y) {
-            x.check_apart_from(y)?;
-            if x.is_contiguous() && y.is_contiguous() {
-                return method
-                    .divide_into(a, x.slice(), y.slice_mut())
-                    .map_err(|_| RSCL_INTERNAL_ERROR);
-            }
-            y.strided().iter_mut().enumerate().for_each(|(index, y)| *y = x.get(index));
-        }
-        method.divide(a, y.strided());
+        method.apply(a, Vector::new(x, n, incx)?.towards(Vector::new(y, n, incy)?)?);
         Ok(())
     })
 }
@@ -72,20 +62,18 @@ pub(crate) unsafe fn rscl_each<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>
     status_of(|| unsafe {
         let (a, x, y) =
             (Vector::new(a, n, inca)?, Vector::new(x, n, incx)?, Vector::new(y, n, incy)?);
-        let source = Some(x).filter(|x| !x.coincides_with(y));
         a.check_apart_from(y)?;
-        source.map_or(Ok(()), |x| x.check_apart_from(y))?;
-        if a.is_contiguous() && x.is_contiguous() && y.is_contiguous() {
-            let done = match source {
-                Some(x) => rscl_nearest::rscl_each_into(a.slice(), x.slice(), y.slice_mut()),
-                None => rscl_nearest::rscl_each(a.slice(), y.slice_mut()),
-            };
-            return done.map_err(|_| RSCL_INTERNAL_ERROR);
+        if a.is_contiguous() && y.is_contiguous() {
+            return Each::new(a.slice()).divide(x.towards(y)?).or(Err(RSCL_INTERNAL_ERROR));
+        }
+        let is_in_place = x.coincides_with(y);
+        if !is_in_place {
+            x.check_apart_from(y)?;
         }
         let mut y = y.strided();
         let mut batch = Batch::default();
         for (index, y) in y.iter_mut().enumerate() {
-            batch.push(source.map_or(*y, |x| x.get(index)), a.get(index), y);
+            batch.push(if is_in_place { *y } else { x.get(index) }, a.get(index), y);
         }
         Ok(())
     })

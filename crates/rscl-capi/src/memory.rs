@@ -3,10 +3,12 @@
 use std::ffi::c_int;
 use std::slice;
 
-use rscl_scal::Strided;
+use rscl_scal::{Scalar, Strided};
+use rscl_simd::Vectors;
 
 use crate::status::{
-    RSCL_MISALIGNED, RSCL_NULL_POINTER, RSCL_OVERFLOW, RSCL_OVERLAP, RSCL_ZERO_STRIDE,
+    RSCL_INTERNAL_ERROR, RSCL_MISALIGNED, RSCL_NULL_POINTER, RSCL_OVERFLOW, RSCL_OVERLAP,
+    RSCL_ZERO_STRIDE,
 };
 
 /// `len` elements that lie `stride` apart, at an address where they can exist.
@@ -121,6 +123,29 @@ impl<T: Copy> Vector<T> {
     fn first_after(self, address: usize) -> usize {
         let passed = address.checked_sub(self.first.addr() + size_of::<T>());
         passed.map_or(0, |bytes| bytes / self.step() + 1)
+    }
+}
+
+impl<T: Scalar> Vector<T> {
+    /// This vector to read, and `y` of the same length for the results. If either has gaps, this
+    /// one is copied to `y` first, so the call must be the last check.
+    ///
+    /// # Safety
+    ///
+    /// As for [`strided`](Self::strided), of `y`.
+    pub(crate) unsafe fn towards<'a>(self, y: Self) -> Result<Vectors<'a, T>, c_int> {
+        // SAFETY: the caller's promise, and this vector is read only if it is apart from `y`.
+        unsafe {
+            if !self.coincides_with(y) {
+                self.check_apart_from(y)?;
+                if self.is_contiguous() && y.is_contiguous() {
+                    return Vectors::apart(self.slice(), y.slice_mut())
+                        .or(Err(RSCL_INTERNAL_ERROR));
+                }
+                y.strided().iter_mut().enumerate().for_each(|(index, y)| *y = self.get(index));
+            }
+            Ok(Vectors::in_place(y.strided()))
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use rscl_core::Algorithm;
 use rscl_scal::{Complex, Real, Scal, Scalar, Strided};
 
 use crate::method::Method;
-use crate::norm::Norm;
+use rscl_norm::Norm;
 
 /// The scalars of a reflector `H = I − tau·(1, v)·(1, v)ᴴ`.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -6,22 +6,19 @@
 
 #![forbid(unsafe_code)]
 
-mod error;
 mod householder;
 mod lu;
 mod method;
 pub mod nearest;
-mod norm;
 mod pivot;
 mod shape;
-mod squares;
 mod unit;
 mod update;
 
-pub use error::Error;
 pub use householder::{Reflector, larfg};
 pub use lu::{Status, getf2, solve};
-#[doc(hidden)]
 pub use method::Method;
+#[doc(inline)]
+pub use rscl_scal::MatrixError as Error;
 pub use shape::Shape;
 pub use unit::normalize;

@@ -1,7 +1,8 @@
 //! LU factorisation with partial pivoting, and the solve with its factors.
 
 use rscl_core::Algorithm;
-use rscl_scal::{Scal, Scalar};
+use rscl_scal::{Complex32, Complex64, Scal, Scalar};
+use rscl_simd::compiled;
 
 use crate::method::Method;
 use crate::update::{subtract_multiple, subtract_outer_product};
@@ -16,6 +17,21 @@ pub enum Status {
     /// The first exactly zero pivot is at this position, from 0: LAPACK's `INFO` is one more.
     /// The factorisation is complete all the same.
     ZeroPivot(usize),
+}
+
+/// The division of a slice, with the algorithm and the backend already chosen.
+type Divide<'a, T> = &'a dyn Fn(T, &mut [T]);
+type Factor<T> = fn(Divide<'_, T>, Shape, &mut [T], &mut [usize]) -> Result<Status, Error>;
+type Solve<T> = fn(Divide<'_, T>, Shape, &[T], &[usize], &mut [T]) -> Result<(), Error>;
+
+static S: (Factor<f32>, Solve<f32>) = (eliminate, substitute);
+static D: (Factor<f64>, Solve<f64>) = (eliminate, substitute);
+static C: (Factor<Complex32>, Solve<Complex32>) = (eliminate, substitute);
+static Z: (Factor<Complex64>, Solve<Complex64>) = (eliminate, substitute);
+
+#[inline(always)]
+fn routines<T: Scalar>() -> (Factor<T>, Solve<T>) {
+    *compiled::<T, T, _>(&[&S, &D, &C, &Z])
 }
 
 /// Factors the **column-major** matrix `a` in place as `P·L·U`, like LAPACK's `?GETF2`.
@@ -46,6 +62,15 @@ pub(crate) fn factor<T: Scalar>(
     a: &mut [T],
     pivots: &mut [usize],
 ) -> Result<Status, Error> {
+    routines().0(&|a, x| method.divide::<T, T>(a, x.into()), shape, a, pivots)
+}
+
+fn eliminate<T: Scalar>(
+    divide: Divide<'_, T>,
+    shape: Shape,
+    a: &mut [T],
+    pivots: &mut [usize],
+) -> Result<Status, Error> {
     let span = shape.check(a.len(), pivots.len())?;
     let Shape { rows, columns, leading_dimension: ld } = shape;
     let a = &mut a[..span];
@@ -61,7 +86,7 @@ pub(crate) fn factor<T: Scalar>(
                 a.chunks_mut(ld).for_each(|column| column.swap(k, *pivot_row));
             }
             if k + 1 < rows {
-                method.divide::<T, T>(pivot, (&mut a[diagonal + 1..column_end]).into());
+                divide(pivot, &mut a[diagonal + 1..column_end]);
             }
         } else if status == Status::Regular {
             status = Status::ZeroPivot(k);
@@ -90,11 +115,21 @@ pub fn solve<T: Scalar, B: Scal + ?Sized>(
     pivots: &[usize],
     b: &mut [T],
 ) -> Result<(), Error> {
-    substitute(&Method::Planned(algorithm, backend), shape, factors, pivots, b)
+    solve_with(&Method::Planned(algorithm, backend), shape, factors, pivots, b)
 }
 
-pub(crate) fn substitute<T: Scalar>(
+pub(crate) fn solve_with<T: Scalar>(
     method: &Method<'_, impl Scal + ?Sized>,
+    shape: Shape,
+    factors: &[T],
+    pivots: &[usize],
+    b: &mut [T],
+) -> Result<(), Error> {
+    routines().1(&|a, x| method.divide::<T, T>(a, x.into()), shape, factors, pivots, b)
+}
+
+fn substitute<T: Scalar>(
+    divide: Divide<'_, T>,
     shape: Shape,
     factors: &[T],
     pivots: &[usize],
@@ -123,7 +158,7 @@ pub(crate) fn substitute<T: Scalar>(
         subtract_multiple(b[k], &column(k)[k + 1..], &mut b[k + 1..]);
     }
     for k in (0..order).rev() {
-        method.divide::<T, T>(column(k)[k], (&mut b[k..=k]).into());
+        divide(column(k)[k], &mut b[k..=k]);
         subtract_multiple(b[k], &column(k)[..k], &mut b[..k]);
     }
     Ok(())

@@ -3,8 +3,10 @@
 use rscl_core::Algorithm;
 use rscl_nearest::Divisor;
 use rscl_scal::{LengthMismatch, Scal, Scalar, Scales, Strided};
+use rscl_simd::Vectors;
 
 /// A way to divide a vector by a scalar. The factorisations, C and Python all choose through it.
+#[doc(hidden)]
 #[derive(Debug)]
 pub enum Method<'a, B: ?Sized> {
     /// The default or the published algorithm, on a backend.
@@ -17,6 +19,17 @@ pub enum Method<'a, B: ?Sized> {
 pub(crate) const NEAREST: &Method<'_, dyn Scal> = &Method::Nearest;
 
 impl<B: Scal + ?Sized> Method<'_, B> {
+    /// Divides every element by `a`, in place or into another vector.
+    #[inline(always)]
+    pub fn apply<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(&self, a: A, x: Vectors<'_, T>) {
+        let Self::Planned(algorithm, backend) = *self else { return Divisor::new(a).divide(x) };
+        let (plan, (source, mut target)) = (algorithm.plan(a), x.into_inner());
+        match source.zip(target.as_mut_slice()) {
+            Some((x, y)) => plan.apply_into(backend, x, y).expect("the lengths are equal"),
+            None => plan.apply_strided(backend, target),
+        }
+    }
+
     /// Divides every element of `x` by `a`.
     #[inline(always)]
     pub fn divide<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
@@ -24,10 +37,7 @@ impl<B: Scal + ?Sized> Method<'_, B> {
         a: A,
         x: Strided<'_, T>,
     ) {
-        match *self {
-            Self::Planned(algorithm, backend) => algorithm.plan(a).apply_strided(backend, x),
-            Self::Nearest => Divisor::new(a).apply_strided(x),
-        }
+        self.apply(a, Vectors::in_place(x));
     }
 
     /// Writes the quotients to `y`, unless the lengths differ.
@@ -38,9 +48,6 @@ impl<B: Scal + ?Sized> Method<'_, B> {
         x: &[T],
         y: &mut [T],
     ) -> Result<(), LengthMismatch> {
-        match *self {
-            Self::Planned(algorithm, backend) => algorithm.plan(a).apply_into(backend, x, y),
-            Self::Nearest => Divisor::new(a).apply_into(x, y),
-        }
+        Vectors::apart(x, y).map(|x| self.apply(a, x))
     }
 }

@@ -3,8 +3,9 @@
 use rscl_scal::{Scalar, Strided};
 
 use crate::method::NEAREST;
-pub use crate::unit::{normalize_columns, normalize_rows};
-use crate::{Error, Reflector, Shape, Status, householder, lu, unit};
+use crate::{Error, Reflector, Shape, Status, householder, lu};
+#[doc(inline)]
+pub use rscl_norm::{normalize_columns, normalize_rows};
 
 /// As [`crate::getf2`], on a **column-major** matrix. A row that equals the pivot's gets the
 /// multiplier 1 exactly, so a square matrix with two equal rows has a zero pivot at every order,
@@ -28,7 +29,7 @@ pub fn solve<T: Scalar>(
     pivots: &[usize],
     b: &mut [T],
 ) -> Result<(), Error> {
-    lu::substitute(NEAREST, shape, factors, pivots, b)
+    lu::solve_with(NEAREST, shape, factors, pivots, b)
 }
 
 /// As [`crate::larfg`].
@@ -40,5 +41,5 @@ pub fn larfg<T: Scalar>(alpha: T, x: Strided<'_, T>) -> Reflector<T> {
 /// give the bits of `x / sqrt(sum)`.
 #[inline]
 pub fn normalize<T: Scalar>(x: Strided<'_, T>) -> T::Real {
-    unit::to_nearest_unit_length(x)
+    rscl_norm::normalize(x)
 }

@@ -12,7 +12,7 @@ use rscl_simd::{Cpu, Lanes, Task};
 #[inline]
 pub(crate) fn position<T: Scalar>(column: &[T]) -> usize {
     // A few elements repay neither the call nor the vector loops.
-    if column.len() < 8 { search_bits(column) } else { Cpu::best().run(Search, column) }
+    if column.len() < 8 { search_bits(column) } else { Cpu::best().run(Search, column, ()) }
 }
 
 /// Only the block with the largest magnitude is searched one element at a time.
@@ -24,7 +24,7 @@ impl<T: Scalar> Task<&[T]> for Search {
     type Output = usize;
 
     #[inline(always)]
-    fn run<W: Lanes, N: Lanes>(self, _: Cpu, _: W, _: N, column: &[T]) -> usize {
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, _: W, _: N, column: &[T], (): ()) -> usize {
         search_bits(column)
     }
 }

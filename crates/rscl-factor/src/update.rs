@@ -20,21 +20,30 @@ pub(crate) fn subtract_outer_product<T: Scalar>(
     trailing: &mut [T],
     leading_dimension: usize,
 ) {
-    Cpu::best()
-        .for_size(size_of_val(multipliers))
-        .run(OuterProduct { leading_dimension }, (multipliers, trailing));
+    Cpu::best().for_size(size_of_val(multipliers)).run(
+        OuterProduct { leading_dimension },
+        multipliers,
+        trailing,
+    );
 }
 
 struct OuterProduct {
     leading_dimension: usize,
 }
 
-impl<T: Scalar> Task<(&[T], &mut [T])> for OuterProduct {
+impl<T: Scalar> Task<&[T], &mut [T]> for OuterProduct {
     type Output = ();
 
     #[inline(always)]
-    fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, data: (&[T], &mut [T])) {
-        let ((multipliers, trailing), leading_dimension) = (data, self.leading_dimension);
+    fn run<W: Lanes, N: Lanes>(
+        self,
+        _: Cpu,
+        wide: W,
+        narrow: N,
+        multipliers: &[T],
+        trailing: &mut [T],
+    ) {
+        let Self { leading_dimension } = self;
         // The odd rows come first, so that each step of LU loads the very registers that the last
         // one stored.
         let len = multipliers.len();

@@ -1,9 +1,7 @@
 //! The `Scal` implementation.
 
-use rscl_scal::{
-    Complex, Complex32, Complex64, Factor, Identity, LengthMismatch, Real, Scal, Scalar, Strided,
-};
-use rscl_simd::{Cpu, Isa, Operands, Operation, UnsupportedIsa};
+use rscl_scal::{Complex, Complex32, Complex64, Factor, Identity, Real, Scal, Scalar, Strided};
+use rscl_simd::{Cpu, Isa, Operation, UnsupportedIsa, Vectors};
 
 use crate::products::{ByComplex, ByReal, Twice};
 
@@ -40,14 +38,13 @@ impl Native {
     }
 
     #[inline(always)]
-    fn run<T: Scalar>(self, operation: impl Operation<T>, x: impl Operands<T>) {
-        rscl_simd::apply(self.cpu, operation, x);
+    fn run<T: Scalar>(self, operation: impl Operation<T>, x: Strided<'_, T>) {
+        Vectors::in_place(x).apply(self.cpu, operation);
     }
 
     #[inline(always)]
     fn run_into<T: Scalar>(self, operation: impl Operation<T>, x: &[T], y: &mut [T]) {
-        LengthMismatch::assert(x, y);
-        self.run(operation, (x, y));
+        Vectors::apart(x, y).unwrap_or_else(|error| panic!("{error}")).apply(self.cpu, operation);
     }
 
     #[inline(always)]
@@ -69,33 +66,28 @@ impl Default for Native {
     }
 }
 
+// None of these is inline or generic, so their kernels are compiled here and in no caller.
 impl Scal for Native {
-    #[inline(always)]
     fn sscal(&self, alpha: f32, x: Strided<'_, f32>) {
         self.run(ByReal(alpha), x);
     }
 
-    #[inline(always)]
     fn dscal(&self, alpha: f64, x: Strided<'_, f64>) {
         self.run(ByReal(alpha), x);
     }
 
-    #[inline(always)]
     fn cscal(&self, alpha: Complex32, x: Strided<'_, Complex32>) {
         self.run(ByComplex(alpha), x);
     }
 
-    #[inline(always)]
     fn zscal(&self, alpha: Complex64, x: Strided<'_, Complex64>) {
         self.run(ByComplex(alpha), x);
     }
 
-    #[inline(always)]
     fn csscal(&self, alpha: f32, x: Strided<'_, Complex32>) {
         self.run(ByReal(alpha), x);
     }
 
-    #[inline(always)]
     fn zdscal(&self, alpha: f64, x: Strided<'_, Complex64>) {
         self.run(ByReal(alpha), x);
     }

@@ -7,6 +7,7 @@ use crate::each::Each;
 const CAPACITY: usize = 64;
 
 /// Divisions that wait until they fill some registers. The last are done when it is dropped.
+#[doc(hidden)]
 #[derive(Debug)]
 pub struct Batch<'a, A: Scalar<Real = T::Real> + Scales<T>, T: Scalar> {
     a: [A; CAPACITY],

@@ -1,12 +1,12 @@
-//! A divisor for each element, and the choice of the first tier for them.
+//! A divisor for each element.
 
-use bytemuck::{cast_slice, cast_slice_mut};
-use rscl_scal::{Complex32, Complex64, FloatBits, LengthMismatch, Scalar, Scales};
-use rscl_simd::{Cpu, Isa, Operation, UnsupportedIsa};
+use rscl_scal::{LengthMismatch, Scalar, Scales};
+use rscl_simd::{Cpu, Isa, UnsupportedIsa, Vectors};
 
-use crate::{complex32, complex64, real};
+use crate::tiers::{self, Divisors};
 
 /// The divisors of [`rscl_each`](crate::rscl_each), on an instruction set that tests can choose.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Each<'a, A> {
     a: &'a [A],
@@ -14,8 +14,9 @@ pub struct Each<'a, A> {
 }
 
 impl<'a, A: Scalar> Each<'a, A> {
+    /// On the fastest instruction set.
     #[inline]
-    pub(crate) fn new(a: &'a [A]) -> Self {
+    pub fn new(a: &'a [A]) -> Self {
         Self { a, cpu: Cpu::best() }
     }
 
@@ -30,9 +31,7 @@ impl<'a, A: Scalar> Each<'a, A> {
     where
         A: Scales<T>,
     {
-        LengthMismatch::check_each(self.a.len(), x.len(), x.len())?;
-        self.divide(None, x);
-        Ok(())
+        self.divide(Vectors::in_place(x))
     }
 
     /// As [`rscl_each_into`](crate::rscl_each_into).
@@ -46,69 +45,17 @@ impl<'a, A: Scalar> Each<'a, A> {
         A: Scales<T>,
     {
         LengthMismatch::check_each(self.a.len(), x.len(), y.len())?;
-        self.divide(Some(x), y);
+        self.divide(Vectors::apart(x, y)?)
+    }
+
+    /// The two in one. `x` has no gaps.
+    #[inline(always)]
+    pub fn divide<T: Scalar<Real = A::Real>>(self, x: Vectors<'_, T>) -> Result<(), LengthMismatch>
+    where
+        A: Scales<T>,
+    {
+        LengthMismatch::check_each(self.a.len(), x.len(), x.len())?;
+        tiers::divide(self.cpu, Divisors::Each(self.a), x);
         Ok(())
-    }
-
-    /// Names the types, so that each kernel is compiled once, here, and not in every caller.
-    #[inline(always)]
-    fn divide<T: Scalar>(self, x: Option<&[T]>, y: &mut [T]) {
-        match (A::IS_COMPLEX, T::IS_COMPLEX, A::Real::IS_SINGLE) {
-            (false, false, true) => self.call(divide_s, x, y),
-            (false, false, false) => self.call(divide_d, x, y),
-            (false, true, true) => self.call(divide_cs, x, y),
-            (false, true, false) => self.call(divide_zd, x, y),
-            (true, _, true) => self.call(divide_c, x, y),
-            (true, _, false) => self.call(divide_z, x, y),
-        }
-    }
-
-    /// Renames the types, where `B` is known to be `A` and `U` to be `T`.
-    #[inline(always)]
-    fn call<T: Scalar, B: Scalar, U: Scalar>(
-        self,
-        routine: impl Fn(Cpu, &[B], Option<&[U]>, &mut [U]),
-        x: Option<&[T]>,
-        y: &mut [T],
-    ) {
-        routine(self.cpu, cast_slice(self.a), x.map(cast_slice), cast_slice_mut(y));
-    }
-}
-
-/// Writes the quotients of `x` to `y`, or with no `x` divides `y` in place.
-#[inline(always)]
-fn apply<T: Scalar>(cpu: Cpu, tier: impl Operation<T>, x: Option<&[T]>, y: &mut [T]) {
-    match x {
-        Some(x) => rscl_simd::apply(cpu, tier, (x, y)),
-        None => rscl_simd::apply(cpu, tier, y),
-    }
-}
-
-fn divide_s(cpu: Cpu, a: &[f32], x: Option<&[f32]>, y: &mut [f32]) {
-    apply(cpu, real::Quotients(a), x, y);
-}
-
-fn divide_d(cpu: Cpu, a: &[f64], x: Option<&[f64]>, y: &mut [f64]) {
-    apply(cpu, real::Quotients(a), x, y);
-}
-
-fn divide_cs(cpu: Cpu, a: &[f32], x: Option<&[Complex32]>, y: &mut [Complex32]) {
-    apply(cpu, real::Quotients(a), x, y);
-}
-
-fn divide_zd(cpu: Cpu, a: &[f64], x: Option<&[Complex64]>, y: &mut [Complex64]) {
-    apply(cpu, real::Quotients(a), x, y);
-}
-
-fn divide_c(cpu: Cpu, a: &[Complex32], x: Option<&[Complex32]>, y: &mut [Complex32]) {
-    apply(cpu, complex32::ByEach(a), x, y);
-}
-
-fn divide_z(cpu: Cpu, a: &[Complex64], x: Option<&[Complex64]>, y: &mut [Complex64]) {
-    if cpu.fuses() {
-        apply(cpu, complex64::Paired(a), x, y);
-    } else {
-        x.inspect(|x| y.copy_from_slice(x));
-        rscl_simd::apply(cpu, complex64::ByEach(a), y);
     }
 }

@@ -30,11 +30,10 @@ mod real;
 mod special;
 #[cfg(test)]
 mod tier_tests;
+mod tiers;
 
-#[doc(hidden)]
 pub use batch::Batch;
 pub use divisor::Divisor;
-#[doc(hidden)]
 pub use each::Each;
 use rscl_scal::{LengthMismatch, Scalar, Scales};
 

@@ -1,7 +1,7 @@
 //! A real divisor: a corrected product with the reciprocal, or else the divide instruction.
 
 use rscl_scal::{FloatBits, Real, Scalar, Strided};
-use rscl_simd::{Attempt, Cpu, Lanes, Operands, Operation, Position, Register, Window};
+use rscl_simd::{Attempt, Cpu, Lanes, Operation, Position, Register, Vectors, Window};
 
 /// The product with `1/a`, corrected by its residual. It needs a fused multiply-add.
 ///
@@ -62,7 +62,7 @@ impl<R: Real> Operation<R> for &Corrected<R> {
 
     #[cold]
     fn fallback(self, cpu: Cpu, x: Strided<'_, R>) {
-        x.run(cpu, Quotient(self.a));
+        Vectors::in_place(x).run(cpu, Quotient(self.a));
     }
 }
 

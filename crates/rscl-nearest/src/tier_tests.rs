@@ -6,7 +6,7 @@ use core::cell::Cell;
 use core::sync::atomic::{AtomicBool, Ordering};
 
 use rscl_scal::{Complex32, Complex64, Scalar, Strided};
-use rscl_simd::{Attempt, Cpu, Isa, Lanes, Operands, Operation, Position, Register};
+use rscl_simd::{Attempt, Cpu, Isa, Lanes, Operation, Position, Register, Vectors};
 
 use crate::{Divisor, complex32, complex64, real};
 
@@ -45,7 +45,7 @@ impl<T: Scalar, O: Operation<T>> Operation<T> for Watched<'_, O> {
 
 fn settles<T: Scalar>(cpu: Cpu, tier: impl Operation<T>, x: T) -> bool {
     let declined = AtomicBool::new(false);
-    [x; LEN].as_mut_slice().run(cpu, Watched(tier, &declined));
+    Vectors::in_place([x; LEN].as_mut_slice()).run(cpu, Watched(tier, &declined));
     !declined.into_inner()
 }
 

@@ -4,36 +4,24 @@
 #![allow(unsafe_code)]
 
 use std::ffi::{c_char, c_void};
-use std::mem::{MaybeUninit, transmute};
+use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::slice;
 
 use half::f16;
 use rscl::factor::Method;
-use rscl::{Algorithm, Native, Scalar, Scales, nearest};
+use rscl::nearest::Each;
+use rscl::{Native, Scalar, Scales};
+use rscl_simd::Vectors;
 
 /// The elements that are gathered at a time from a stream that rscl cannot take as it lies.
 const CHUNK: usize = 256;
 
-/// An algorithm, as a type: `None` is the nearest.
-pub(crate) trait Choice {
-    const PLANNED: Option<Algorithm>;
-}
-
-pub(crate) struct Nearest;
-pub(crate) struct Default;
-pub(crate) struct Published;
-
-impl Choice for Nearest {
-    const PLANNED: Option<Algorithm> = None;
-}
-
-impl Choice for Default {
-    const PLANNED: Option<Algorithm> = Some(Algorithm::Default);
-}
-
-impl Choice for Published {
-    const PLANNED: Option<Algorithm> = Some(Algorithm::Published);
+/// What every loop of a ufunc is told.
+pub(crate) struct Context {
+    pub(crate) method: Method<'static, Native>,
+    /// NumPy's `PyUFunc_clearfperr`. NumPy would warn of any flag that a loop leaves raised.
+    pub(crate) clear_flags: unsafe extern "C" fn(),
 }
 
 /// A dtype, and the type that rscl computes it in.
@@ -111,26 +99,23 @@ impl<T: Dtype> Stream<T> {
     }
 }
 
-/// `y ← x / a`. `clear_flags` is NumPy's `PyUFunc_clearfperr`, as it warns of any flag left raised.
+/// `y ← x / a`.
 ///
 /// # Safety
 ///
-/// These are the arguments of an inner loop with the dtypes `T`, `A` and `T`.
-pub(crate) unsafe extern "C" fn divide<C: Choice, T: Dtype, A: Dtype>(
+/// These are the arguments of an inner loop with the dtypes `T`, `A` and `T`, and a [`Context`].
+pub(crate) unsafe extern "C" fn divide<T: Dtype, A: Dtype>(
     data: *mut *mut c_char,
     len: *mut isize,
     steps: *mut isize,
-    clear_flags: *mut c_void,
+    context: *mut c_void,
 ) where
     A::Computed: Scalar<Real = <T::Computed as Scalar>::Real> + Scales<T::Computed>,
 {
-    let native = Native::new();
-    let method =
-        C::PLANNED.map_or(Method::Nearest, |algorithm| Method::Planned(algorithm, &native));
     // SAFETY: NumPy passes three streams of these types. Slices are formed only of those that are
     // dense, and apart from the one that is written.
     unsafe {
-        let len = *len as usize;
+        let (len, Context { method, clear_flags }) = (*len as usize, &*context.cast());
         let [x, y] =
             [0, 2].map(|k| Stream::<T> { first: (*data.add(k)).cast(), step: *steps.add(k), len });
         let a = Stream::<A> { first: (*data.add(1)).cast(), step: *steps.add(1), len };
@@ -144,13 +129,12 @@ pub(crate) unsafe extern "C" fn divide<C: Choice, T: Dtype, A: Dtype>(
         if (is_in_place || is_apart(x.dense())) && (a.step == 0 || is_apart(a.dense())) {
             let only = [a.first.read().read()];
             let a = if a.step == 0 { &only } else { slice::from_raw_parts(a.first.cast(), len) };
-            let x = (!is_in_place).then(|| slice::from_raw_parts(x.first.cast(), len));
-            divide_slices::<_, T::Computed>(
-                &method,
-                a,
-                x,
-                slice::from_raw_parts_mut(y.first.cast(), len),
-            );
+            let y = slice::from_raw_parts_mut(y.first.cast::<T::Computed>(), len);
+            if is_in_place {
+                divide_slices(method, a, Vectors::in_place(y));
+            } else if let Ok(x) = Vectors::apart(slice::from_raw_parts(x.first.cast(), len), y) {
+                divide_slices(method, a, x);
+            }
         } else {
             // A result may lie over later elements' operands only if it lies behind them, so
             // reading a chunk before writing it is as good as a copy.
@@ -160,30 +144,27 @@ pub(crate) unsafe extern "C" fn divide<C: Choice, T: Dtype, A: Dtype>(
                 let range = start..len.min(start + CHUNK);
                 let a = a.gather(if a.step == 0 { 0..1 } else { range.clone() }, &mut divisors);
                 let quotients = x.gather(range.clone(), &mut numerators);
-                divide_slices(&method, a, None, quotients);
+                divide_slices(method, a, Vectors::in_place(&mut *quotients));
                 range
                     .zip(quotients)
                     .for_each(|(index, quotient)| y.at(index).write(T::written(*quotient)));
             }
         }
-        transmute::<*mut c_void, unsafe extern "C" fn()>(clear_flags)();
+        clear_flags();
     }
 }
 
-/// Divides `x`, or else `y` in place, by the one divisor in `a` or by one for each element.
+/// Divides by the one divisor in `a`, or by one for each element.
 fn divide_slices<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
     method: &Method<'_, Native>,
     a: &[A],
-    x: Option<&[T]>,
-    y: &mut [T],
+    x: Vectors<'_, T>,
 ) {
     // `rscl.divide` gives a planned algorithm only a scalar, though NumPy may buffer copies of it.
-    let is_scalar = a.len() == 1 || matches!(method, Method::Planned(..));
-    // The lengths are equal, so none of these fails.
-    let _ = match x {
-        Some(x) if is_scalar => method.divide_into(a[0], x, y),
-        Some(x) => nearest::rscl_each_into(a, x, y),
-        None if is_scalar => return method.divide(a[0], y.into()),
-        None => nearest::rscl_each(a, y),
-    };
+    if a.len() == 1 || matches!(method, Method::Planned(..)) {
+        method.apply(a[0], x);
+    } else {
+        // The lengths are equal, so this cannot fail.
+        let _ = Each::new(a).divide(x);
+    }
 }

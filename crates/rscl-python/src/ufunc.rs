@@ -10,25 +10,30 @@ use numpy::npyffi::NPY_TYPES::{NPY_CDOUBLE, NPY_CFLOAT, NPY_DOUBLE, NPY_FLOAT, N
 use numpy::npyffi::{PY_UFUNC_API, PyUFuncGenericFunction, PyUFuncObject};
 use pyo3::ffi::PyCapsule_GetPointer;
 use pyo3::prelude::*;
-use rscl::{Complex32, Complex64};
+use rscl::factor::Method;
+use rscl::{Complex32, Complex64, Native};
 
-use crate::loops::{Choice, divide};
+use crate::loops::{Context, divide};
 
 /// The place of `PyUFunc_clearfperr` in NumPy's table. The `numpy` crate calls it only with the GIL.
 const CLEAR_FLAGS: usize = 27;
 const NO_IDENTITY: c_int = -1;
 
-/// Adds the ufunc `name`, which divides with the algorithm `C`, to `module`.
-pub(crate) fn add<C: Choice>(module: &Bound<'_, PyModule>, name: &'static CStr) -> PyResult<()> {
+/// Adds the ufunc `name`, which divides with `method`, to `module`.
+pub(crate) fn add(
+    module: &Bound<'_, PyModule>,
+    name: &'static CStr,
+    method: Method<'static, Native>,
+) -> PyResult<()> {
     // NumPy takes the first that the operands fit, so a real divisor stays real.
     let loops: [(PyUFuncGenericFunction, _); 7] = [
-        (Some(divide::<C, f16, f16>), [NPY_HALF; 3]),
-        (Some(divide::<C, f32, f32>), [NPY_FLOAT; 3]),
-        (Some(divide::<C, f64, f64>), [NPY_DOUBLE; 3]),
-        (Some(divide::<C, Complex32, f32>), [NPY_CFLOAT, NPY_FLOAT, NPY_CFLOAT]),
-        (Some(divide::<C, Complex32, Complex32>), [NPY_CFLOAT; 3]),
-        (Some(divide::<C, Complex64, f64>), [NPY_CDOUBLE, NPY_DOUBLE, NPY_CDOUBLE]),
-        (Some(divide::<C, Complex64, Complex64>), [NPY_CDOUBLE; 3]),
+        (Some(divide::<f16, f16>), [NPY_HALF; 3]),
+        (Some(divide::<f32, f32>), [NPY_FLOAT; 3]),
+        (Some(divide::<f64, f64>), [NPY_DOUBLE; 3]),
+        (Some(divide::<Complex32, f32>), [NPY_CFLOAT, NPY_FLOAT, NPY_CFLOAT]),
+        (Some(divide::<Complex32, Complex32>), [NPY_CFLOAT; 3]),
+        (Some(divide::<Complex64, f64>), [NPY_CDOUBLE, NPY_DOUBLE, NPY_CDOUBLE]),
+        (Some(divide::<Complex64, Complex64>), [NPY_CDOUBLE; 3]),
     ];
     let py = module.py();
     let umath = py.import("numpy._core._multiarray_umath")?;
@@ -41,10 +46,12 @@ pub(crate) fn add<C: Choice>(module: &Bound<'_, PyModule>, name: &'static CStr) 
         if table.is_null() {
             return Err(PyErr::fetch(py));
         }
+        let clear_flags = *table.add(CLEAR_FLAGS).cast();
+        let context = Box::into_raw(Box::new(Context { method, clear_flags }));
         let made = PY_UFUNC_API.PyUFunc_FromFuncAndData(
             py,
             Vec::from_iter(loops.iter().map(|&(function, _)| function)).leak().as_mut_ptr(),
-            vec![*table.add(CLEAR_FLAGS); loops.len()].leak().as_mut_ptr(),
+            vec![context.cast(); loops.len()].leak().as_mut_ptr(),
             Vec::from_iter(loops.iter().flat_map(|(_, types)| types.map(|code| code as c_char)))
                 .leak()
                 .as_mut_ptr(),

@@ -7,8 +7,27 @@ use bytemuck::Pod;
 use num_complex::Complex;
 use num_traits::{Num, float::FloatCore};
 
-/// An element type of BLAS: `f32`, `f64`, `Complex32` or `Complex64`. Sealed.
-pub trait Scalar: Scales<Self> + Num + Neg<Output = Self> + Pod + Debug + Send + Sync {
+/// An element type of BLAS: `f32`, `f64`, `Complex32` or `Complex64`. Sealed:
+///
+/// ```compile_fail,E0277
+/// # use rscl_scal::{Complex, Scalar, Scales};
+/// # use {bytemuck::Pod, core::fmt::Debug, core::ops::Neg, num_traits::Num};
+/// struct Foreign<T>(T);
+///
+/// impl<T> Scalar for Foreign<T>
+/// where
+///     Self: Num + Neg<Output = Self> + Pod + Debug + Send + Sync,
+///     f32: Scales<Self>,
+/// {
+///     type Real = f32;
+/// #   const IS_COMPLEX: bool = false;
+/// #   fn to_complex(self) -> Complex<f32> { unimplemented!() }
+/// #   fn from_complex(_: Complex<f32>) -> Self { unimplemented!() }
+/// }
+/// ```
+pub trait Scalar:
+    sealed::Element + Scales<Self> + Num + Neg<Output = Self> + Pod + Debug + Send + Sync
+{
     /// The type of each part.
     type Real: Real + Scales<Self>;
 
@@ -22,10 +41,28 @@ pub trait Scalar: Scales<Self> + Num + Neg<Output = Self> + Pod + Debug + Send +
     fn from_complex(z: Complex<Self::Real>) -> Self;
 }
 
-/// A precision: `f32` or `f64`. Sealed.
+/// A precision: `f32` or `f64`. Sealed:
+///
+/// ```compile_fail,E0277
+/// # use rscl_scal::Real;
+/// # use {bytemuck::Pod, core::fmt::{Debug, LowerExp}, num_traits::float::FloatCore};
+/// struct Foreign<T>(T);
+///
+/// impl<T> Real for Foreign<T>
+/// where
+///     Self: FloatCore + LowerExp + Pod + Debug + Send + Sync,
+/// {
+/// #   const PRECISION: i32 = 11;
+/// #   const MAX_EXPONENT: i32 = 15;
+/// #   fn widen(self) -> f64 { unimplemented!() }
+/// #   fn narrow(_: f64) -> Self { unimplemented!() }
+/// }
+/// ```
 // `Scales<Complex<Self>>` follows from the rest. Without it here, generic code knows only
 // `R: Scales<R>`, and the compiler concludes that every vector divided by an `R` is real.
-pub trait Real: Scalar<Real = Self> + Scales<Complex<Self>> + FloatCore + LowerExp {
+pub trait Real:
+    sealed::Precision + Scalar<Real = Self> + Scales<Complex<Self>> + FloatCore + LowerExp
+{
     /// The bits in a significand, the implicit one included.
     const PRECISION: i32;
 
@@ -67,6 +104,15 @@ impl<R: Real> Scales<Complex<R>> for R {}
 
 mod sealed {
     use super::{Complex, Real, Scalar};
+
+    // Kernels cast by size, so the seal must rest on these two types, and not on a blanket `impl`.
+    pub trait Precision {}
+    impl Precision for f32 {}
+    impl Precision for f64 {}
+
+    pub trait Element {}
+    impl<R: Real> Element for R {}
+    impl<R: Real> Element for Complex<R> {}
 
     pub trait Pairs<T> {}
     impl<T: Scalar> Pairs<T> for T {}

@@ -15,13 +15,16 @@ use crate::fused::Fused;
 use crate::portable::Portable;
 use crate::{Isa, Lanes, UnsupportedIsa};
 
-/// Work on registers. Its data is a separate argument, so that both can arrive in registers.
-pub trait Task<Data> {
+/// Code that runs on registers, and so is compiled for each instruction set.
+///
+/// Its data may be its own fields, `x` or `y`. Each of the three arrives in registers if it has at
+/// most two words, which matters to a short vector.
+pub trait Task<X = (), Y = ()> {
     /// What it returns.
     type Output;
 
     /// Does the work. `narrow` has 16 bytes and the arithmetic of `wide`.
-    fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, data: Data) -> Self::Output;
+    fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, x: X, y: Y) -> Self::Output;
 }
 
 /// An instruction set that this CPU is known to have.
@@ -66,18 +69,18 @@ impl Cpu {
 
     /// Runs the copy of `task` that was compiled for this instruction set.
     #[inline(always)]
-    pub fn run<D, K: Task<D>>(self, task: K, data: D) -> K::Output {
+    pub fn run<X, Y, K: Task<X, Y>>(self, task: K, x: X, y: Y) -> K::Output {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: a `Cpu` holds only an instruction set that was detected.
-            Isa::Avx512 => unsafe { avx512(task, data) },
+            Isa::Avx512 => unsafe { avx512(task, x, y) },
             #[cfg(target_arch = "x86_64")]
             // SAFETY: as above.
-            Isa::Avx2 => unsafe { avx2(task, data) },
+            Isa::Avx2 => unsafe { avx2(task, x, y) },
             #[cfg(target_arch = "aarch64")]
             // SAFETY: a `Cpu` holds only an instruction set that was detected.
-            Isa::Neon => unsafe { neon(task, data) },
-            _ => portable(task, data),
+            Isa::Neon => unsafe { neon(task, x, y) },
+            _ => portable(task, x, y),
         }
     }
 }
@@ -87,10 +90,10 @@ impl Cpu {
 /// `V4` is available.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,fma,bmi1,bmi2,avx512f,avx512dq,avx512vl,avx512bw")]
-unsafe fn avx512<D, K: Task<D>>(task: K, data: D) -> K::Output {
+unsafe fn avx512<X, Y, K: Task<X, Y>>(task: K, x: X, y: Y) -> K::Output {
     // SAFETY: the caller's promise.
     let simd = unsafe { V4::new_unchecked() };
-    task.run(Cpu(Isa::Avx512), Fused(simd), Fused(V3_128b(*simd)), data)
+    task.run(Cpu(Isa::Avx512), Fused(simd), Fused(V3_128b(*simd)), x, y)
 }
 
 /// # Safety
@@ -98,10 +101,10 @@ unsafe fn avx512<D, K: Task<D>>(task: K, data: D) -> K::Output {
 /// `V3` is available.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,fma,bmi1,bmi2")]
-unsafe fn avx2<D, K: Task<D>>(task: K, data: D) -> K::Output {
+unsafe fn avx2<X, Y, K: Task<X, Y>>(task: K, x: X, y: Y) -> K::Output {
     // SAFETY: the caller's promise.
     let simd = unsafe { V3::new_unchecked() };
-    task.run(Cpu(Isa::Avx2), Fused(simd), Fused(V3_128b(simd)), data)
+    task.run(Cpu(Isa::Avx2), Fused(simd), Fused(V3_128b(simd)), x, y)
 }
 
 /// # Safety
@@ -109,13 +112,13 @@ unsafe fn avx2<D, K: Task<D>>(task: K, data: D) -> K::Output {
 /// `Neon` is available.
 #[cfg(target_arch = "aarch64")]
 #[target_feature(enable = "neon")]
-unsafe fn neon<D, K: Task<D>>(task: K, data: D) -> K::Output {
+unsafe fn neon<X, Y, K: Task<X, Y>>(task: K, x: X, y: Y) -> K::Output {
     // SAFETY: the caller's promise.
     let simd = unsafe { Neon::new_unchecked() };
-    task.run(Cpu(Isa::Neon), Fused(simd), Fused(simd), data)
+    task.run(Cpu(Isa::Neon), Fused(simd), Fused(simd), x, y)
 }
 
 #[inline(never)]
-fn portable<D, K: Task<D>>(task: K, data: D) -> K::Output {
-    task.run(Cpu(Isa::Portable), Portable, Portable, data)
+fn portable<X, Y, K: Task<X, Y>>(task: K, x: X, y: Y) -> K::Output {
+    task.run(Cpu(Isa::Portable), Portable, Portable, x, y)
 }

@@ -6,7 +6,6 @@
 #![allow(unsafe_code)]
 
 use core::ops::Range;
-use core::ptr::NonNull;
 use core::slice;
 use core::sync::atomic::{Ordering, compiler_fence};
 
@@ -21,24 +20,20 @@ const PEEL_FROM_BYTES: usize = 512;
 /// The task of applying an operation.
 pub(crate) struct Apply<O>(pub(crate) O);
 
-impl<T: Scalar, O: Operation<T>> Task<&mut [T]> for Apply<O> {
+/// The elements that are read for a target: its own, or as many others that are borrowed meanwhile.
+pub(crate) struct Source<T>(pub(crate) *const T);
+
+impl<T: Scalar, O: Operation<T>> Task<Source<T>, *mut [T]> for Apply<O> {
     type Output = ();
 
     #[inline(always)]
-    fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, x: &mut [T]) {
-        let (len, target) = (x.len(), NonNull::from(x).cast());
-        Contiguous { cpu, operation: self.0, source: target, target, len }.run(wide, narrow);
-    }
-}
-
-impl<T: Scalar, O: Operation<T>> Task<(&[T], &mut [T])> for Apply<O> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, (x, y): (&[T], &mut [T])) {
-        let len = x.len().min(y.len());
-        let (source, target) = (NonNull::from(x).cast(), NonNull::from(y).cast());
-        Contiguous { cpu, operation: self.0, source, target, len }.run(wide, narrow);
+    fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, x: Source<T>, y: *mut [T]) {
+        let (source, target, len) = (x.0, y.cast::<T>(), y.len());
+        let to_alignment = target.addr().wrapping_neg() % size_of::<W::Bits>();
+        let peels = len * size_of::<T>() >= PEEL_FROM_BYTES;
+        let head = if peels { to_alignment / size_of::<T>() } else { 0 };
+        let mut kernel = Contiguous { cpu, operation: self.0, source, target, len };
+        walk::<T, _, _, _>(&mut kernel, (wide, narrow), head, len);
     }
 }
 
@@ -46,18 +41,20 @@ impl<T: Scalar, O: Operation<T>> Task<Strided<'_, T>> for Apply<O> {
     type Output = ();
 
     #[inline(always)]
-    fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, x: Strided<'_, T>) {
-        const { assert!(O::OTHER_BYTES == 0, "positions in a strided vector are not counted") };
+    fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, x: Strided<'_, T>, (): ()) {
         // Masked moves beat one store per element only while they fill half a register.
         if const { W::MASKED && !O::IS_LONG && size_of::<T>() <= 8 }
             && x.stride() == 2
             && x.len() >= 64
         {
             for end in every_other(cpu, wide, &self.0, x) {
-                one_by_one(cpu, narrow, &self.0, end);
+                cpu.run(Apply(self.0), end, ());
             }
+        } else if const { !O::IS_LONG } && x.stride() * size_of::<T>() >= 128 && x.len() >= 4096 {
+            // The hardware looks too few lines ahead when the elements skip whole cache lines.
+            in_fours::<true, _, _, _>(cpu, narrow, &self.0, x);
         } else {
-            one_by_one(cpu, narrow, &self.0, x);
+            in_fours::<false, _, _, _>(cpu, narrow, &self.0, x);
         }
     }
 }
@@ -67,21 +64,12 @@ impl<T: Scalar, O: Operation<T>> Task<Strided<'_, T>> for Apply<O> {
 struct Contiguous<T, O> {
     cpu: Cpu,
     operation: O,
-    source: NonNull<T>,
-    target: NonNull<T>,
+    source: *const T,
+    target: *mut T,
     len: usize,
 }
 
 impl<T: Scalar, O: Operation<T>> Contiguous<T, O> {
-    #[inline(always)]
-    fn run<W: Lanes, N: Lanes>(mut self, wide: W, narrow: N) {
-        let len = self.len;
-        let to_alignment = self.target.addr().get().wrapping_neg() % size_of::<W::Bits>();
-        let peels = len * size_of::<T>() >= PEEL_FROM_BYTES;
-        let head = if peels { to_alignment / size_of::<T>() } else { 0 };
-        walk::<T, _, _, _>(&mut self, (wide, narrow), head, len);
-    }
-
     /// Handles the elements at a position, unless they are declined. All are loaded before any is
     /// stored, which is faster than one after another.
     #[inline(always)]
@@ -89,8 +77,8 @@ impl<T: Scalar, O: Operation<T>> Contiguous<T, O> {
         // SAFETY: `walk` hands out only elements below `len`.
         unsafe {
             let start = at.range().start;
-            let source = self.source.add(start).as_ptr();
-            if O::SCREENS {
+            let source = self.source.add(start);
+            if const { O::SCREENS } {
                 if !self.operation.admits(&at.load_from(source), at) {
                     return false;
                 }
@@ -101,7 +89,7 @@ impl<T: Scalar, O: Operation<T>> Contiguous<T, O> {
             let mut group = at.load_from(source);
             let is_settled = self.operation.transform(&mut group, at);
             if is_settled {
-                at.store_to(self.target.add(start).as_ptr(), group);
+                at.store_to(self.target.add(start), group);
             }
             is_settled
         }
@@ -114,7 +102,7 @@ impl<T: Scalar, O: Operation<T>> Contiguous<T, O> {
             if self.source != self.target {
                 self.target.add(at).copy_from(self.source.add(at), len);
             }
-            slice::from_raw_parts_mut(self.target.add(at).as_ptr(), len)
+            slice::from_raw_parts_mut(self.target.add(at), len)
         };
         self.operation.skip(at).fallback(self.cpu, declined.into());
     }
@@ -135,9 +123,9 @@ impl<T: Scalar, O: Operation<T>> Kernel for Contiguous<T, O> {
         }
         let Range { start, end } = at.range();
         if O::PREFETCHES {
-            at.prefetch(self.source.as_ptr());
+            at.prefetch(self.source);
             if self.source != self.target {
-                at.prefetch(self.target.as_ptr());
+                at.prefetch(self.target);
             }
         }
         if self.group(at) {
@@ -151,22 +139,8 @@ impl<T: Scalar, O: Operation<T>> Kernel for Contiguous<T, O> {
     }
 }
 
-#[inline(always)]
-fn one_by_one<T: Scalar, N: Lanes, O: Operation<T>>(
-    cpu: Cpu,
-    narrow: N,
-    operation: &O,
-    x: Strided<'_, T>,
-) {
-    // The hardware looks too few lines ahead when the elements skip whole cache lines.
-    if !O::IS_LONG && x.stride() * size_of::<T>() >= 128 && x.len() >= 4096 {
-        in_fours::<true, _, _, _>(cpu, narrow, operation, x);
-    } else {
-        in_fours::<false, _, _, _>(cpu, narrow, operation, x);
-    }
-}
-
-/// The compiler does not unroll a loop that pins its lanes, and short elements gain from that.
+/// Handles one element at a time. Small ones gain from unrolling, which the compiler will not do to
+/// a loop with inline assembly in it.
 #[inline(always)]
 fn in_fours<const PREFETCHES: bool, T: Scalar, N: Lanes, O: Operation<T>>(
     cpu: Cpu,
@@ -174,7 +148,7 @@ fn in_fours<const PREFETCHES: bool, T: Scalar, N: Lanes, O: Operation<T>>(
     operation: &O,
     mut x: Strided<'_, T>,
 ) {
-    while !O::IS_LONG && !O::SCREENS && size_of::<T>() <= 8 && x.len() >= 4 {
+    while const { !O::IS_LONG && !O::SCREENS && size_of::<T>() <= 8 } && x.len() >= 4 {
         let four;
         (four, x) = x.split_at(4);
         in_turn::<PREFETCHES, _, _>(cpu, narrow, operation, four);

@@ -10,6 +10,7 @@
 
 #[cfg(target_arch = "aarch64")]
 mod aarch64;
+mod compiled;
 mod dispatch;
 mod double_word;
 mod elementwise;
@@ -17,25 +18,26 @@ mod exponents;
 mod fused;
 mod isa;
 mod lanes;
-mod operands;
 mod operation;
 mod portable;
 mod position;
 mod register;
 #[cfg(feature = "rayon")]
 mod threads;
+mod vectors;
 mod walk;
 mod window;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
+pub use compiled::compiled;
 pub use dispatch::{Cpu, Task};
 pub use exponents::Exponents;
 pub use isa::{Isa, UnsupportedIsa};
 pub use lanes::Lanes;
-pub use operands::{Operands, apply};
 pub use operation::{Attempt, Operation};
 pub use position::{Position, prefetch};
 pub use register::Register;
+pub use vectors::Vectors;
 pub use walk::{Kernel, walk};
 pub use window::Window;

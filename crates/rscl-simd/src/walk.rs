@@ -26,7 +26,7 @@ pub fn walk<T, W: Lanes, N: Lanes, K: Kernel>(
     head: usize,
     len: usize,
 ) {
-    if K::IS_LONG {
+    if const { K::IS_LONG } {
         let (mut at, each) = (0, size_of::<W::Bits>() / size_of::<T>());
         while at < len {
             at = kernel.step(Position::<W, 1>::new(wide, at, each.min(len - at)));

@@ -1,7 +1,7 @@
 //! The first tier for one `Complex32` divisor.
 
 use rscl_scal::{Complex32, FloatBits, Real, Strided};
-use rscl_simd::{Attempt, Cpu, Lanes, Operands, Operation, Position, Register, Window};
+use rscl_simd::{Attempt, Cpu, Lanes, Operation, Position, Register, Vectors, Window};
 
 use super::ByOne;
 
@@ -72,6 +72,6 @@ impl Operation<Complex32> for &Widened {
 
     #[cold]
     fn fallback(self, cpu: Cpu, x: Strided<'_, Complex32>) {
-        x.run(cpu, ByOne::new(self.a));
+        Vectors::in_place(x).run(cpu, ByOne::new(self.a));
     }
 }

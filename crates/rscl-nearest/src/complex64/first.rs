@@ -2,7 +2,7 @@
 //! the two products in each part, so it declines where they cancel. It needs a fused multiply-add.
 
 use rscl_scal::{Complex64, FloatBits, Real, Strided};
-use rscl_simd::{Attempt, Cpu, Lanes, Operands, Operation, Position, Register, Task, Window};
+use rscl_simd::{Attempt, Cpu, Lanes, Operation, Position, Register, Task, Vectors, Window};
 
 use super::{ByOne, InverseNorm, MARGIN, biased_sum};
 
@@ -24,7 +24,7 @@ pub(crate) struct DoubleWord {
 impl DoubleWord {
     /// Unless `a` is zero, not finite, or so extreme that a low word could underflow.
     pub(crate) fn new(cpu: Cpu, a: Complex64) -> Option<Self> {
-        cpu.run(Prepare, a)
+        cpu.run(Prepare, a, ())
     }
 }
 
@@ -34,7 +34,7 @@ impl Task<Complex64> for Prepare {
     type Output = Option<DoubleWord>;
 
     #[inline(always)]
-    fn run<W: Lanes, N: Lanes>(self, _: Cpu, _: W, lanes: N, a: Complex64) -> Self::Output {
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, _: W, lanes: N, a: Complex64, (): ()) -> Self::Output {
         let [re, im] = [a.re, a.im].map(f64::field_exponent);
         let exponent = re.max(im);
         let spread = if a.re == 0.0 || a.im == 0.0 { 0 } else { exponent - re.min(im) };
@@ -99,6 +99,6 @@ impl Operation<Complex64> for &DoubleWord {
 
     #[cold]
     fn fallback(self, cpu: Cpu, x: Strided<'_, Complex64>) {
-        x.run(cpu, &ByOne::with_inverse(self.a, self.inverse_norm));
+        Vectors::in_place(x).run(cpu, &ByOne::with_inverse(self.a, self.inverse_norm));
     }
 }

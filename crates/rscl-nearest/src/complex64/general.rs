@@ -4,7 +4,7 @@ use rscl_scal::{Complex64, Real};
 use rscl_simd::{Attempt, Cpu, Exponents, Lanes, Operation, Position, Register, Task};
 
 use super::fraction::{FewBits, Fraction, NEGLIGIBLE, lowering};
-use super::{InverseNorm, PLAIN, plain};
+use super::{InverseNorm, PLAIN_EXPONENT, plain};
 use crate::{exact, special};
 
 /// The tier for one divisor, which is finite and not zero.
@@ -26,7 +26,7 @@ impl ByOne {
     pub(crate) fn new(cpu: Cpu, a: Complex64) -> Self {
         Self::prepared(a, |significands, gaps| {
             let [re, im] = gaps.map(|gap| f64::power_of_two(-gap.min(NEGLIGIBLE)));
-            cpu.run(Invert, Complex64::new(significands.re * re, significands.im * im))
+            cpu.run(Invert, Complex64::new(significands.re * re, significands.im * im), ())
         })
     }
 
@@ -51,9 +51,9 @@ impl ByOne {
                 (part.to_bits() | 1 << 52).trailing_zeros() as i32 >= 36 + larger - own
             })
         };
-        let is_plain = exponents.iter().flatten().all(|exponent| exponent.abs() < PLAIN);
+        let is_plain = exponents.iter().flatten().all(|exponent| exponent.abs() < PLAIN_EXPONENT);
         // This shift is in range for every divisor, so it is harmless wherever the compiler puts it.
-        let unscaled = f64::power_of_two(-2 * larger.clamp(-PLAIN, PLAIN));
+        let unscaled = f64::power_of_two(-2 * larger.clamp(-PLAIN_EXPONENT, PLAIN_EXPONENT));
         Self {
             a,
             plain_inverse: is_plain.then_some(inverse.map(|word| word * unscaled)),
@@ -73,7 +73,7 @@ impl Task<Complex64> for Invert {
     type Output = [f64; 2];
 
     #[inline(always)]
-    fn run<W: Lanes, N: Lanes>(self, _: Cpu, _: W, narrow: N, a: Complex64) -> [f64; 2] {
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, _: W, narrow: N, a: Complex64, (): ()) -> [f64; 2] {
         InverseNorm::of(Register::repeat(narrow, a)).first_element()
     }
 }
@@ -164,8 +164,8 @@ impl Operation<Complex64> for ByEach<'_> {
 /// The lanes that are too large or too small for the plain window.
 #[inline(always)]
 fn is_extreme<L: Lanes>(z: Register<L, f64>) -> Register<L, f64> {
-    let is_small = z.abs().less(z.constant(f64::power_of_two(-PLAIN))) & !z.equals(0.0);
-    is_small | z.constant(f64::power_of_two(PLAIN)).less(z.abs())
+    let is_small = z.abs().less(z.constant(f64::power_of_two(-PLAIN_EXPONENT))) & !z.equals(0.0);
+    is_small | z.constant(f64::power_of_two(PLAIN_EXPONENT)).less(z.abs())
 }
 
 /// The quotients of `operands`. In `fraction`, ordinary numbers stand in for the `special` elements.

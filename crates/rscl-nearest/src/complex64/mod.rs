@@ -14,12 +14,12 @@ pub(crate) use self::paired::Paired;
 /// `128u²`, which is more than any tier's relative error.
 const MARGIN: f64 = 1.0 / (1_u128 << 99) as f64;
 
-/// Parts of `x` and `a` between `2^±PLAIN` need no scaling.
-const PLAIN: i32 = 200;
+/// Parts of `x` and `a` between `2^±PLAIN_EXPONENT` need no scaling.
+const PLAIN_EXPONENT: i32 = 200;
 
 #[inline(always)]
 fn plain() -> Window<f64> {
-    Window::between(-PLAIN, PLAIN)
+    Window::between(-PLAIN_EXPONENT, PLAIN_EXPONENT)
 }
 
 /// `1/|a|²` as the double word `high + low`, in both lanes of each element.

@@ -4,7 +4,7 @@
 //! Two registers become one of real and one of imaginary parts, so that `|a|²` is computed once.
 
 use rscl_scal::{Complex64, Strided};
-use rscl_simd::{Attempt, Cpu, Lanes, Operands, Operation, Position, Register};
+use rscl_simd::{Attempt, Cpu, Lanes, Operation, Position, Register, Vectors};
 
 use super::{ByEach, MARGIN, biased_sum, plain};
 
@@ -53,8 +53,8 @@ impl Operation<Complex64> for Paired<'_> {
     }
 
     #[cold]
-    fn fallback(self, cpu: Cpu, mut x: Strided<'_, Complex64>) {
-        x.as_mut_slice().expect("it takes slices only").run(cpu, ByEach(self.0));
+    fn fallback(self, cpu: Cpu, x: Strided<'_, Complex64>) {
+        Vectors::in_place(x).run(cpu, ByEach(self.0));
     }
 }
 

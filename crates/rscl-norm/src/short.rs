@@ -3,17 +3,17 @@
 use rscl_scal::Real;
 use rscl_simd::{Cpu, Kernel, Lanes, Position, Task, walk};
 
-use super::plain_norm;
 use crate::squares::{Clamp, Sums};
+use crate::unit::plain_norm;
 
 /// Beyond this, a reciprocal is faster than the divide instruction.
 const MOST_BYTES: usize = 1024;
 
 /// The norm of `parts`, which are divided by it, unless they are many or the norm is not plain.
 #[inline(always)]
-pub(super) fn normalize<R: Real>(parts: &mut [R]) -> Option<R> {
+pub(crate) fn normalize<R: Real>(parts: &mut [R]) -> Option<R> {
     let bytes = size_of_val(parts);
-    if bytes <= MOST_BYTES { Cpu::best().for_size(bytes).run(Normalize, parts) } else { None }
+    if bytes <= MOST_BYTES { Cpu::best().for_size(bytes).run(Normalize, parts, ()) } else { None }
 }
 
 struct Normalize;
@@ -22,7 +22,14 @@ impl<R: Real> Task<&mut [R]> for Normalize {
     type Output = Option<R>;
 
     #[inline(always)]
-    fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, parts: &mut [R]) -> Option<R> {
+    fn run<W: Lanes, N: Lanes>(
+        self,
+        _: Cpu,
+        wide: W,
+        narrow: N,
+        parts: &mut [R],
+        (): (),
+    ) -> Option<R> {
         let [high, low] = Sums::of::<4, R, N>((wide, narrow), parts, Clamp).total::<R>();
         let (norm, len) = (plain_norm((high + low).sqrt())?, parts.len());
         walk::<R, _, _, _>(&mut Divide { parts, norm }, (wide, narrow), 0, len);

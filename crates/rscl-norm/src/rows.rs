@@ -5,9 +5,9 @@ use num_traits::Zero;
 use rscl_scal::{FloatBits, Real, Scalar};
 use rscl_simd::{Cpu, Lanes, Register, Task, prefetch};
 
-use super::{check_norms, common_divisors, plain_norm, rows_of};
 use crate::squares::{Clamp, Sums};
-use crate::{Error, nearest};
+use crate::unit::{check_norms, common_divisors, plain_norm, rows_of};
+use rscl_scal::MatrixError as Error;
 
 /// The rows whose sums share registers: as many as the widest has lanes.
 const GROUP: usize = 8;
@@ -23,14 +23,7 @@ const LONG: usize = 1024;
 /// The most parts in a register.
 const SLACK: usize = 16;
 
-/// Scales each row of a row-major matrix to unit length. With `norms`, it stores their 2-norms there.
-///
-/// Each row keeps the contract of [`normalize`](nearest::normalize), whatever the others hold.
-///
-/// # Errors
-///
-/// If `width` does not divide the length of `x`, or `norms` does not have one place for each row.
-pub fn normalize_rows<T: Scalar>(
+pub(crate) fn normalize<T: Scalar>(
     x: &mut [T],
     width: usize,
     norms: Option<&mut [T::Real]>,
@@ -67,7 +60,7 @@ fn normalize_parts<R: Real>(mut x: &mut [R], width: usize, mut norms: Option<&mu
     while left > 0 {
         let rows = block_rows.min(left);
         left -= rows;
-        let all_plain = width <= LONG && cpu.run(Roots { width, rows, found: &mut found }, &*x);
+        let all_plain = width <= LONG && cpu.run(Roots { width, rows, found: &mut found }, &*x, ());
         let block = x.split_off_mut(..rows * width).expect("the rows are there");
         if width <= SHORT {
             rscl_nearest::rscl_each::<R, R>(&found.divisors[..block.len()], block)
@@ -78,7 +71,7 @@ fn normalize_parts<R: Real>(mut x: &mut [R], width: usize, mut norms: Option<&mu
                 block.chunks_exact_mut(width).zip(&found.roots).zip(&mut found.norms)
             {
                 if plain_norm::<R>(root).is_none() {
-                    *norm = nearest::normalize(row.into());
+                    *norm = crate::normalize(row.into());
                 } else if width > SHORT {
                     prefetch(row.as_ptr().wrapping_add(rows * width), size_of_val(row));
                     rscl_nearest::rscl::<R, R>(*norm, row);
@@ -112,7 +105,7 @@ impl<R: Real> Task<&[R]> for Roots<'_, R> {
     type Output = bool;
 
     #[inline(always)]
-    fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, x: &[R]) -> bool {
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, x: &[R], (): ()) -> bool {
         let Self { width, rows, found } = self;
         let (each, doubles) = (size_of::<W::Bits>() / size_of::<R>(), size_of::<W::Bits>() / 8);
         // A row's last register is read whole, and its lanes from the next row are cleared.

@@ -1,11 +1,11 @@
-//! Why a call was refused.
+//! The error of the factorisations and of the norms, which users know as `rscl::factor::Error`.
 
-use std::fmt;
+use core::fmt;
 
-/// Why a call was refused. Its data is untouched.
+/// Why a call on a matrix was refused. Its data is untouched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Error {
+pub enum MatrixError {
     /// The leading dimension is less than `max(1, rows)`.
     LeadingDimension {
         /// The leading dimension.
@@ -71,7 +71,7 @@ pub enum Error {
     },
 }
 
-impl fmt::Display for Error {
+impl fmt::Display for MatrixError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::LeadingDimension { found, needed } => {
@@ -110,4 +110,4 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl core::error::Error for MatrixError {}

@@ -3,13 +3,15 @@
 use rscl_scal::{FloatBits, Real};
 use rscl_simd::{Kernel, Lanes, Position, Register, walk};
 
-/// An `f64` norm between `2^-PLAIN` and `2^PLAIN` needs no scaling of the parts.
-pub(crate) const PLAIN: i32 = 450;
+/// An `f64` norm between `2^-UNSCALED_EXPONENT` and `2^UNSCALED_EXPONENT` needs no scaling of the parts.
+pub(crate) const UNSCALED_EXPONENT: i32 = 450;
 
 /// Whether a sum of squares of `R`s lost nothing to the range of `f64`, and so needs no second try.
 #[inline(always)]
 pub(crate) fn is_plain<R: Real>(sum: f64) -> bool {
-    R::IS_SINGLE || (sum > f64::power_of_two(-2 * PLAIN) && sum < f64::power_of_two(2 * PLAIN))
+    R::IS_SINGLE
+        || (sum > f64::power_of_two(-2 * UNSCALED_EXPONENT)
+            && sum < f64::power_of_two(2 * UNSCALED_EXPONENT))
 }
 
 /// What is done to an `f64` part before it is squared. An `f32` part is squared in `f64` as it is.
@@ -24,7 +26,7 @@ pub(crate) struct Clamp;
 impl Guard for Clamp {
     #[inline(always)]
     fn guard<L: Lanes>(self, x: Register<L, f64>) -> Register<L, f64> {
-        x.abs().min(x.constant(f64::power_of_two(PLAIN)))
+        x.abs().min(x.constant(f64::power_of_two(UNSCALED_EXPONENT)))
     }
 }
 
@@ -153,7 +155,7 @@ impl<R: Real, W: Lanes, G: Guard, const ACCUMULATORS: usize> Kernel
 
 /// `sum + term` as two words, each given as two.
 #[inline(always)]
-pub(crate) fn add_words([high, low]: [f64; 2], term: [f64; 2]) -> [f64; 2] {
+pub(crate) fn add_double_words([high, low]: [f64; 2], term: [f64; 2]) -> [f64; 2] {
     let sum = high + term[0];
     let share = sum - high;
     [sum, (low + term[1]) + ((high - (sum - share)) + (term[0] - share))]

@@ -5,9 +5,9 @@ use num_traits::Zero;
 use rscl_scal::{FloatBits, Real, Scalar, Strided};
 use rscl_simd::{Cpu, Kernel, Lanes, Position, Register, Task, prefetch, walk};
 
-use super::{check_norms, common_divisors, plain_norm, rows_of};
 use crate::squares::{self, Clamp, Sums};
-use crate::{Error, nearest};
+use crate::unit::{check_norms, common_divisors, plain_norm, rows_of};
+use rscl_scal::MatrixError as Error;
 
 /// The most parts of a row whose sums are kept at once.
 const TILE: usize = 1024;
@@ -18,12 +18,7 @@ const LINE: usize = 512;
 /// The lines that are added between a load and a store of the sums.
 const DEPTH: usize = 8;
 
-/// As [`normalize_rows`](nearest::normalize_rows), for each column of a row-major matrix.
-///
-/// # Errors
-///
-/// If `width` does not divide the length of `x`, or `norms` does not have `width` places.
-pub fn normalize_columns<T: Scalar>(
+pub(crate) fn normalize<T: Scalar>(
     x: &mut [T],
     width: usize,
     mut norms: Option<&mut [T::Real]>,
@@ -43,12 +38,16 @@ pub fn normalize_columns<T: Scalar>(
         let columns = (width - first).min(TILE / parts);
         let (start, row) = (parts * first, parts * columns);
         let [highs, lows] = sums.each_mut().map(|words| &mut words[..folded * row]);
-        Cpu::best().run(AddLines { stride, highs, lows }, &cast_slice::<T, T::Real>(x)[start..]);
+        Cpu::best().run(
+            AddLines { stride, highs, lows },
+            &cast_slice::<T, T::Real>(x)[start..],
+            (),
+        );
 
         // The sum of each part of the first row becomes that of its whole column.
         for later in (row..folded * row).step_by(row) {
             for at in 0..row {
-                [highs[at], lows[at]] = squares::add_words(
+                [highs[at], lows[at]] = squares::add_double_words(
                     [highs[at], lows[at]],
                     [highs[later + at], lows[later + at]],
                 );
@@ -61,7 +60,7 @@ pub fn normalize_columns<T: Scalar>(
             is_complex: T::IS_COMPLEX,
             all_plain: true,
         };
-        let all_plain = Cpu::best().run(roots, ());
+        let all_plain = Cpu::best().run(roots, (), ());
         (1..folded).for_each(|later| divisors.copy_within(..row, later * row));
 
         for line in cast_slice_mut::<T, T::Real>(x)[start..].chunks_mut(stride) {
@@ -72,7 +71,7 @@ pub fn normalize_columns<T: Scalar>(
         if !all_plain || norms.is_some() {
             for (column, &root) in (first..).zip(highs[..row].iter().step_by(parts)) {
                 let norm = plain_norm(root).unwrap_or_else(|| {
-                    nearest::normalize(
+                    crate::normalize(
                         Strided::new(&mut x[column..], rows, width).expect("it is a column"),
                     )
                 });
@@ -100,7 +99,7 @@ impl<R: Real> Task<()> for Roots<'_, R> {
     type Output = bool;
 
     #[inline(always)]
-    fn run<W: Lanes, N: Lanes>(mut self, _: Cpu, wide: W, narrow: N, (): ()) -> bool {
+    fn run<W: Lanes, N: Lanes>(mut self, _: Cpu, wide: W, narrow: N, (): (), (): ()) -> bool {
         let len = self.highs.len();
         walk::<f64, _, _, _>(&mut self, (wide, narrow), 0, len);
         self.all_plain
@@ -139,7 +138,7 @@ impl<R: Real> Task<&[R]> for AddLines<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<W: Lanes, N: Lanes>(mut self, _: Cpu, wide: W, narrow: N, x: &[R]) {
+    fn run<W: Lanes, N: Lanes>(mut self, _: Cpu, wide: W, narrow: N, x: &[R], (): ()) {
         let len = self.highs.len();
         let whole = (x.len() + self.stride - len) / self.stride * self.stride;
         let (lines, short) = x.split_at(whole.min(x.len()));
