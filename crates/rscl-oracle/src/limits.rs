@@ -16,8 +16,10 @@ use crate::families::Sample;
 pub fn sample<A: Scalar<Real = T::Real>, T: Scalar>(random: &mut Random) -> Sample<A, T> {
     let (precision, max) = (T::Real::PRECISION, T::Real::MAX_EXPONENT);
     let (min, least) = (1 - max, 2 - max - precision);
-    let of_a = near(random, &[0, 0, 0, 32, -32, 200, -200, 920, -920, max - 2, 2 - max], max);
-    let windows = [min + of_a + 3, min + precision + 2, min + 35, min + 49 + of_a, -200, 200];
+    let of_a = near(random, &[0, 0, 32, 200, max / 2, 920, max - 2], max)
+        * [1, -1][random.below(2) as usize];
+    let windows =
+        [min + of_a + 3, min + precision + 2, min + 35, min + 49 + of_a, -200, 200, min / 2];
     let ends = [of_a.max(0) - 922, max + of_a.min(0) - 3, max - 34, max + of_a, least + of_a];
     let of_x = near(random, &[&windows[..], &ends, &[0, 0]].concat(), max);
 
@@ -32,9 +34,11 @@ pub fn sample<A: Scalar<Real = T::Real>, T: Scalar>(random: &mut Random) -> Samp
     let mut turned = |z: Complex64, is_complex: bool| {
         z * turns[random.below(4) as usize & if is_complex { 3 } else { 2 }]
     };
+    let shift = of_a - a.re.exponent();
+    let x = moved(x, of_x - of_a + shift - (x / a).re.exponent());
     Sample {
-        x: narrow(turned(moved(x, of_x), T::IS_COMPLEX)),
-        a: narrow(turned(moved(a, of_a), A::IS_COMPLEX)),
+        x: narrow(turned(x, T::IS_COMPLEX)),
+        a: narrow(turned(moved(a, shift), A::IS_COMPLEX)),
     }
 }
 
@@ -45,9 +49,7 @@ fn near(random: &mut Random, limits: &[i32], max: i32) -> i32 {
     (limits[random.below(limits.len() as u32) as usize] + random.integer(-reach..=reach)).min(max)
 }
 
-/// `z` times the power of two that gives its larger part this exponent.
-fn moved(z: Complex64, exponent: i32) -> Complex64 {
-    let shift = exponent - z.re.abs().max(z.im.abs()).exponent();
+fn moved(z: Complex64, shift: i32) -> Complex64 {
     Complex::new(scalbn(z.re, shift), scalbn(z.im, shift))
 }
 
@@ -71,17 +73,19 @@ fn real(random: &mut Random, precision: i32, bits: i32) -> (Complex64, Complex64
 }
 
 /// `x` and `a` for which `xr·ar + xi·ai` is within a few last places of `m·|a|²`, for a midpoint `m`
-/// of this many `bits`. The bits of `a` and the gap between the two products take every size.
+/// of this many `bits`. The bits of `a`, the gap between the two products and the bits that cancel
+/// in their sum take every size.
 fn complex(random: &mut Random, precision: i32, bits: i32) -> (Complex64, Complex64) {
     loop {
-        let short = random.integer(2..=precision);
+        let cancelled = if random.below(4) == 0 { random.integer(1..=precision / 2) } else { 0 };
+        let short = if cancelled > 0 { precision } else { random.integer(2..=precision) };
         let gap = (precision - short - random.integer(0..=1) * random.integer(0..=20)).max(0);
         let (re, im) = (odd(random, short), odd(random, short));
         let step = &re << gap;
         let Some(inverse) = step.modinv(&im) else { continue };
 
         let product = odd(random, bits) * (&re * &re + &im * &im);
-        let shift = precision - 1 + step.bits() as i32 - product.bits() as i32;
+        let shift = precision - 1 - cancelled + step.bits() as i32 - product.bits() as i32;
         let miss = random.integer(-1..=1) << (random.integer(0..=1) * random.integer(0..=12));
         let numerator = (product << shift.max(0) >> (-shift).max(0)) + miss;
 
