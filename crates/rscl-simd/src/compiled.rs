@@ -10,7 +10,7 @@ use rscl_scal::{FloatBits, Scalar};
 /// A generic function is compiled in each crate that calls it, with that crate's profile, at each
 /// edit. The functions that a `static` names are compiled in its own crate. So every public generic
 /// function reaches its kernels through this, which an optimised build reduces to one load.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn compiled<A: Scalar, T: Scalar, K: Any>(statics: &[&'static dyn Any]) -> &'static K {
     let pair = if A::IS_COMPLEX { 1 } else { 2 * usize::from(T::IS_COMPLEX) };
     let entry = statics[2 * pair + usize::from(!T::Real::IS_SINGLE)];

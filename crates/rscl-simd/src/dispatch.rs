@@ -33,7 +33,7 @@ pub struct Cpu(Isa);
 
 impl Cpu {
     /// The fastest. After the first call this is one load.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn best() -> Self {
         Self(Isa::best())
     }
@@ -49,26 +49,26 @@ impl Cpu {
     }
 
     /// Which it is.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn isa(self) -> Isa {
         self.0
     }
 
     /// Whether its [`Lanes`] are [`FUSED`](Lanes::FUSED).
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn fuses(self) -> bool {
         self.0 != Isa::Portable
     }
 
     /// The instruction set for a vector of this size. Four registers of 64 bytes gain nothing over
     /// eight of 32, and each is split if the vector is not aligned.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn for_size(self, bytes: usize) -> Self {
         if self.0 == Isa::Avx512 && bytes <= 256 { Self(Isa::Avx2) } else { self }
     }
 
     /// Runs the copy of `task` that was compiled for this instruction set.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn run<X, Y, K: Task<X, Y>>(self, task: K, x: X, y: Y) -> K::Output {
         match self.0 {
             #[cfg(target_arch = "x86_64")]

@@ -4,7 +4,7 @@ use crate::{Lanes, Register};
 
 impl<L: Lanes> Register<L, f64> {
     /// The rounded sum and its error.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn two_sum(self, other: Self) -> (Self, Self) {
         let sum = self + other;
         let other_share = sum - self;
@@ -12,14 +12,14 @@ impl<L: Lanes> Register<L, f64> {
     }
 
     /// As [`two_sum`](Self::two_sum), if the exponent of `self` is at least that of `other`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn fast_two_sum(self, other: Self) -> (Self, Self) {
         let sum = self + other;
         (sum, other - (sum - self))
     }
 
     /// The rounded product and its error, for numbers well inside the range.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn two_product(self, other: Self) -> (Self, Self) {
         let product = self * other;
         if L::FUSED {
@@ -31,7 +31,7 @@ impl<L: Lanes> Register<L, f64> {
     }
 
     /// `self − quotient·divisor` exactly, where `quotient` is the rounded `self / divisor`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn remainder(self, divisor: Self, quotient: Self) -> Self {
         if L::FUSED {
             return (-divisor).mul_add(quotient, self);
@@ -41,7 +41,7 @@ impl<L: Lanes> Register<L, f64> {
     }
 
     /// Two numbers of 26 bits that add up to it.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn halves(self) -> (Self, Self) {
         let spread = self * self.constant(f64::from((1 << 27) + 1));
         let high = spread - (spread - self);

@@ -26,7 +26,7 @@ pub(crate) struct Source<T>(pub(crate) *const T);
 impl<T: Scalar, O: Operation<T>> Task<Source<T>, *mut [T]> for Apply<O> {
     type Output = ();
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, x: Source<T>, y: *mut [T]) {
         let (source, target, len) = (x.0, y.cast::<T>(), y.len());
         let to_alignment = target.addr().wrapping_neg() % size_of::<W::Bits>();
@@ -40,7 +40,7 @@ impl<T: Scalar, O: Operation<T>> Task<Source<T>, *mut [T]> for Apply<O> {
 impl<T: Scalar, O: Operation<T>> Task<Strided<'_, T>> for Apply<O> {
     type Output = ();
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, x: Strided<'_, T>, (): ()) {
         // Masked moves beat one store per element only while they fill half a register.
         if const { W::MASKED && !O::IS_LONG && size_of::<T>() <= 8 }
@@ -72,7 +72,7 @@ struct Contiguous<T, O> {
 impl<T: Scalar, O: Operation<T>> Contiguous<T, O> {
     /// Handles the elements at a position, unless they are declined. All are loaded before any is
     /// stored, which is faster than one after another.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn group<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> bool {
         // SAFETY: `walk` hands out only elements below `len`.
         unsafe {
@@ -95,7 +95,7 @@ impl<T: Scalar, O: Operation<T>> Contiguous<T, O> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn decline(&mut self, at: usize, len: usize) {
         // SAFETY: `step` keeps `at + len` within the vectors.
         let declined = unsafe {
@@ -112,7 +112,7 @@ impl<T: Scalar, O: Operation<T>> Kernel for Contiguous<T, O> {
     const UNROLL: usize = O::UNROLL;
     const IS_LONG: bool = O::IS_LONG;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
         if const { COUNT > 1 && size_of::<L::Bits>() == 64 && !O::SCREENS } {
             // Whole cache lines go 5% faster one at a time, once the data is in the second cache.
@@ -141,7 +141,7 @@ impl<T: Scalar, O: Operation<T>> Kernel for Contiguous<T, O> {
 
 /// Handles one element at a time. Small ones gain from unrolling, which the compiler will not do to
 /// a loop with inline assembly in it.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn in_fours<const PREFETCHES: bool, T: Scalar, N: Lanes, O: Operation<T>>(
     cpu: Cpu,
     narrow: N,
@@ -156,7 +156,7 @@ fn in_fours<const PREFETCHES: bool, T: Scalar, N: Lanes, O: Operation<T>>(
     in_turn::<PREFETCHES, _, _>(cpu, narrow, operation, x);
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn in_turn<const PREFETCHES: bool, T: Scalar, N: Lanes>(
     cpu: Cpu,
     narrow: N,
@@ -172,7 +172,7 @@ fn in_turn<const PREFETCHES: bool, T: Scalar, N: Lanes>(
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn single<T: Scalar, N: Lanes>(
     cpu: Cpu,
     narrow: N,
@@ -191,7 +191,7 @@ fn single<T: Scalar, N: Lanes>(
 
 /// Handles the aligned middle of a vector of stride 2 with masked moves of 64 bytes, and returns
 /// its two ends. The elements have 4 or 8 bytes.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn every_other<'a, T: Scalar, W: Lanes>(
     cpu: Cpu,
     wide: W,

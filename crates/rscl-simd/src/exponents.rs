@@ -18,7 +18,7 @@ impl<L: Lanes> Exponents<L> {
 
     /// Each finite lane as `significand·2^(exponent − 1024)`. The significand's magnitude is in
     /// `[2, 4)`, or from 2⁻⁵¹ for a subnormal.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn split(x: Register<L, f64>) -> (Register<L, f64>, Self) {
         let all_ones = x.constant(f64::INFINITY);
         let field = (x & all_ones).max_words(x.constant(f64::MIN_POSITIVE));
@@ -28,25 +28,25 @@ impl<L: Lanes> Exponents<L> {
     }
 
     /// `value` in every lane.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn splat(lanes: L, value: i32) -> Self {
         Self(Register::splat(lanes, f64::from_bits(u64::from(value as u32) << 32)))
     }
 
     /// `value` in every lane of a register like this one.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn constant(self, value: i32) -> Self {
         Self::splat(self.0.lanes, value)
     }
 
     /// The greater of each pair of lanes.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn max(self, other: Self) -> Self {
         Self(Register::new(self.0.lanes, self.0.lanes.max_signed_words(self.0.bits, other.0.bits)))
     }
 
     /// The nearest integers from `least` to `greatest`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn clamp(self, least: i32, greatest: i32) -> Self {
         let (lanes, raised) = (self.0.lanes, self.max(self.constant(least)));
         Self(Register::new(
@@ -56,27 +56,27 @@ impl<L: Lanes> Exponents<L> {
     }
 
     /// As [`Register::swap_parts`].
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn swap_parts(self) -> Self {
         Self(self.0.swap_parts())
     }
 
     /// Those of the real parts and of the imaginary parts, each in both lanes of its element.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn parts(self) -> [Self; 2] {
         let [re, im] = self.0.transpose(self.0);
         [Self(re), Self(im)]
     }
 
     /// `2^self`, for the exponents of normal numbers.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn power_of_two(self) -> Register<L, f64> {
         (self + self.constant(BIAS)).0.shift_words(FIELD)
     }
 
     /// Whether each lane of `x`, and its product with `2^self`, is far enough inside the normal
     /// range that its neighbours are too.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn keeps_normal(self, x: Register<L, f64>) -> bool {
         let own = Self((x & x.constant(f64::INFINITY)).shift_words(-FIELD));
         let (safe, scaled) = (own.clamp(2, 2 * BIAS - 1), own + self);
@@ -84,13 +84,13 @@ impl<L: Lanes> Exponents<L> {
     }
 
     /// `x·2^self`, where both are normal.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn scale_normal(self, x: Register<L, f64>) -> Register<L, f64> {
         x.add_words(self.0.shift_words(FIELD))
     }
 
     /// `x·2^self`, in two steps. It is exact if the result is a finite `f64`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn scale(self, x: Register<L, f64>) -> Register<L, f64> {
         let fields = self.clamp(2 - 2 * BIAS, 2 * BIAS) + self.constant(2 * BIAS);
         let half = fields.0.shift_words(-1);
@@ -101,7 +101,7 @@ impl<L: Lanes> Exponents<L> {
 impl<L: Lanes> Add for Exponents<L> {
     type Output = Self;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn add(self, other: Self) -> Self {
         Self(self.0.add_words(other.0))
     }
@@ -110,7 +110,7 @@ impl<L: Lanes> Add for Exponents<L> {
 impl<L: Lanes> Sub for Exponents<L> {
     type Output = Self;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn sub(self, other: Self) -> Self {
         Self(self.0.sub_bits(other.0))
     }

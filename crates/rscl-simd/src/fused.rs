@@ -21,7 +21,7 @@ pub(crate) trait Extras: Simd {
     fn transpose(self, a: Self::f64s, b: Self::f64s) -> [Self::f64s; 2];
 
     /// With two lanes, it is the transposition.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn unzip(self, a: Self::f64s, b: Self::f64s) -> [Self::f64s; 2] {
         self.transpose(a, b)
     }
@@ -43,7 +43,7 @@ pub(crate) struct Fused<S>(pub(crate) S);
 /// that runs is between types of one size.
 macro_rules! by_precision {
     ($($method:ident($($operand:ident),+) = $single:ident | $double:ident;)+) => {$(
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         fn $method<R: Real>(self, $($operand: S::f64s),+) -> S::f64s {
             if R::IS_SINGLE {
                 cast(self.0.$single($(cast($operand)),+))
@@ -57,7 +57,7 @@ macro_rules! by_precision {
 /// Defines methods that are one call to pulp or to [`Extras`].
 macro_rules! forward {
     ($($method:ident($($operand:ident),+) = $instruction:ident;)+) => {$(
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         fn $method(self, $($operand: S::f64s),+) -> S::f64s {
             cast(self.0.$instruction($(cast($operand)),+))
         }
@@ -65,12 +65,12 @@ macro_rules! forward {
 }
 
 impl<S: Extras> Fused<S> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn mask_of_words(self, mask: S::m32s) -> S::f64s {
         cast(self.0.select_u32s(mask, self.0.splat_u32s(!0), self.0.splat_u32s(0)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn mask_of_doubles(self, mask: S::m64s) -> S::f64s {
         cast(self.0.select_u64s(mask, self.0.splat_u64s(!0), self.0.splat_u64s(0)))
     }
@@ -107,7 +107,7 @@ impl<S: Extras> Lanes for Fused<S> {
         low_words(a, b) = low_words;
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn splat<R: Real>(self, value: R) -> S::f64s {
         if R::IS_SINGLE {
             cast(self.0.splat_f32s(cast(value)))
@@ -117,7 +117,7 @@ impl<S: Extras> Lanes for Fused<S> {
     }
 
     // The compiler folds a negation into the instruction only if it has the lanes' own precision.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn mul_sub<R: Real>(self, a: S::f64s, b: S::f64s, mut c: S::f64s) -> S::f64s {
         for lane in cast_slice_mut::<_, R>(slice::from_mut(&mut c)) {
             *lane = -*lane;
@@ -125,22 +125,22 @@ impl<S: Extras> Lanes for Fused<S> {
         self.mul_add::<R>(a, b, c)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn less(self, a: S::f64s, b: S::f64s) -> S::f64s {
         self.mask_of_doubles(self.0.less_than_f64s(a, b))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn equal(self, a: S::f64s, b: S::f64s) -> S::f64s {
         self.mask_of_doubles(self.0.equal_f64s(a, b))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn equal_words(self, a: S::f64s, b: S::f64s) -> S::f64s {
         self.mask_of_words(self.0.equal_u32s(cast(a), cast(b)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn shift_words(self, a: S::f64s, left: i32) -> S::f64s {
         let places = self.0.splat_u32s(left.unsigned_abs());
         cast(if left < 0 {
@@ -150,38 +150,38 @@ impl<S: Extras> Lanes for Fused<S> {
         })
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn is_clear(self, a: S::f64s) -> bool {
         self.0.is_clear(a)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn transpose(self, a: S::f64s, b: S::f64s) -> [S::f64s; 2] {
         self.0.transpose(a, b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn unzip(self, a: S::f64s, b: S::f64s) -> [S::f64s; 2] {
         self.0.unzip(a, b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn widen(self, a: S::f64s) -> [S::f64s; 2] {
         self.0.widen(a)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn narrow(self, halves: [S::f64s; 2]) -> S::f64s {
         self.0.narrow(halves)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     unsafe fn load_masked(self, address: *const u8, mask: u16) -> S::f64s {
         // SAFETY: the caller's promise.
         unsafe { self.0.load_masked(address, mask) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     unsafe fn store_masked(self, address: *mut u8, mask: u16, bits: S::f64s) {
         // SAFETY: the caller's promise.
         unsafe { self.0.store_masked(address, mask, bits) }

@@ -63,7 +63,7 @@ impl Isa {
     }
 
     /// The fastest available instruction set. After the first call this is one load.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn best() -> Self {
         static BEST: AtomicU8 = AtomicU8::new(u8::MAX);
 

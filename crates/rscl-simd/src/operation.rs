@@ -34,7 +34,7 @@ pub trait Operation<T: Scalar>: Copy + Send + Sync {
     -> Attempt<L, T::Real>;
 
     /// Replaces each register by its results, and says whether they are beyond doubt.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn transform<L: Lanes, const COUNT: usize>(
         &self,
         group: &mut [Register<L, T::Real>; COUNT],
@@ -56,7 +56,7 @@ pub trait Operation<T: Scalar>: Copy + Send + Sync {
     }
 
     /// Whether [`attempt`](Self::attempt) is safe for these elements.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn admits<L: Lanes, const COUNT: usize>(
         &self,
         _x: &[Register<L, T::Real>; COUNT],
@@ -66,7 +66,7 @@ pub trait Operation<T: Scalar>: Copy + Send + Sync {
     }
 
     /// The same operation on a vector that starts `count` elements later.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     #[must_use]
     fn skip(self, _count: usize) -> Self {
         self
@@ -87,7 +87,7 @@ pub struct Attempt<L: Lanes, R> {
 }
 
 impl<L: Lanes, R> From<Register<L, R>> for Attempt<L, R> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn from(value: Register<L, R>) -> Self {
         Self { value, doubt: None }
     }

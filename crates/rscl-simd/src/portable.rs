@@ -14,7 +14,7 @@ pub(crate) struct Portable;
 type Bits = [f64; 2];
 
 /// Combines the lanes of `a` and `b`, read as `U`s. A loop here would treble the time to compile.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn zip<U: Pod>(a: Bits, b: Bits, combine: impl Fn(U, U) -> U) -> Bits {
     if const { size_of::<U>() == 4 } {
         let (a, b): ([U; 4], [U; 4]) = (cast(a), cast(b));
@@ -27,7 +27,7 @@ fn zip<U: Pod>(a: Bits, b: Bits, combine: impl Fn(U, U) -> U) -> Bits {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn map<U: Pod>(a: Bits, change: impl Fn(U) -> U) -> Bits {
     zip(a, a, |a, _| change(a))
 }
@@ -36,157 +36,157 @@ impl Lanes for Portable {
     type Bits = Bits;
     const FUSED: bool = false;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn splat<R: Real>(self, value: R) -> Bits {
         map([0.0; 2], |_| value)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn add<R: Real>(self, a: Bits, b: Bits) -> Bits {
         zip(a, b, R::add)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn sub<R: Real>(self, a: Bits, b: Bits) -> Bits {
         zip(a, b, R::sub)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn mul<R: Real>(self, a: Bits, b: Bits) -> Bits {
         zip(a, b, R::mul)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn div<R: Real>(self, a: Bits, b: Bits) -> Bits {
         zip(a, b, R::div)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn mul_add<R: Real>(self, a: Bits, b: Bits, c: Bits) -> Bits {
         self.add::<R>(self.mul::<R>(a, b), c)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn mul_sub<R: Real>(self, a: Bits, b: Bits, c: Bits) -> Bits {
         self.sub::<R>(self.mul::<R>(a, b), c)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn min<R: Real>(self, a: Bits, b: Bits) -> Bits {
         zip::<R>(a, b, |a, b| if a < b { a } else { b })
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn max<R: Real>(self, a: Bits, b: Bits) -> Bits {
         zip::<R>(a, b, |a, b| if a > b { a } else { b })
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn swap_parts<R: Real>(self, a: Bits) -> Bits {
         map(a, |z: Complex<R>| Complex::new(z.im, z.re))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn conj<R: Real>(self, a: Bits) -> Bits {
         map(a, |z: Complex<R>| z.conj())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn sub_bits<R: Real>(self, a: Bits, b: Bits) -> Bits {
         if R::IS_SINGLE { zip(a, b, u32::wrapping_sub) } else { zip(a, b, u64::wrapping_sub) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn sqrt(self, a: Bits) -> Bits {
         cast(Scalar128b.sqrt_f64s(cast(a)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn less(self, a: Bits, b: Bits) -> Bits {
         zip::<u64>(a, b, |a, b| if f64::from_bits(a) < f64::from_bits(b) { !0 } else { 0 })
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn equal(self, a: Bits, b: Bits) -> Bits {
         zip::<u64>(a, b, |a, b| if f64::from_bits(a) == f64::from_bits(b) { !0 } else { 0 })
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn shift_words(self, a: Bits, left: i32) -> Bits {
         map(a, |word: u32| if left < 0 { word >> -left } else { word << left })
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn and(self, a: Bits, b: Bits) -> Bits {
         zip::<u64>(a, b, |a, b| a & b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn or(self, a: Bits, b: Bits) -> Bits {
         zip::<u64>(a, b, |a, b| a | b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn xor(self, a: Bits, b: Bits) -> Bits {
         zip::<u64>(a, b, |a, b| a ^ b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn min_words(self, a: Bits, b: Bits) -> Bits {
         zip(a, b, u32::min)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn max_words(self, a: Bits, b: Bits) -> Bits {
         zip(a, b, u32::max)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn min_signed_words(self, a: Bits, b: Bits) -> Bits {
         zip(a, b, i32::min)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn max_signed_words(self, a: Bits, b: Bits) -> Bits {
         zip(a, b, i32::max)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn add_words(self, a: Bits, b: Bits) -> Bits {
         zip(a, b, u32::wrapping_add)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn equal_words(self, a: Bits, b: Bits) -> Bits {
         zip::<u32>(a, b, |a, b| if a == b { !0 } else { 0 })
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn low_words(self, a: Bits, b: Bits) -> Bits {
         zip::<u64>(a, b, |a, b| (a << 32) | (b & u64::from(u32::MAX)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn is_clear(self, a: Bits) -> bool {
         cast::<_, u128>(a) == 0
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn transpose(self, a: Bits, b: Bits) -> [Bits; 2] {
         [[a[0], b[0]], [a[1], b[1]]]
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn unzip(self, a: Bits, b: Bits) -> [Bits; 2] {
         self.transpose(a, b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn widen(self, a: Bits) -> [Bits; 2] {
         cast(cast::<_, [f32; 4]>(a).map(f64::from))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn narrow(self, halves: [Bits; 2]) -> Bits {
         cast(cast::<_, [f64; 4]>(halves).map(f32::narrow))
     }

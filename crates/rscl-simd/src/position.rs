@@ -24,57 +24,57 @@ pub struct Position<L, const COUNT: usize> {
 
 impl<L: Lanes, const COUNT: usize> Position<L, COUNT> {
     /// `each` is the number of elements in one register, at least 1.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn new(lanes: L, start: usize, each: usize) -> Self {
         Self { lanes, start, each }
     }
 
     /// The instructions for its registers.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn lanes(self) -> L {
         self.lanes
     }
 
     /// The index after its last element.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn end(self) -> usize {
         self.start + COUNT * self.each
     }
 
     /// The indices of its elements.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn range(self) -> Range<usize> {
         self.start..self.end()
     }
 
     /// The position of one of its registers.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn nth(self, register: usize) -> Position<L, 1> {
         Position::new(self.lanes, self.start + register * self.each, self.each)
     }
 
     /// Its elements of `stream`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn of<T>(self, stream: &[T]) -> &[T] {
         &stream[self.start..][..COUNT * self.each]
     }
 
     /// Reads its elements of `stream`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn load<T: Scalar>(self, stream: &[T]) -> [Register<L, T::Real>; COUNT] {
         // SAFETY: the slice is these elements.
         unsafe { self.load_from(self.of(stream).as_ptr()) }
     }
 
     /// Writes its elements of `stream`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn store<T: Scalar>(self, stream: &mut [T], group: [Register<L, T::Real>; COUNT]) {
         // SAFETY: the slice is these elements.
         unsafe { self.store_to(stream[self.start..][..COUNT * self.each].as_mut_ptr(), group) }
     }
 
     /// Asks for the cache lines that the stream from `first` will need soon.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn prefetch<T>(self, first: *const T) {
         prefetch(
             first.wrapping_add(self.start).wrapping_byte_add(2048),
@@ -85,7 +85,7 @@ impl<L: Lanes, const COUNT: usize> Position<L, COUNT> {
     /// # Safety
     ///
     /// As many elements as it has can be read from `first`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) unsafe fn load_from<T: Scalar>(
         self,
         first: *const T,
@@ -115,7 +115,7 @@ impl<L: Lanes, const COUNT: usize> Position<L, COUNT> {
     /// # Safety
     ///
     /// As many elements as it has can be written from `first`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) unsafe fn store_to<T: Scalar>(
         self,
         first: *mut T,
@@ -139,12 +139,12 @@ impl<L: Lanes, const COUNT: usize> Position<L, COUNT> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn is_lone(self) -> bool {
         self.each == 1 && size_of::<L::Bits>() == 16
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn is_full<T>(self) -> bool {
         self.each * size_of::<T>() == size_of::<L::Bits>()
     }
@@ -153,7 +153,7 @@ impl<L: Lanes, const COUNT: usize> Position<L, COUNT> {
 impl<L: Lanes> Position<L, 1> {
     /// Reads a stream of real numbers that goes with a complex one: each fills two lanes. The
     /// position is full, or has a lone element.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn load_doubled<R: Real>(self, stream: &[R]) -> Register<L, R> {
         let reals = self.of(stream);
         if self.is_full::<[R; 2]>() {
@@ -165,7 +165,7 @@ impl<L: Lanes> Position<L, 1> {
 }
 
 /// Asks for the cache lines of `bytes` bytes from `first`, which need not be valid.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn prefetch<T>(_first: *const T, _bytes: usize) {
     #[cfg(target_arch = "x86_64")]
     for line in 0.._bytes.div_ceil(64) {
@@ -190,7 +190,7 @@ fn empty_into<T: Pod, Bits: Pod>(elements: &mut [T], bits: Bits) {
 }
 
 /// `bits`, which the compiler must have whole, and about which it then knows nothing.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn pin<Bits: Pod>(bits: Bits) -> Bits {
     #[cfg(any(
         all(target_arch = "x86_64", target_feature = "sse2"),

@@ -18,30 +18,30 @@ pub struct Register<L: Lanes, R> {
 }
 
 impl<L: Lanes, R: Real> Register<L, R> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn new(lanes: L, bits: L::Bits) -> Self {
         Self { lanes, bits, precision: PhantomData }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn with(self, bits: L::Bits) -> Self {
         Self { bits, ..self }
     }
 
     /// `value` in every lane.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn splat(lanes: L, value: R) -> Self {
         Self::new(lanes, lanes.splat(value))
     }
 
     /// `value` in every lane of a register like this one.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn constant(self, value: R) -> Self {
         Self::splat(self.lanes, value)
     }
 
     /// Up to a register of elements, and zeros after them. With a constant length, this is one move.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn load<T: Scalar<Real = R>>(lanes: L, elements: &[T]) -> Self {
         let mut bits = L::Bits::zeroed();
         bytes_of_mut(&mut bits)[..size_of_val(elements)].copy_from_slice(cast_slice(elements));
@@ -49,7 +49,7 @@ impl<L: Lanes, R: Real> Register<L, R> {
     }
 
     /// `element` again and again.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn repeat<T: Scalar<Real = R>>(lanes: L, element: T) -> Self {
         let Complex { re, im } = element.to_complex();
         Self::new(
@@ -63,7 +63,7 @@ impl<L: Lanes, R: Real> Register<L, R> {
     }
 
     /// Each lane of the first half, twice. The compiler makes one shuffle of it.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn doubled(self) -> Self {
         let mut doubled = self;
         for (k, lane) in doubled.as_mut_slice().iter_mut().enumerate() {
@@ -74,129 +74,129 @@ impl<L: Lanes, R: Real> Register<L, R> {
 
     /// A copy for, or from, a rare call that takes it in memory. The compiler would otherwise keep
     /// the original in memory on the usual path too.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     #[expect(clippy::eq_op, reason = "an operation is what makes it another value")]
     pub fn detached(self) -> Self {
         self | self
     }
 
     /// The lanes.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn as_slice(&self) -> &[R] {
         cast_slice(slice::from_ref(&self.bits))
     }
 
     /// The lanes, to change.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn as_mut_slice(&mut self) -> &mut [R] {
         cast_slice_mut(slice::from_mut(&mut self.bits))
     }
 
     /// `self·factor + addend`, rounded once if [`Lanes::FUSED`].
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn mul_add(self, factor: Self, addend: Self) -> Self {
         self.with(self.lanes.mul_add::<R>(self.bits, factor.bits, addend.bits))
     }
 
     /// `self·factor − subtrahend`, rounded once if [`Lanes::FUSED`].
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn mul_sub(self, factor: Self, subtrahend: Self) -> Self {
         self.with(self.lanes.mul_sub::<R>(self.bits, factor.bits, subtrahend.bits))
     }
 
     /// The magnitudes.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn abs(self) -> Self {
         self & !self.constant(R::neg_zero())
     }
 
     /// Zeros with the lanes' signs.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn signs(self) -> Self {
         self & self.constant(R::neg_zero())
     }
 
     /// The lesser of each pair of lanes, or either if one is a NaN.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn min(self, other: Self) -> Self {
         self.with(self.lanes.min::<R>(self.bits, other.bits))
     }
 
     /// The greater of each pair of lanes, or either if one is a NaN.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn max(self, other: Self) -> Self {
         self.with(self.lanes.max::<R>(self.bits, other.bits))
     }
 
     /// The lesser of each pair of words, as unsigned integers.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn min_words(self, other: Self) -> Self {
         self.with(self.lanes.min_words(self.bits, other.bits))
     }
 
     /// The greater.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn max_words(self, other: Self) -> Self {
         self.with(self.lanes.max_words(self.bits, other.bits))
     }
 
     /// Their wrapping sum.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn add_words(self, other: Self) -> Self {
         self.with(self.lanes.add_words(self.bits, other.bits))
     }
 
     /// Each word shifted left, or right for a negative count.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn shift_words(self, left: i32) -> Self {
         self.with(self.lanes.shift_words(self.bits, left))
     }
 
     /// The wrapping difference of each pair of lanes, as integers.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn sub_bits(self, other: Self) -> Self {
         self.with(self.lanes.sub_bits::<R>(self.bits, other.bits))
     }
 
     /// The bits of `chosen` where this mask has a one, and elsewhere those of `other`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn select(self, chosen: Self, other: Self) -> Self {
         (self & chosen) | (!self & other)
     }
 
     /// The same bits as lanes of another precision.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn reinterpret<S: Real>(self) -> Register<L, S> {
         Register::new(self.lanes, self.bits)
     }
 
     /// Whether no bit is set.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn is_clear(self) -> bool {
         self.lanes.is_clear(self.bits)
     }
 
     /// The complex numbers with their parts exchanged.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn swap_parts(self) -> Self {
         self.with(self.lanes.swap_parts::<R>(self.bits))
     }
 
     /// The complex conjugates.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn conj(self) -> Self {
         self.with(self.lanes.conj::<R>(self.bits))
     }
 
     /// `value` in the real lanes and `−value` in the imaginary ones, of a register like this one.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn alternating(self, value: R) -> Self {
         self.constant(value).conj()
     }
 
     /// The complex numbers times `alpha`: `re·(xr, xi) + (−im, im)·(xi, xr)`. pulp's complex
     /// product would rebuild an `f32` factor on the stack for every register, at a tenth of the speed.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn mul_complex<const FUSE: bool>(self, alpha: Complex<R>) -> Self {
         let (re, cross) =
             (self.constant(alpha.re), -self.alternating(alpha.im) * self.swap_parts());
@@ -206,39 +206,39 @@ impl<L: Lanes, R: Real> Register<L, R> {
 
 impl<L: Lanes> Register<L, f64> {
     /// A mask: all bits set in each lane that is less than the other's. A NaN is not.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn less(self, other: Self) -> Self {
         self.with(self.lanes.less(self.bits, other.bits))
     }
 
     /// The mask of the lanes that equal `value`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn equals(self, value: f64) -> Self {
         self.with(self.lanes.equal(self.bits, self.lanes.splat(value)))
     }
 
     /// The square roots.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn sqrt(self) -> Self {
         self.with(self.lanes.sqrt(self.bits))
     }
 
     /// The real and the imaginary parts of two registers, in a fixed order. It is its own inverse.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn transpose(self, other: Self) -> [Self; 2] {
         let [re, im] = self.lanes.transpose(self.bits, other.bits);
         [self.with(re), self.with(im)]
     }
 
     /// The factors of `x` and of its swapped parts in `x·conj(self)`: `(re, re)` and `(im, −im)`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn conjugate_factors(self) -> [Self; 2] {
         let [re, im] = self.transpose(self);
         [re, im.conj()]
     }
 
     /// The even and the odd lanes of `self` followed by `next`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn unzip(self, next: Self) -> [Self; 2] {
         let [even, odd] = self.lanes.unzip(self.bits, next.bits);
         [self.with(even), self.with(odd)]
@@ -247,13 +247,13 @@ impl<L: Lanes> Register<L, f64> {
 
 impl<L: Lanes> Register<L, f32> {
     /// The lower 32 bits of every lane of both, in no particular order.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn low_words(first: Register<L, f64>, second: Register<L, f64>) -> Self {
         Self::new(first.lanes, first.lanes.low_words(first.bits, second.bits))
     }
 
     /// All bits set in each lane whose bits under `mask` are `pattern`, and none in the others.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn matches(self, mask: u32, pattern: u32) -> Self {
         let (mask, pattern) =
             (self.constant(f32::from_bits(mask)), self.constant(f32::from_bits(pattern)));
@@ -261,14 +261,14 @@ impl<L: Lanes> Register<L, f32> {
     }
 
     /// The first and the second half of the lanes as `f64`, exactly.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn widen(self) -> [Register<L, f64>; 2] {
         let [first, second] = self.lanes.widen(self.bits);
         [Register::new(self.lanes, first), Register::new(self.lanes, second)]
     }
 
     /// The lanes of both halves, each rounded to the nearest `f32`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn narrow(first: Register<L, f64>, second: Register<L, f64>) -> Self {
         Self::new(first.lanes, first.lanes.narrow([first.bits, second.bits]))
     }
@@ -277,7 +277,7 @@ impl<L: Lanes> Register<L, f32> {
 impl<L: Lanes, R: Real> Neg for Register<L, R> {
     type Output = Self;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn neg(self) -> Self {
         self ^ self.constant(R::neg_zero())
     }
@@ -286,7 +286,7 @@ impl<L: Lanes, R: Real> Neg for Register<L, R> {
 impl<L: Lanes, R: Real> Not for Register<L, R> {
     type Output = Self;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn not(self) -> Self {
         self ^ self.constant(R::with_bits(u64::MAX))
     }
@@ -297,7 +297,7 @@ macro_rules! operators {
         impl<L: Lanes, R: Real> $Trait for Register<L, R> {
             type Output = Self;
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn $method(self, other: Self) -> Self {
                 self.with($instruction(self.lanes, self.bits, other.bits))
             }

@@ -12,7 +12,7 @@ const BYTES_PER_THREAD: usize = 8 << 20;
 const CHUNKS_PER_THREAD: usize = 16;
 
 /// How many threads this much memory can keep busy.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn useful(bytes: usize) -> usize {
     bytes / BYTES_PER_THREAD
 }

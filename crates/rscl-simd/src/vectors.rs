@@ -22,7 +22,7 @@ unsafe impl<T: Send + Sync> Send for Vectors<'_, T> {}
 
 impl<'a, T: Scalar> Vectors<'a, T> {
     /// Reads `x`, and writes the results over it.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn in_place(x: impl Into<Strided<'a, T>>) -> Self {
         let mut target = x.into();
         Self { source: target.as_mut_ptr(), target }
@@ -33,26 +33,26 @@ impl<'a, T: Scalar> Vectors<'a, T> {
     /// # Errors
     ///
     /// If their lengths differ.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn apart(x: &'a [T], y: &'a mut [T]) -> Result<Self, LengthMismatch> {
         LengthMismatch::check(x, y).map(|()| Self { source: x.as_ptr(), target: y.into() })
     }
 
     /// The number of elements.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     #[expect(clippy::len_without_is_empty, reason = "nothing asks")]
     pub fn len(&self) -> usize {
         self.target.len()
     }
 
     /// The distance between elements, in elements.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn stride(&self) -> usize {
         self.target.stride()
     }
 
     /// The slice that is read, unless the results replace it.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn other_source(&mut self) -> Option<&'a [T]> {
         let is_apart = self.source != self.target.as_mut_ptr();
         // SAFETY: a source that is not the target came from such a slice.
@@ -60,13 +60,13 @@ impl<'a, T: Scalar> Vectors<'a, T> {
     }
 
     /// That slice and the target, for a backend, whose two routines take them so.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn into_inner(mut self) -> (Option<&'a [T]>, Strided<'a, T>) {
         (self.other_source(), self.target)
     }
 
     /// The same memory as real vectors, unless it has gaps.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn parts(&mut self) -> Option<Vectors<'_, T::Real>> {
         let (source, y) = (self.other_source(), cast_slice_mut(self.target.as_mut_slice()?));
         match source {
@@ -76,7 +76,7 @@ impl<'a, T: Scalar> Vectors<'a, T> {
     }
 
     /// The first `mid` elements, or all if there are fewer, and the rest.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn split_at(self, mid: usize) -> (Self, Self) {
         let skipped = if mid < self.len() { mid * self.stride() } else { 0 };
         let (first, rest) = self.target.split_at(mid);
@@ -87,7 +87,7 @@ impl<'a, T: Scalar> Vectors<'a, T> {
     }
 
     /// Applies `operation` to every element. With the feature `rayon`, threads share a long vector.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn apply<O: Operation<T>>(self, cpu: Cpu, operation: O) {
         #[cfg(feature = "rayon")]
         {
@@ -107,7 +107,7 @@ impl<'a, T: Scalar> Vectors<'a, T> {
     }
 
     /// Applies `operation` on this thread.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn run<O: Operation<T>>(mut self, cpu: Cpu, operation: O) {
         if let Some(target) = self.target.as_mut_slice() {
             // Whole cache lines suit the widest registers, however few they are.

@@ -19,7 +19,7 @@ pub trait Kernel {
 }
 
 /// Visits each of `len` elements of type `T` once, the first `head` of them in narrow registers.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn walk<T, W: Lanes, N: Lanes, K: Kernel>(
     kernel: &mut K,
     (wide, narrow): (W, N),
@@ -50,7 +50,7 @@ pub fn walk<T, W: Lanes, N: Lanes, K: Kernel>(
 }
 
 /// Handles groups of `COUNT` registers while they fit, and returns where it stopped.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn body<T, W: Lanes, K: Kernel, const COUNT: usize>(
     kernel: &mut K,
     wide: W,
@@ -65,7 +65,7 @@ fn body<T, W: Lanes, K: Kernel, const COUNT: usize>(
 
 /// Handles less than one wide register. Masked stores would be shorter, but the next load of the
 /// same elements cannot be forwarded from them.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn edge<T, W: Lanes, N: Lanes, K: Kernel>(
     kernel: &mut K,
     narrow: N,

@@ -18,7 +18,7 @@ pub struct Window<R> {
 impl<R: Real> Window<R> {
     /// Between `2^above` and `2^below`. `−MAX_EXPONENT` stands for zero and `MAX_EXPONENT + 1` for
     /// infinity. They differ by 2 or more.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn between(above: i32, below: i32) -> Self {
         let width = 1 << (below - above - 1).max(1).ilog2();
         let start = (-width / 2).max(above + 1).min(below - width);
@@ -32,7 +32,7 @@ impl<R: Real> Window<R> {
     }
 
     /// Whether every lane is in the core, and so inside, and neither zero nor NaN.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn core_holds<L: Lanes, const COUNT: usize>(self, group: &[Register<L, R>; COUNT]) -> bool {
         let mut offsets = group[0].constant(R::zero());
         for &register in group {
@@ -43,7 +43,7 @@ impl<R: Real> Window<R> {
 
     /// Whether every lane is inside. As the limits are powers of two, the lower word of an `f64`
     /// never decides.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn holds<L: Lanes, const COUNT: usize>(self, group: &[Register<L, R>; COUNT]) -> bool {
         if self.core_holds(group) {
             return true;
