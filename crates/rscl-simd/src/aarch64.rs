@@ -1,45 +1,55 @@
-//! The instructions of NEON that pulp's portable interface lacks.
+//! The instructions of NEON. They give the same bits as those of x86-64.
 
-#![allow(unsafe_code)]
+#![allow(unsafe_code, clippy::missing_transmute_annotations, clippy::useless_transmute)]
 
-use core::arch::aarch64::{
-    vcvt_f32_f64, vcvt_f64_f32, vcvt_high_f32_f64, vcvt_high_f64_f32, vget_low_f32, vmaxvq_u32,
-    vuzp1q_u32, vzip1q_f64, vzip2q_f64,
-};
+use core::arch::aarch64::*;
 
-use pulp::aarch64::Neon;
-use pulp::cast;
+use rscl_scal::Real;
 
-use crate::fused::Extras;
+use crate::Lanes;
 
-impl Extras for Neon {
-    #[cfg_attr(optimised, inline(always))]
-    fn transpose(self, a: Self::f64s, b: Self::f64s) -> [Self::f64s; 2] {
-        // SAFETY: `self` proves NEON.
-        unsafe { [cast!(vzip1q_f64(cast!(a), cast!(b))), cast!(vzip2q_f64(cast!(a), cast!(b)))] }
+/// Only the dispatch makes one.
+#[derive(Clone, Copy)]
+pub(crate) struct Neon;
+
+impl Lanes for Neon {
+    type Bits = float64x2_t;
+    const FUSED: bool = true;
+
+    by_precision! {
+        splat(value) = vdupq_n_f32(value), vdupq_n_f64(value);
+        add(a, b) = vaddq_f32(a, b), vaddq_f64(a, b);
+        sub(a, b) = vsubq_f32(a, b), vsubq_f64(a, b);
+        mul(a, b) = vmulq_f32(a, b), vmulq_f64(a, b);
+        div(a, b) = vdivq_f32(a, b), vdivq_f64(a, b);
+        min(a, b) = vminq_f32(a, b), vminq_f64(a, b);
+        max(a, b) = vmaxq_f32(a, b), vmaxq_f64(a, b);
+        mul_add(a, b, c) = vfmaq_f32(c, a, b), vfmaq_f64(c, a, b);
+        mul_sub(a, b, c) = vfmaq_f32(vnegq_f32(c), a, b), vfmaq_f64(vnegq_f64(c), a, b);
+        swap_parts(a) = vrev64q_f32(a), vextq_f64::<1>(a, a);
+        sub_bits(a, b) = vsubq_u32(a, b), vsubq_u64(a, b);
     }
 
-    #[cfg_attr(optimised, inline(always))]
-    fn low_words(self, a: Self::f64s, b: Self::f64s) -> Self::f64s {
-        // SAFETY: `self` proves NEON.
-        unsafe { cast!(vuzp1q_u32(cast!(a), cast!(b))) }
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn is_clear(self, a: Self::f64s) -> bool {
-        // SAFETY: `self` proves NEON.
-        unsafe { vmaxvq_u32(cast!(a)) == 0 }
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn widen(self, a: Self::f64s) -> [Self::f64s; 2] {
-        // SAFETY: `self` proves NEON.
-        unsafe { [cast!(vcvt_f64_f32(vget_low_f32(cast!(a)))), cast!(vcvt_high_f64_f32(cast!(a)))] }
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn narrow(self, [first, second]: [Self::f64s; 2]) -> Self::f64s {
-        // SAFETY: `self` proves NEON.
-        unsafe { cast!(vcvt_high_f32_f64(vcvt_f32_f64(cast!(first)), cast!(second))) }
+    on_bits! {
+        and(a, b) = vandq_u64(a, b);
+        or(a, b) = vorrq_u64(a, b);
+        xor(a, b) = veorq_u64(a, b);
+        add_words(a, b) = vaddq_u32(a, b);
+        min_words(a, b) = vminq_u32(a, b);
+        max_words(a, b) = vmaxq_u32(a, b);
+        min_signed_words(a, b) = vminq_s32(a, b);
+        max_signed_words(a, b) = vmaxq_s32(a, b);
+        shift_words_left(a, b) = vshlq_u32(a, b);
+        less(a, b) = vcltq_f64(a, b);
+        equal(a, b) = vceqq_f64(a, b);
+        equal_words(a, b) = vceqq_u32(a, b);
+        low_words(a, b) = vuzp1q_u32(a, b);
+        shift_words_right(a, b) = vshlq_u32(a, vnegq_s32(b));
+        sqrt(a) = vsqrtq_f64(a);
+        is_clear(a) -> bool = vmaxvq_u32(a) == 0;
+        transpose(a, b) -> [Self::Bits; 2] = [vzip1q_f64(a, b), vzip2q_f64(a, b)];
+        unzip(a, b) -> [Self::Bits; 2] = Self.transpose(a, b);
+        widen(a) -> [Self::Bits; 2] = [vcvt_f64_f32(vget_low_f32(a)), vcvt_high_f64_f32(a)];
+        narrow(a, b) = vcvt_high_f32_f64(vcvt_f32_f64(a), b);
     }
 }

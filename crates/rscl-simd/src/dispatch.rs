@@ -1,18 +1,12 @@
 //! The one CPU dispatch: a task, compiled once per instruction set.
-//!
-//! These entry points stand in for pulp's `vectorize`, which moves a factor through integer
-//! registers and the stack on every call.
 
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "aarch64")]
-use pulp::aarch64::Neon;
-#[cfg(target_arch = "x86_64")]
-use pulp::x86::{V3, V3_128b, V4};
-
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-use crate::fused::Fused;
+use crate::aarch64::Neon;
 use crate::portable::Portable;
+#[cfg(target_arch = "x86_64")]
+use crate::x86::{Avx2, Avx512, Narrow};
 use crate::{Isa, Lanes, UnsupportedIsa};
 
 /// Code that runs on registers, and so is compiled for each instruction set.
@@ -85,37 +79,22 @@ impl Cpu {
     }
 }
 
-/// # Safety
-///
-/// `V4` is available.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,fma,bmi1,bmi2,avx512f,avx512dq,avx512vl,avx512bw")]
-unsafe fn avx512<X, Y, K: Task<X, Y>>(task: K, x: X, y: Y) -> K::Output {
-    // SAFETY: the caller's promise.
-    let simd = unsafe { V4::new_unchecked() };
-    task.run(Cpu(Isa::Avx512), Fused(simd), Fused(V3_128b(*simd)), x, y)
+fn avx512<X, Y, K: Task<X, Y>>(task: K, x: X, y: Y) -> K::Output {
+    task.run(Cpu(Isa::Avx512), Avx512, Narrow, x, y)
 }
 
-/// # Safety
-///
-/// `V3` is available.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,fma,bmi1,bmi2")]
-unsafe fn avx2<X, Y, K: Task<X, Y>>(task: K, x: X, y: Y) -> K::Output {
-    // SAFETY: the caller's promise.
-    let simd = unsafe { V3::new_unchecked() };
-    task.run(Cpu(Isa::Avx2), Fused(simd), Fused(V3_128b(simd)), x, y)
+fn avx2<X, Y, K: Task<X, Y>>(task: K, x: X, y: Y) -> K::Output {
+    task.run(Cpu(Isa::Avx2), Avx2, Narrow, x, y)
 }
 
-/// # Safety
-///
-/// `Neon` is available.
 #[cfg(target_arch = "aarch64")]
 #[target_feature(enable = "neon")]
-unsafe fn neon<X, Y, K: Task<X, Y>>(task: K, x: X, y: Y) -> K::Output {
-    // SAFETY: the caller's promise.
-    let simd = unsafe { Neon::new_unchecked() };
-    task.run(Cpu(Isa::Neon), Fused(simd), Fused(simd), x, y)
+fn neon<X, Y, K: Task<X, Y>>(task: K, x: X, y: Y) -> K::Output {
+    task.run(Cpu(Isa::Neon), Neon, Neon, x, y)
 }
 
 #[inline(never)]

@@ -20,6 +20,19 @@ pub enum Isa {
 /// From the least to the most preferred, and in the order of the discriminants.
 const ALL: [Isa; 4] = [Isa::Portable, Isa::Avx2, Isa::Avx512, Isa::Neon];
 
+/// Whether the CPU has these features. Without `std`, nothing says whether the system saves the wide
+/// registers, so only those that the build assumes count.
+#[cfg(target_arch = "x86_64")]
+macro_rules! has {
+    ($($feature:tt),+) => {{
+        #[cfg(feature = "std")]
+        let has = $(std::is_x86_feature_detected!($feature))&&+;
+        #[cfg(not(feature = "std"))]
+        let has = cfg!(all($(target_feature = $feature),+));
+        has
+    }};
+}
+
 impl Isa {
     /// The instruction sets that can run here, the fastest last.
     pub fn available() -> impl Iterator<Item = Self> {
@@ -46,19 +59,15 @@ impl Isa {
     fn is_available(self) -> bool {
         match self {
             Self::Portable => true,
-            // Without `std`, pulp asks the CPU but not whether the system saves the wide registers.
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2 => {
-                cfg!(any(feature = "std", target_feature = "avx2")) && pulp::x86::V3::is_available()
-            }
+            Self::Avx2 => has!("avx2", "fma", "bmi1", "bmi2"),
             #[cfg(target_arch = "x86_64")]
             Self::Avx512 => {
-                cfg!(any(feature = "std", target_feature = "avx512f"))
-                    && pulp::x86::V4::is_available()
+                Self::Avx2.is_available() && has!("avx512f", "avx512dq", "avx512vl", "avx512bw")
             }
-            #[cfg(target_arch = "aarch64")]
-            Self::Neon => pulp::aarch64::Neon::is_available(),
-            _ => false,
+            Self::Neon => cfg!(all(target_arch = "aarch64", target_feature = "neon")),
+            #[cfg(not(target_arch = "x86_64"))]
+            Self::Avx2 | Self::Avx512 => false,
         }
     }
 

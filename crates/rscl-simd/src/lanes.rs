@@ -30,7 +30,6 @@ pub trait Lanes: Copy {
     fn min<R: Real>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn max<R: Real>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn swap_parts<R: Real>(self, a: Self::Bits) -> Self::Bits;
-    fn conj<R: Real>(self, a: Self::Bits) -> Self::Bits;
     fn sub_bits<R: Real>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn and(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn or(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
@@ -39,7 +38,8 @@ pub trait Lanes: Copy {
     fn max_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn min_signed_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn max_signed_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
-    fn shift_words(self, a: Self::Bits, left: i32) -> Self::Bits;
+    fn shift_words_left(self, a: Self::Bits, places: Self::Bits) -> Self::Bits;
+    fn shift_words_right(self, a: Self::Bits, places: Self::Bits) -> Self::Bits;
     fn sqrt(self, a: Self::Bits) -> Self::Bits;
     fn less(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn equal(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
@@ -50,7 +50,7 @@ pub trait Lanes: Copy {
     fn transpose(self, a: Self::Bits, b: Self::Bits) -> [Self::Bits; 2];
     fn unzip(self, a: Self::Bits, b: Self::Bits) -> [Self::Bits; 2];
     fn widen(self, a: Self::Bits) -> [Self::Bits; 2];
-    fn narrow(self, halves: [Self::Bits; 2]) -> Self::Bits;
+    fn narrow(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
 
     /// Loads the 32-bit words that `mask` selects, and zeros for the others.
     ///

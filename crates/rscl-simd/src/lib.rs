@@ -8,6 +8,13 @@
 
 #![no_std]
 
+#[cfg(feature = "std")]
+extern crate std;
+
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+#[macro_use]
+mod intrinsics;
+
 #[cfg(target_arch = "aarch64")]
 mod aarch64;
 mod compiled;
@@ -15,7 +22,6 @@ mod dispatch;
 mod double_word;
 mod elementwise;
 mod exponents;
-mod fused;
 mod isa;
 mod lanes;
 mod operation;

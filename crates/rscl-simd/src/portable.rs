@@ -1,13 +1,12 @@
 //! The instruction set of last resort.
 
 use bytemuck::{Pod, cast};
-use pulp::{Scalar128b, Simd};
 use rscl_scal::{Complex, FloatBits, Real};
 
 use crate::Lanes;
 
-/// Sixteen bytes of plain arithmetic, which the compiler vectorises where it can. pulp's scalar
-/// fallback would call a library for each fused multiply-add.
+/// Sixteen bytes of plain arithmetic, which the compiler vectorises where it can. It never fuses,
+/// since that would call a library for each multiply-add.
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;
 
@@ -87,18 +86,16 @@ impl Lanes for Portable {
     }
 
     #[cfg_attr(optimised, inline(always))]
-    fn conj<R: Real>(self, a: Bits) -> Bits {
-        map(a, |z: Complex<R>| z.conj())
-    }
-
-    #[cfg_attr(optimised, inline(always))]
     fn sub_bits<R: Real>(self, a: Bits, b: Bits) -> Bits {
         if R::IS_SINGLE { zip(a, b, u32::wrapping_sub) } else { zip(a, b, u64::wrapping_sub) }
     }
 
     #[cfg_attr(optimised, inline(always))]
-    fn sqrt(self, a: Bits) -> Bits {
-        cast(Scalar128b.sqrt_f64s(cast(a)))
+    fn sqrt(self, _a: Bits) -> Bits {
+        #[cfg(feature = "std")]
+        return map(_a, f64::sqrt);
+        #[cfg(not(feature = "std"))]
+        unreachable!("`Register` offers roots only with `std`")
     }
 
     #[cfg_attr(optimised, inline(always))]
@@ -112,8 +109,13 @@ impl Lanes for Portable {
     }
 
     #[cfg_attr(optimised, inline(always))]
-    fn shift_words(self, a: Bits, left: i32) -> Bits {
-        map(a, |word: u32| if left < 0 { word >> -left } else { word << left })
+    fn shift_words_left(self, a: Bits, places: Bits) -> Bits {
+        zip(a, places, u32::wrapping_shl)
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    fn shift_words_right(self, a: Bits, places: Bits) -> Bits {
+        zip(a, places, u32::wrapping_shr)
     }
 
     #[cfg_attr(optimised, inline(always))]
@@ -187,7 +189,7 @@ impl Lanes for Portable {
     }
 
     #[cfg_attr(optimised, inline(always))]
-    fn narrow(self, halves: [Bits; 2]) -> Bits {
-        cast(cast::<_, [f64; 4]>(halves).map(f32::narrow))
+    fn narrow(self, a: Bits, b: Bits) -> Bits {
+        cast([a[0], a[1], b[0], b[1]].map(f32::narrow))
     }
 }

@@ -149,7 +149,11 @@ impl<L: Lanes, R: Real> Register<L, R> {
     /// Each word shifted left, or right for a negative count.
     #[cfg_attr(optimised, inline(always))]
     pub(crate) fn shift_words(self, left: i32) -> Self {
-        self.with(self.lanes.shift_words(self.bits, left))
+        let places = self.lanes.splat(f32::from_bits(left.unsigned_abs()));
+        self.with(match left {
+            ..0 => self.lanes.shift_words_right(self.bits, places),
+            _ => self.lanes.shift_words_left(self.bits, places),
+        })
     }
 
     /// The wrapping difference of each pair of lanes, as integers.
@@ -185,7 +189,7 @@ impl<L: Lanes, R: Real> Register<L, R> {
     /// The complex conjugates.
     #[cfg_attr(optimised, inline(always))]
     fn conj(self) -> Self {
-        self.with(self.lanes.conj::<R>(self.bits))
+        self ^ Self::repeat(self.lanes, Complex::new(R::zero(), R::neg_zero()))
     }
 
     /// `value` in the real lanes and `−value` in the imaginary ones, of a register like this one.
@@ -194,8 +198,7 @@ impl<L: Lanes, R: Real> Register<L, R> {
         self.constant(value).conj()
     }
 
-    /// The complex numbers times `alpha`: `re·(xr, xi) + (−im, im)·(xi, xr)`. pulp's complex
-    /// product would rebuild an `f32` factor on the stack for every register, at a tenth of the speed.
+    /// The complex numbers times `alpha`: `re·(xr, xi) + (−im, im)·(xi, xr)`.
     #[cfg_attr(optimised, inline(always))]
     pub fn mul_complex<const FUSE: bool>(self, alpha: Complex<R>) -> Self {
         let (re, cross) =
@@ -218,6 +221,7 @@ impl<L: Lanes> Register<L, f64> {
     }
 
     /// The square roots.
+    #[cfg(feature = "std")]
     #[cfg_attr(optimised, inline(always))]
     pub fn sqrt(self) -> Self {
         self.with(self.lanes.sqrt(self.bits))
@@ -270,7 +274,7 @@ impl<L: Lanes> Register<L, f32> {
     /// The lanes of both halves, each rounded to the nearest `f32`.
     #[cfg_attr(optimised, inline(always))]
     pub fn narrow(first: Register<L, f64>, second: Register<L, f64>) -> Self {
-        Self::new(first.lanes, first.lanes.narrow([first.bits, second.bits]))
+        Self::new(first.lanes, first.lanes.narrow(first.bits, second.bits))
     }
 }
 

@@ -1,7 +1,5 @@
 //! Sharing a long vector among rayon's threads.
 
-extern crate std;
-
 use std::sync::Mutex;
 
 /// The least memory traffic that repays waking a thread, which can take 200 µs in a virtual
