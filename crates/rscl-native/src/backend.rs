@@ -1,9 +1,17 @@
 //! The `Scal` implementation.
 
 use rscl_scal::{Complex, Complex32, Complex64, Factor, Identity, Real, Scal, Scalar, Strided};
-use rscl_simd::{Cpu, Isa, Operation, UnsupportedIsa, Vectors};
+use rscl_simd::{Cpu, Isa, Loops, Operation, UnsupportedIsa, Vectors};
 
 use crate::products::{ByComplex, ByReal, Twice};
+
+// Naming the kernels in statics has them compiled here, and not in each crate that calls them.
+static S: Loops<f32, ByReal<f32>> = Loops::ALL;
+static D: Loops<f64, ByReal<f64>> = Loops::ALL;
+static C: Loops<Complex32, ByComplex<f32>> = Loops::ALL;
+static Z: Loops<Complex64, ByComplex<f64>> = Loops::ALL;
+static CS: Loops<Complex32, ByReal<f32>> = Loops::ALL;
+static ZD: Loops<Complex64, ByReal<f64>> = Loops::ALL;
 
 /// The backend that needs no system library.
 ///
@@ -43,11 +51,6 @@ impl Native {
     }
 
     #[inline(always)]
-    fn run_into<T: Scalar>(self, operation: impl Operation<T>, x: &[T], y: &mut [T]) {
-        Vectors::apart(x, y).unwrap_or_else(|error| panic!("{error}")).apply(self.cpu, operation);
-    }
-
-    #[inline(always)]
     fn run_twice<R: Real>(self, first: Factor<R>, second: Factor<R>, x: Strided<'_, Complex<R>>) {
         match (first, second) {
             (Factor::Real(p), Factor::Real(q)) => self.run(Twice(ByReal(p), ByReal(q)), x),
@@ -66,30 +69,39 @@ impl Default for Native {
     }
 }
 
-// None of these is inline or generic, so their kernels are compiled here and in no caller.
+fn apart<'a, T: Scalar>(x: &'a [T], y: &'a mut [T]) -> Vectors<'a, T> {
+    Vectors::apart(x, y).unwrap_or_else(|error| panic!("{error}"))
+}
+
 impl Scal for Native {
+    #[inline(always)]
     fn sscal(&self, alpha: f32, x: Strided<'_, f32>) {
-        self.run(ByReal(alpha), x);
+        S.apply(self.cpu, ByReal(alpha), Vectors::in_place(x));
     }
 
+    #[inline(always)]
     fn dscal(&self, alpha: f64, x: Strided<'_, f64>) {
-        self.run(ByReal(alpha), x);
+        D.apply(self.cpu, ByReal(alpha), Vectors::in_place(x));
     }
 
+    #[inline(always)]
     fn cscal(&self, alpha: Complex32, x: Strided<'_, Complex32>) {
-        self.run(ByComplex(alpha), x);
+        C.apply(self.cpu, ByComplex(alpha), Vectors::in_place(x));
     }
 
+    #[inline(always)]
     fn zscal(&self, alpha: Complex64, x: Strided<'_, Complex64>) {
-        self.run(ByComplex(alpha), x);
+        Z.apply(self.cpu, ByComplex(alpha), Vectors::in_place(x));
     }
 
+    #[inline(always)]
     fn csscal(&self, alpha: f32, x: Strided<'_, Complex32>) {
-        self.run(ByReal(alpha), x);
+        CS.apply(self.cpu, ByReal(alpha), Vectors::in_place(x));
     }
 
+    #[inline(always)]
     fn zdscal(&self, alpha: f64, x: Strided<'_, Complex64>) {
-        self.run(ByReal(alpha), x);
+        ZD.apply(self.cpu, ByReal(alpha), Vectors::in_place(x));
     }
 
     fn sscal_twice(&self, first: f32, second: f32, x: Strided<'_, f32>) {
@@ -109,19 +121,19 @@ impl Scal for Native {
     }
 
     fn sscal_into(&self, alpha: f32, x: &[f32], y: &mut [f32]) {
-        self.run_into(ByReal(alpha), x, y);
+        S.apply(self.cpu, ByReal(alpha), apart(x, y));
     }
 
     fn dscal_into(&self, alpha: f64, x: &[f64], y: &mut [f64]) {
-        self.run_into(ByReal(alpha), x, y);
+        D.apply(self.cpu, ByReal(alpha), apart(x, y));
     }
 
     fn cscal_into(&self, alpha: Complex32, x: &[Complex32], y: &mut [Complex32]) {
-        self.run_into(ByComplex(alpha), x, y);
+        C.apply(self.cpu, ByComplex(alpha), apart(x, y));
     }
 
     fn zscal_into(&self, alpha: Complex64, x: &[Complex64], y: &mut [Complex64]) {
-        self.run_into(ByComplex(alpha), x, y);
+        Z.apply(self.cpu, ByComplex(alpha), apart(x, y));
     }
 
     fn identity(&self) -> Identity<'_> {

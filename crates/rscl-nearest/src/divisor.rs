@@ -4,7 +4,7 @@ use bytemuck::cast;
 use rscl_scal::{FloatBits, LengthMismatch, Scalar, Scales, Strided};
 use rscl_simd::{Cpu, Isa, UnsupportedIsa, Vectors};
 
-use crate::tiers::{self, Divisors, FirstTier};
+use crate::tiers::{FirstTier, routines};
 use crate::{complex32, complex64};
 
 /// A divisor of type `A`, prepared once to divide any number of vectors, correctly rounded.
@@ -86,6 +86,6 @@ impl<A: Scalar> Divisor<A> {
     where
         A: Scales<T>,
     {
-        tiers::divide(self.cpu, Divisors::One(self.a, &self.tier), x);
+        (routines().by_one)(self.cpu, self.a, &self.tier, x);
     }
 }

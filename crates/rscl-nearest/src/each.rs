@@ -3,7 +3,7 @@
 use rscl_scal::{LengthMismatch, Scalar, Scales};
 use rscl_simd::{Cpu, Isa, UnsupportedIsa, Vectors};
 
-use crate::tiers::{self, Divisors};
+use crate::tiers::routines;
 
 /// The divisors of [`rscl_each`](crate::rscl_each), on an instruction set that tests can choose.
 #[doc(hidden)]
@@ -55,7 +55,7 @@ impl<'a, A: Scalar> Each<'a, A> {
         A: Scales<T>,
     {
         LengthMismatch::check_each(self.a.len(), x.len(), x.len())?;
-        tiers::divide(self.cpu, Divisors::Each(self.a), x);
+        (routines().by_each)(self.cpu, self.a, x);
         Ok(())
     }
 }

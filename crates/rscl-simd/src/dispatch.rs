@@ -64,34 +64,52 @@ impl Cpu {
     /// Runs the copy of `task` that was compiled for this instruction set.
     #[cfg_attr(optimised, inline(always))]
     pub fn run<X, Y, K: Task<X, Y>>(self, task: K, x: X, y: Y) -> K::Output {
-        match self.0 {
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: a `Cpu` holds only an instruction set that was detected.
-            Isa::Avx512 => unsafe { avx512(task, x, y) },
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: as above.
-            Isa::Avx2 => unsafe { avx2(task, x, y) },
-            #[cfg(target_arch = "aarch64")]
-            // SAFETY: a `Cpu` holds only an instruction set that was detected.
-            Isa::Neon => unsafe { neon(task, x, y) },
-            _ => portable(task, x, y),
-        }
+        self.enter(&Entries::ALL, task, x, y)
+    }
+
+    /// As [`run`](Self::run), with copies that were compiled elsewhere.
+    #[cfg_attr(optimised, inline(always))]
+    pub(crate) fn enter<X, Y, K: Task<X, Y>>(
+        self,
+        entries: &Entries<K, X, Y>,
+        task: K,
+        x: X,
+        y: Y,
+    ) -> K::Output {
+        // SAFETY: a `Cpu` holds only an instruction set that was detected.
+        unsafe { entries.0[self.0 as usize](task, x, y) }
     }
 }
 
+/// The copies of a task, in the order of [`Isa`]. The portable one fills the places of the
+/// instruction sets of other architectures.
+pub(crate) struct Entries<K: Task<X, Y>, X, Y>([unsafe fn(K, X, Y) -> K::Output; 4]);
+
+impl<K: Task<X, Y>, X, Y> Entries<K, X, Y> {
+    #[cfg(target_arch = "x86_64")]
+    pub(crate) const ALL: Self = Self([portable, avx2, avx512, portable]);
+    #[cfg(target_arch = "aarch64")]
+    pub(crate) const ALL: Self = Self([portable, portable, portable, neon]);
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    pub(crate) const ALL: Self = Self([portable; 4]);
+}
+
 #[cfg(target_arch = "x86_64")]
+#[inline(never)]
 #[target_feature(enable = "avx2,fma,bmi1,bmi2,avx512f,avx512dq,avx512vl,avx512bw")]
 fn avx512<X, Y, K: Task<X, Y>>(task: K, x: X, y: Y) -> K::Output {
     task.run(Cpu(Isa::Avx512), Avx512, Narrow, x, y)
 }
 
 #[cfg(target_arch = "x86_64")]
+#[inline(never)]
 #[target_feature(enable = "avx2,fma,bmi1,bmi2")]
 fn avx2<X, Y, K: Task<X, Y>>(task: K, x: X, y: Y) -> K::Output {
     task.run(Cpu(Isa::Avx2), Avx2, Narrow, x, y)
 }
 
 #[cfg(target_arch = "aarch64")]
+#[inline(never)]
 #[target_feature(enable = "neon")]
 fn neon<X, Y, K: Task<X, Y>>(task: K, x: X, y: Y) -> K::Output {
     task.run(Cpu(Isa::Neon), Neon, Neon, x, y)

@@ -12,23 +12,21 @@ use core::sync::atomic::{Ordering, compiler_fence};
 use rscl_scal::{Scalar, Strided};
 
 use crate::position::prefetch;
-use crate::{Cpu, Kernel, Lanes, Operation, Position, Register, Task, walk};
+use crate::{Cpu, Kernel, Lanes, Operation, Position, Register, Task, Vectors, walk};
 
 /// Below this size, peeling to alignment costs more than the split cache lines that it avoids.
 const PEEL_FROM_BYTES: usize = 512;
 
-/// The task of applying an operation.
+/// The task of applying an operation. Its arguments are the fields of a [`Vectors`], which arrive in
+/// registers if they are passed one by one.
 pub(crate) struct Apply<O>(pub(crate) O);
 
-/// The elements that are read for a target: its own, or as many others that are borrowed meanwhile.
-pub(crate) struct Source<T>(pub(crate) *const T);
-
-impl<T: Scalar, O: Operation<T>> Task<Source<T>, *mut [T]> for Apply<O> {
+impl<T: Scalar, O: Operation<T>> Task<*const T, *mut [T]> for Apply<O> {
     type Output = ();
 
     #[cfg_attr(optimised, inline(always))]
-    fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, x: Source<T>, y: *mut [T]) {
-        let (source, target, len) = (x.0, y.cast::<T>(), y.len());
+    fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, x: *const T, y: *mut [T]) {
+        let (source, target, len) = (x, y.cast::<T>(), y.len());
         let to_alignment = target.addr().wrapping_neg() % size_of::<W::Bits>();
         let peels = len * size_of::<T>() >= PEEL_FROM_BYTES;
         let head = if peels { to_alignment / size_of::<T>() } else { 0 };
@@ -37,24 +35,44 @@ impl<T: Scalar, O: Operation<T>> Task<Source<T>, *mut [T]> for Apply<O> {
     }
 }
 
-impl<T: Scalar, O: Operation<T>> Task<Strided<'_, T>> for Apply<O> {
+impl<T: Scalar, O: Operation<T>> Task<*mut [T], usize> for Apply<O> {
     type Output = ();
 
     #[cfg_attr(optimised, inline(always))]
-    fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, x: Strided<'_, T>, (): ()) {
+    fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, _: W, narrow: N, x: *mut [T], stride: usize) {
+        if const { O::OTHER_BYTES != 0 } {
+            unreachable!("an operation with other streams takes slices only");
+        }
         // Masked moves beat one store per element only while they fill half a register.
-        if const { W::MASKED && !O::IS_LONG && size_of::<T>() <= 8 }
-            && x.stride() == 2
-            && x.len() >= 64
+        if const { W::MASKED && !O::IS_LONG && size_of::<T>() <= 8 } && stride == 2 && x.len() >= 64
         {
-            for end in every_other(cpu, wide, &self.0, x) {
-                cpu.run(Apply(self.0), end, ());
-            }
-        } else if const { !O::IS_LONG } && x.stride() * size_of::<T>() >= 128 && x.len() >= 4096 {
-            // The hardware looks too few lines ahead when the elements skip whole cache lines.
+            return cpu.run(EveryOther(self.0), x, ());
+        }
+        // SAFETY: these are the first element, the length and the stride of a borrowed `Strided`.
+        let x = unsafe { Strided::from_raw_parts(x.cast::<T>(), x.len(), stride) };
+        // The hardware looks too few lines ahead when the elements skip whole cache lines.
+        if const { !O::IS_LONG } && stride * size_of::<T>() >= 128 && x.len() >= 4096 {
             in_fours::<true, _, _, _>(cpu, narrow, &self.0, x);
         } else {
             in_fours::<false, _, _, _>(cpu, narrow, &self.0, x);
+        }
+    }
+}
+
+/// As [`Apply`] at stride 2. It is a call of its own, so that short vectors do not pay for its frame.
+struct EveryOther<O>(O);
+
+impl<T: Scalar, O: Operation<T>> Task<*mut [T]> for EveryOther<O> {
+    type Output = ();
+
+    #[cfg_attr(optimised, inline(always))]
+    fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, _: N, x: *mut [T], (): ()) {
+        if const { W::MASKED } {
+            // SAFETY: as in `Apply`.
+            let x = unsafe { Strided::from_raw_parts(x.cast::<T>(), x.len(), 2) };
+            for end in every_other(cpu, wide, &self.0, x) {
+                Vectors::in_place(end).run(cpu, self.0);
+            }
         }
     }
 }

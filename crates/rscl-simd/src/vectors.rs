@@ -2,12 +2,14 @@
 
 #![allow(unsafe_code)]
 
+use core::ptr::slice_from_raw_parts_mut;
 use core::slice;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use rscl_scal::{LengthMismatch, Scalar, Strided};
 
-use crate::elementwise::{Apply, Source};
+use crate::dispatch::Entries;
+use crate::elementwise::Apply;
 use crate::{Cpu, Operation};
 
 /// A vector to change in place, or a slice to read with another for the results.
@@ -89,35 +91,63 @@ impl<'a, T: Scalar> Vectors<'a, T> {
     /// Applies `operation` to every element. With the feature `rayon`, threads share a long vector.
     #[cfg_attr(optimised, inline(always))]
     pub fn apply<O: Operation<T>>(self, cpu: Cpu, operation: O) {
-        #[cfg(feature = "rayon")]
-        {
-            const LINE_BYTES: usize = 64;
-            let (len, mut x) = (self.len(), self);
-            let read = if x.other_source().is_some() { size_of::<T>() } else { 0 };
-            let footprint = (x.stride() * size_of::<T>()).min(LINE_BYTES) + read + O::OTHER_BYTES;
-            if let useful @ 2.. = crate::threads::useful(len * footprint) {
-                // Fresh copies of both keep the originals out of memory on the usual path.
-                let work = move |x: Self, start: usize| x.run(cpu, operation.skip(start));
-                return crate::threads::share(useful, x.split_at(len).0, len, Self::split_at, work);
-            }
-            x.run(cpu, operation);
-        }
-        #[cfg(not(feature = "rayon"))]
-        self.run(cpu, operation);
+        Loops::ALL.apply(cpu, operation, self);
     }
 
     /// Applies `operation` on this thread.
     #[cfg_attr(optimised, inline(always))]
-    pub fn run<O: Operation<T>>(mut self, cpu: Cpu, operation: O) {
-        if let Some(target) = self.target.as_mut_slice() {
+    pub fn run<O: Operation<T>>(self, cpu: Cpu, operation: O) {
+        Loops::ALL.run(cpu, operation, self);
+    }
+}
+
+/// The loops of one operation, for every layout and instruction set. A `static` of this type has
+/// them compiled in its crate, and lets other crates enter them with no call in between.
+pub struct Loops<T: Scalar, O: Operation<T>> {
+    contiguous: Entries<Apply<O>, *const T, *mut [T]>,
+    strided: Entries<Apply<O>, *mut [T], usize>,
+}
+
+impl<T: Scalar, O: Operation<T>> Loops<T, O> {
+    /// The only value.
+    pub const ALL: Self = Self { contiguous: Entries::ALL, strided: Entries::ALL };
+
+    /// As [`Vectors::apply`].
+    #[cfg_attr(optimised, inline(always))]
+    pub fn apply(&self, cpu: Cpu, operation: O, x: Vectors<'_, T>) {
+        #[cfg(feature = "rayon")]
+        let x = {
+            const LINE_BYTES: usize = 64;
+            let (len, mut x) = (x.len(), x);
+            let read = if x.other_source().is_some() { size_of::<T>() } else { 0 };
+            let footprint = (x.stride() * size_of::<T>()).min(LINE_BYTES) + read + O::OTHER_BYTES;
+            if let useful @ 2.. = crate::threads::useful(len * footprint) {
+                // Fresh copies of both keep the originals out of memory on the usual path.
+                let work = move |x, start: usize| self.run(cpu, operation.skip(start), x);
+                return crate::threads::share(
+                    useful,
+                    x.split_at(len).0,
+                    len,
+                    Vectors::split_at,
+                    work,
+                );
+            }
+            x
+        };
+        self.run(cpu, operation, x);
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    fn run(&self, cpu: Cpu, operation: O, mut x: Vectors<'_, T>) {
+        let target = slice_from_raw_parts_mut(x.target.as_mut_ptr(), x.len());
+        if x.stride() == 1 {
             // Whole cache lines suit the widest registers, however few they are.
-            let is_whole_lines = (target.as_ptr().addr() | size_of_val(target)).is_multiple_of(64);
-            let cpu = if is_whole_lines { cpu } else { cpu.for_size(size_of_val(target)) };
-            cpu.run(Apply(operation), Source(self.source), &raw mut *target);
-        } else if const { O::OTHER_BYTES == 0 } {
-            cpu.run(Apply(operation), self.target.reborrow(), ());
+            let bytes = x.len() * size_of::<T>();
+            let cpu =
+                if (target.addr() | bytes).is_multiple_of(64) { cpu } else { cpu.for_size(bytes) };
+            cpu.enter(&self.contiguous, Apply(operation), x.source, target);
         } else {
-            unreachable!("an operation with other streams takes slices only");
+            cpu.enter(&self.strided, Apply(operation), target, x.stride());
         }
     }
 }
