@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Crates outside the workspace: blas-src providers, the released API, no_std, and the README's dependency line.
+# Crates outside the workspace: blas-src providers, the released API, a debug build, no_std, and the README's dependency line.
 source "$(dirname "$0")/common.sh"
 
 snapshot "$scratch/repository"
@@ -20,6 +20,13 @@ cargo_in $provider run --features openblas -- OpenBLAS
 cargo_in $provider run --features blis -- BLIS
 
 cargo_in tests/consumers/released clippy -- -D warnings
+
+cargo_in tests/consumers/profiles clippy -- -D warnings
+cargo_in tests/consumers/profiles run
+# Our kernels are in our crates, so the dependent's own objects hold no wide register.
+cargo_in tests/consumers/profiles rustc -- --emit "asm=$scratch/profiles.s" -C codegen-units=1
+grep -q every_call "$scratch/profiles.s" || fail "this is not the dependent's code"
+if grep -m3 -E '%[yz]mm|dispatch.*(avx|neon|portable)' "$scratch/profiles.s"; then fail "a kernel is compiled in the dependent"; fi
 
 # A second panic handler, from a dependency that pulls in std, would not compile.
 cargo_in tests/consumers/no-std clippy -- -D warnings

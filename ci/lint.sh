@@ -23,6 +23,7 @@ pages=${CARGO_TARGET_DIR:-target}/doc/rscl
 for page in ndarray/index.html openblas/index.html struct.Blas.html; do
     grep -q 'Available on.*crate feature' "$pages/$page" || fail "$page does not name its feature"
 done
+if find "$pages" -name '*.html' | grep -E '\.(Method|Batch|Each|Corrected)\.html'; then fail "the pages above are internal"; fi
 grep -q 'unit roundoff' "$pages/contract/index.html" || fail "the docs lack the contract"
 if grep -rE '//[/!] +(use )?rscl_[a-z]+::' crates; then fail "these examples need more than rscl-rs"; fi
 

@@ -226,3 +226,63 @@ pub fn arrays(
     rscl::faer::apply(&plan, backend, fa.as_mut());
     rscl::faer::divide(&plan, fa);
 }
+
+pub fn many_divisors_and_vectors<A, T>(a: &[A], x: &mut [T], y: &mut [T], norms: &mut [T::Real])
+where
+    A: Scalar<Real = T::Real> + Scales<T>,
+    T: Scalar,
+{
+    let _: [Result<(), LengthMismatch>; 4] = [
+        nearest::rscl_each::<A, T>(a, x),
+        nearest::rscl_each_into::<A, T>(a, x, y),
+        rscl_nearest::rscl_each::<A, T>(a, x),
+        rscl_nearest::rscl_each_into::<A, T>(a, x, y),
+    ];
+    let _: Option<usize> = nearest::rscl_each(a, x).unwrap_err().divisors;
+    let _: T::Real = factor::nearest::normalize::<T>(x.into());
+    let _: [Result<(), factor::Error>; 6] = [
+        rscl::normalize_rows::<T>(x, 1_usize, Some(norms)),
+        rscl::normalize_columns::<T>(x, 1_usize, Some(norms)),
+        factor::nearest::normalize_rows::<T>(x, 1_usize, None),
+        factor::nearest::normalize_columns::<T>(x, 1_usize, None),
+        Err(factor::Error::Width { len: 0_usize, width: 0_usize }),
+        Err(factor::Error::NormsLength { found: 0_usize, needed: 0_usize }),
+    ];
+}
+
+pub fn any_prepared<T: Scalar>(divisor: &dyn Prepared<T>, x: &mut [T], y: &mut [T]) {
+    divisor.divide(x.into());
+    divisor.divide_slice(x);
+    let _: Result<(), LengthMismatch> = divisor.divide_into(x, y);
+}
+
+pub fn axes(a: &ndarray::Array1<f64>, x: &mut ndarray::Array2<f64>) {
+    use rscl::ndarray::{Error, normalize, normalize_with_norms, rscl_each};
+
+    error::<Error>();
+    let _: [Result<(), Error>; 4] = [
+        rscl_each::<f64, f64, ndarray::Ix2, ndarray::Ix1>(a, &mut *x),
+        normalize::<f64, ndarray::Ix2>(&mut *x, ndarray::Axis(0)),
+        Err(Error::Broadcast { divisors: vec![0_usize], array: vec![0_usize] }),
+        Err(Error::Axis { axis: 0_usize, axes: 0_usize }),
+    ];
+    let _: Result<ndarray::Array1<f64>, Error> =
+        normalize_with_norms::<f64, ndarray::Ix2, ndarray::Ix2>(x, ndarray::Axis(0));
+}
+
+/// These are hidden, but the documentation of one release showed them.
+pub fn hidden<A, T>(a: A, x: &mut [T], y: &mut [T])
+where
+    A: Scalar<Real = T::Real> + Scales<T>,
+    T: Scalar,
+{
+    for method in [factor::Method::Planned(Algorithm::Default, &Own), factor::Method::Nearest] {
+        method.divide::<A, T>(a, x.into());
+        let _: Result<(), LengthMismatch> = method.divide_into::<A, T>(a, x, y);
+    }
+    let each: Result<nearest::Each<'_, A>, UnsupportedIsa> =
+        nearest::Each::with_isa(&[], Isa::Neon);
+    let _: [Result<(), LengthMismatch>; 2] =
+        [each.unwrap().apply::<T>(x), each.unwrap().apply_into::<T>(x, y)];
+    nearest::Batch::<'_, A, T>::default().push(x[0], a, &mut y[0]);
+}
