@@ -45,6 +45,7 @@ impl Lanes for Neon {
         equal_words(a, b) = vceqq_u32(a, b);
         low_words(a, b) = vuzp1q_u32(a, b);
         shift_words_right(a, b) = vshlq_u32(a, vnegq_s32(b));
+        #[cfg(feature = "std")]
         sqrt(a) = vsqrtq_f64(a);
         is_clear(a) -> bool = vmaxvq_u32(a) == 0;
         transpose(a, b) -> [Self::Bits; 2] = [vzip1q_f64(a, b), vzip2q_f64(a, b)];

@@ -37,7 +37,8 @@ macro_rules! by_precision {
 
 /// Defines methods that have one expression. They return `Bits` unless they name another type.
 macro_rules! on_bits {
-    ($($method:ident($($operand:ident),+) $(-> $Output:ty)? = $body:expr;)+) => {$(
+    ($($(#[$only:meta])? $method:ident($($operand:ident),+) $(-> $Output:ty)? = $body:expr;)+) => {$(
+        $(#[$only])?
         #[cfg_attr(optimised, inline(always))]
         fn $method(self, $($operand: Self::Bits),+) -> on_bits!(@output $($Output)?) {
             intrinsic!($($operand),+ => $body)

@@ -40,6 +40,7 @@ pub trait Lanes: Copy {
     fn max_signed_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn shift_words_left(self, a: Self::Bits, places: Self::Bits) -> Self::Bits;
     fn shift_words_right(self, a: Self::Bits, places: Self::Bits) -> Self::Bits;
+    #[cfg(feature = "std")]
     fn sqrt(self, a: Self::Bits) -> Self::Bits;
     fn less(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn equal(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;

@@ -1,7 +1,11 @@
 //! The instruction set of last resort.
 
+#![allow(unsafe_code, clippy::missing_transmute_annotations, clippy::useless_transmute)]
+
+use core::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Sub};
+
 use bytemuck::{Pod, cast};
-use rscl_scal::{Complex, FloatBits, Real};
+use rscl_scal::Real;
 
 use crate::Lanes;
 
@@ -18,178 +22,66 @@ fn zip<U: Pod>(a: Bits, b: Bits, combine: impl Fn(U, U) -> U) -> Bits {
     if const { size_of::<U>() == 4 } {
         let (a, b): ([U; 4], [U; 4]) = (cast(a), cast(b));
         cast([combine(a[0], b[0]), combine(a[1], b[1]), combine(a[2], b[2]), combine(a[3], b[3])])
-    } else if const { size_of::<U>() == 8 } {
+    } else {
         let (a, b): ([U; 2], [U; 2]) = (cast(a), cast(b));
         cast([combine(a[0], b[0]), combine(a[1], b[1])])
-    } else {
-        cast(combine(cast(a), cast(b)))
     }
 }
 
 #[cfg_attr(optimised, inline(always))]
-fn map<U: Pod>(a: Bits, change: impl Fn(U) -> U) -> Bits {
-    zip(a, a, |a, _| change(a))
+fn lesser<R: Real>(a: R, b: R) -> R {
+    if a < b { a } else { b }
+}
+
+#[cfg_attr(optimised, inline(always))]
+fn greater<R: Real>(a: R, b: R) -> R {
+    if a > b { a } else { b }
+}
+
+#[cfg_attr(optimised, inline(always))]
+fn mask(is_set: bool) -> f64 {
+    f64::from_bits(if is_set { !0 } else { 0 })
 }
 
 impl Lanes for Portable {
     type Bits = Bits;
     const FUSED: bool = false;
 
-    #[cfg_attr(optimised, inline(always))]
-    fn splat<R: Real>(self, value: R) -> Bits {
-        map([0.0; 2], |_| value)
+    by_precision! {
+        splat(value) = [value; 4] as [f32; 4], [value; 2] as Bits;
+        add(a, b) = zip(a, b, f32::add), zip(a, b, f64::add);
+        sub(a, b) = zip(a, b, f32::sub), zip(a, b, f64::sub);
+        mul(a, b) = zip(a, b, f32::mul), zip(a, b, f64::mul);
+        div(a, b) = zip(a, b, f32::div), zip(a, b, f64::div);
+        min(a, b) = zip::<f32>(a, b, lesser), zip::<f64>(a, b, lesser);
+        max(a, b) = zip::<f32>(a, b, greater), zip::<f64>(a, b, greater);
+        mul_add(a, b, c) = zip(zip(a, b, f32::mul), c, f32::add), zip(zip(a, b, f64::mul), c, f64::add);
+        mul_sub(a, b, c) = zip(zip(a, b, f32::mul), c, f32::sub), zip(zip(a, b, f64::mul), c, f64::sub);
+        swap_parts(a) = zip(a, a, |[re, im]: [f32; 2], _| [im, re]), { let [re, im]: Bits = a; [im, re] };
+        sub_bits(a, b) = zip(a, b, u32::wrapping_sub), zip(a, b, u64::wrapping_sub);
     }
 
-    #[cfg_attr(optimised, inline(always))]
-    fn add<R: Real>(self, a: Bits, b: Bits) -> Bits {
-        zip(a, b, R::add)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn sub<R: Real>(self, a: Bits, b: Bits) -> Bits {
-        zip(a, b, R::sub)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn mul<R: Real>(self, a: Bits, b: Bits) -> Bits {
-        zip(a, b, R::mul)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn div<R: Real>(self, a: Bits, b: Bits) -> Bits {
-        zip(a, b, R::div)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn mul_add<R: Real>(self, a: Bits, b: Bits, c: Bits) -> Bits {
-        self.add::<R>(self.mul::<R>(a, b), c)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn mul_sub<R: Real>(self, a: Bits, b: Bits, c: Bits) -> Bits {
-        self.sub::<R>(self.mul::<R>(a, b), c)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn min<R: Real>(self, a: Bits, b: Bits) -> Bits {
-        zip::<R>(a, b, |a, b| if a < b { a } else { b })
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn max<R: Real>(self, a: Bits, b: Bits) -> Bits {
-        zip::<R>(a, b, |a, b| if a > b { a } else { b })
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn swap_parts<R: Real>(self, a: Bits) -> Bits {
-        map(a, |z: Complex<R>| Complex::new(z.im, z.re))
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn sub_bits<R: Real>(self, a: Bits, b: Bits) -> Bits {
-        if R::IS_SINGLE { zip(a, b, u32::wrapping_sub) } else { zip(a, b, u64::wrapping_sub) }
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn sqrt(self, _a: Bits) -> Bits {
+    on_bits! {
+        and(a, b) = zip(a, b, u64::bitand);
+        or(a, b) = zip(a, b, u64::bitor);
+        xor(a, b) = zip(a, b, u64::bitxor);
+        add_words(a, b) = zip(a, b, u32::wrapping_add);
+        min_words(a, b) = zip(a, b, u32::min);
+        max_words(a, b) = zip(a, b, u32::max);
+        min_signed_words(a, b) = zip(a, b, i32::min);
+        max_signed_words(a, b) = zip(a, b, i32::max);
+        shift_words_left(a, b) = zip(a, b, u32::wrapping_shl);
+        shift_words_right(a, b) = zip(a, b, u32::wrapping_shr);
+        less(a, b) = zip(a, b, |a: f64, b| mask(a < b));
+        equal(a, b) = zip(a, b, |a: f64, b| mask(a == b));
+        equal_words(a, b) = zip(a, b, |a: u32, b| if a == b { !0 } else { 0 });
+        low_words(a, b) = zip(a, b, |a: u64, b| (b << 32) | (a & u64::from(u32::MAX)));
+        is_clear(a) -> bool = u128::eq(&a, &0);
+        transpose(a, b) -> [Bits; 2] = { let [a, b]: [Bits; 2] = [a, b]; [a[0], b[0], a[1], b[1]] };
+        unzip(a, b) -> [Bits; 2] = Self.transpose(a, b);
+        widen(a) -> [Bits; 2] = { let a: [f32; 4] = a; [a[0].widen(), a[1].widen(), a[2].widen(), a[3].widen()] };
+        narrow(a, b) = { let [a, b]: [Bits; 2] = [a, b]; [a[0] as f32, a[1] as f32, b[0] as f32, b[1] as f32] };
         #[cfg(feature = "std")]
-        return map(_a, f64::sqrt);
-        #[cfg(not(feature = "std"))]
-        unreachable!("`Register` offers roots only with `std`")
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn less(self, a: Bits, b: Bits) -> Bits {
-        zip::<u64>(a, b, |a, b| if f64::from_bits(a) < f64::from_bits(b) { !0 } else { 0 })
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn equal(self, a: Bits, b: Bits) -> Bits {
-        zip::<u64>(a, b, |a, b| if f64::from_bits(a) == f64::from_bits(b) { !0 } else { 0 })
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn shift_words_left(self, a: Bits, places: Bits) -> Bits {
-        zip(a, places, u32::wrapping_shl)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn shift_words_right(self, a: Bits, places: Bits) -> Bits {
-        zip(a, places, u32::wrapping_shr)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn and(self, a: Bits, b: Bits) -> Bits {
-        zip::<u64>(a, b, |a, b| a & b)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn or(self, a: Bits, b: Bits) -> Bits {
-        zip::<u64>(a, b, |a, b| a | b)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn xor(self, a: Bits, b: Bits) -> Bits {
-        zip::<u64>(a, b, |a, b| a ^ b)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn min_words(self, a: Bits, b: Bits) -> Bits {
-        zip(a, b, u32::min)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn max_words(self, a: Bits, b: Bits) -> Bits {
-        zip(a, b, u32::max)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn min_signed_words(self, a: Bits, b: Bits) -> Bits {
-        zip(a, b, i32::min)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn max_signed_words(self, a: Bits, b: Bits) -> Bits {
-        zip(a, b, i32::max)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn add_words(self, a: Bits, b: Bits) -> Bits {
-        zip(a, b, u32::wrapping_add)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn equal_words(self, a: Bits, b: Bits) -> Bits {
-        zip::<u32>(a, b, |a, b| if a == b { !0 } else { 0 })
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn low_words(self, a: Bits, b: Bits) -> Bits {
-        zip::<u64>(a, b, |a, b| (a << 32) | (b & u64::from(u32::MAX)))
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn is_clear(self, a: Bits) -> bool {
-        cast::<_, u128>(a) == 0
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn transpose(self, a: Bits, b: Bits) -> [Bits; 2] {
-        [[a[0], b[0]], [a[1], b[1]]]
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn unzip(self, a: Bits, b: Bits) -> [Bits; 2] {
-        self.transpose(a, b)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn widen(self, a: Bits) -> [Bits; 2] {
-        cast(cast::<_, [f32; 4]>(a).map(f64::from))
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn narrow(self, a: Bits, b: Bits) -> Bits {
-        cast([a[0], a[1], b[0], b[1]].map(f32::narrow))
+        sqrt(a) = zip(a, a, |a: f64, _| a.sqrt());
     }
 }

@@ -50,6 +50,7 @@ impl Lanes for Narrow {
         max_signed_words(a, b) = _mm_max_epi32(a, b);
         shift_words_left(a, b) = _mm_sllv_epi32(a, b);
         shift_words_right(a, b) = _mm_srlv_epi32(a, b);
+        #[cfg(feature = "std")]
         sqrt(a) = _mm_sqrt_pd(a);
         low_words(a, b) = _mm_shuffle_ps::<EVEN_WORDS>(a, b);
         transpose(a, b) -> [Self::Bits; 2] = [_mm_unpacklo_pd(a, b), _mm_unpackhi_pd(a, b)];
@@ -95,6 +96,7 @@ impl Lanes for Avx2 {
         max_signed_words(a, b) = _mm256_max_epi32(a, b);
         shift_words_left(a, b) = _mm256_sllv_epi32(a, b);
         shift_words_right(a, b) = _mm256_srlv_epi32(a, b);
+        #[cfg(feature = "std")]
         sqrt(a) = _mm256_sqrt_pd(a);
         low_words(a, b) = _mm256_shuffle_ps::<EVEN_WORDS>(a, b);
         transpose(a, b) -> [Self::Bits; 2] = [_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b)];
@@ -147,6 +149,7 @@ impl Lanes for Avx512 {
         max_signed_words(a, b) = _mm512_max_epi32(a, b);
         shift_words_left(a, b) = _mm512_sllv_epi32(a, b);
         shift_words_right(a, b) = _mm512_srlv_epi32(a, b);
+        #[cfg(feature = "std")]
         sqrt(a) = _mm512_sqrt_pd(a);
         low_words(a, b) = _mm512_shuffle_ps::<EVEN_WORDS>(a, b);
         transpose(a, b) -> [Self::Bits; 2] = [_mm512_unpacklo_pd(a, b), _mm512_unpackhi_pd(a, b)];
