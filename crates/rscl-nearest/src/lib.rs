@@ -35,6 +35,7 @@ mod tiers;
 pub use batch::Batch;
 pub use divisor::Divisor;
 pub use each::Each;
+pub use real::Corrected;
 use rscl_scal::{LengthMismatch, Scalar, Scales};
 
 /// Divides every element of `x` by `a`, correctly rounded.

@@ -7,8 +7,9 @@ use rscl_simd::{Attempt, Cpu, Lanes, Operation, Position, Register, Vectors, Win
 ///
 /// This is the method of Brisebarre, Muller and Raina, "Accelerating correctly rounded
 /// floating-point division when the divisor is known in advance".
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Corrected<R> {
+pub struct Corrected<R> {
     a: R,
     reciprocal: R,
     window: Window<R>,
@@ -17,7 +18,7 @@ pub(crate) struct Corrected<R> {
 impl<R: Real> Corrected<R> {
     /// Unless `a` or its reciprocal is outside the normal range, or near its ends.
     #[inline(always)]
-    pub(crate) fn new(a: R) -> Option<Self> {
+    pub fn new(a: R) -> Option<Self> {
         let (least, greatest) = (1 - R::MAX_EXPONENT, R::MAX_EXPONENT);
         let exponent = a.field_exponent();
         if exponent.abs() > greatest - 2 {

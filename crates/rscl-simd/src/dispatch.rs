@@ -83,7 +83,9 @@ impl Cpu {
 
 /// The copies of a task, in the order of [`Isa`]. The portable one fills the places of the
 /// instruction sets of other architectures.
-pub(crate) struct Entries<K: Task<X, Y>, X, Y>([unsafe fn(K, X, Y) -> K::Output; 4]);
+pub(crate) struct Entries<K: Task<X, Y>, X, Y>([Entry<K, X, Y>; 4]);
+
+type Entry<K, X, Y> = unsafe fn(K, X, Y) -> <K as Task<X, Y>>::Output;
 
 impl<K: Task<X, Y>, X, Y> Entries<K, X, Y> {
     #[cfg(target_arch = "x86_64")]

@@ -77,11 +77,11 @@ mod elementwise;
 mod exponents;
 mod isa;
 mod lanes;
+mod matrix;
 mod operation;
 mod portable;
 mod position;
 mod register;
-#[cfg(feature = "rayon")]
 mod threads;
 mod vectors;
 mod walk;
@@ -94,9 +94,13 @@ pub use dispatch::{Cpu, Task};
 pub use exponents::Exponents;
 pub use isa::{Isa, UnsupportedIsa};
 pub use lanes::Lanes;
+pub use matrix::Matrix;
 pub use operation::{Attempt, Operation};
 pub use position::{Position, prefetch};
 pub use register::Register;
+#[cfg(feature = "threads")]
+pub use threads::use_own_threads;
+pub use threads::{is_worth_sharing, share};
 pub use vectors::{Loops, Vectors};
 pub use walk::{Kernel, walk};
 pub use window::Window;

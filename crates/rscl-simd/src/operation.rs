@@ -16,6 +16,10 @@ pub trait Operation<T: Scalar>: Copy + Send + Sync {
     /// As [`Kernel::IS_LONG`](crate::Kernel::IS_LONG).
     const IS_LONG: bool = false;
 
+    /// About how many times as long it takes as a multiplication of as many bytes. Threads start
+    /// that much sooner.
+    const COST: usize = 1;
+
     /// Whether it has a test of its own in [`admits`](Self::admits).
     const SCREENS: bool = false;
 

@@ -1,46 +1,134 @@
-//! Sharing a long vector among rayon's threads.
+//! Sharing long work among threads: those of rayon's current pool, or some started for the call.
+//!
+//! Work is measured by its *cost*: the bytes that a multiplication would handle in the same time.
 
-use std::sync::Mutex;
+/// The least cost that repays waking a thread, which can take 200 µs in a virtual machine.
+const COST_PER_THREAD: usize = 8 << 20;
 
-/// The least memory traffic that repays waking a thread, which can take 200 µs in a virtual
-/// machine. `docs/performance.md` has the measurement.
-const BYTES_PER_THREAD: usize = 8 << 20;
-
-/// Threads claim chunks, so one that wakes late does less and holds nobody up.
-const CHUNKS_PER_THREAD: usize = 16;
-
-/// How many threads this much memory can keep busy.
+/// Whether work of this cost may be shared. Without the feature `threads`, none is.
 #[cfg_attr(optimised, inline(always))]
-pub(crate) fn useful(bytes: usize) -> usize {
-    bytes / BYTES_PER_THREAD
+pub fn is_worth_sharing(cost: usize) -> bool {
+    cfg!(feature = "threads") && cost >= 2 * COST_PER_THREAD
 }
 
-/// Runs `work` on pieces of `x`, which has `len` elements, on at most `useful` threads. It is
-/// also told where each piece starts.
-#[cold]
-pub(crate) fn share<X: Send>(
-    useful: usize,
+/// Runs `work` on pieces of `x`, which has `len` items and costs `cost` in all. `work` is also told
+/// where each piece starts. Work within a piece is not shared again.
+#[cfg_attr(optimised, inline(always))]
+pub fn share<X: Send>(
     x: X,
-    len: usize,
+    [len, cost]: [usize; 2],
     split: impl Fn(X, usize) -> (X, X) + Sync,
     work: impl Fn(X, usize) + Sync,
 ) {
-    let threads = useful.min(rayon::current_num_threads());
-    if threads < 2 {
-        return work(x, 0);
+    if is_worth_sharing(cost) && len > 1 {
+        #[cfg(feature = "threads")]
+        return team::share(x, len, len.min(cost / COST_PER_THREAD), &split, &work);
     }
-    let chunk_len = len.div_ceil(threads * CHUNKS_PER_THREAD);
-    let unclaimed = Mutex::new(Some((x, 0)));
-    let claim = || {
-        let mut unclaimed = unclaimed.lock().ok()?;
-        let (x, start) = unclaimed.take()?;
-        let (chunk, rest) = split(x, chunk_len.min(len - start));
-        *unclaimed = (len - start > chunk_len).then(|| (rest, start + chunk_len));
-        Some((chunk, start))
-    };
-    let drain = || std::iter::from_fn(claim).for_each(|(chunk, start)| work(chunk, start));
-    rayon::in_place_scope(|scope| {
-        (1..threads).for_each(|_| scope.spawn(|_| drain()));
+    let _ = split;
+    work(x, 0);
+}
+
+#[cfg(feature = "threads")]
+pub use team::use_own_threads;
+
+#[cfg(feature = "threads")]
+mod team {
+    use core::cell::Cell;
+    use core::sync::atomic::{AtomicUsize, Ordering};
+    use std::sync::Mutex;
+    use std::thread::{self, Scope};
+
+    /// Threads claim pieces, so one that wakes late does less and holds nobody up.
+    const PIECES_PER_THREAD: usize = 16;
+
+    static OWN_THREADS: AtomicUsize = AtomicUsize::new(0);
+
+    std::thread_local!(static IS_IN_PIECE: Cell<bool> = const { Cell::new(false) });
+
+    /// From now on each call uses up to `count` threads, its caller's included, in place of rayon's.
+    /// It starts and joins them itself, so none is left to idle, or to be lost in a `fork`.
+    pub fn use_own_threads(count: usize) {
+        OWN_THREADS.store(count, Ordering::Relaxed);
+    }
+
+    #[cold]
+    pub(super) fn share<X: Send>(
+        x: X,
+        len: usize,
+        useful: usize,
+        split: &(dyn Fn(X, usize) -> (X, X) + Sync),
+        work: &(dyn Fn(X, usize) + Sync),
+    ) {
+        let own = OWN_THREADS.load(Ordering::Relaxed);
+        let threads = if IS_IN_PIECE.get() { 1 } else { useful.min(available(own)) };
+        if threads < 2 {
+            return work(x, 0);
+        }
+        let piece_len = len.div_ceil(threads * PIECES_PER_THREAD);
+        let unclaimed = Mutex::new(Some((x, 0)));
+        let claim = || {
+            let mut unclaimed = unclaimed.lock().ok()?;
+            let (x, start) = unclaimed.take()?;
+            let (piece, rest) = split(x, piece_len.min(len - start));
+            *unclaimed = (len - start > piece_len).then(|| (rest, start + piece_len));
+            Some((piece, start))
+        };
+        run(own, threads, &|| {
+            let _in_piece = InPiece::enter();
+            core::iter::from_fn(claim).for_each(|(piece, start)| work(piece, start));
+        });
+    }
+
+    /// Marks this thread until it is dropped.
+    struct InPiece(bool);
+
+    impl InPiece {
+        fn enter() -> Self {
+            Self(IS_IN_PIECE.replace(true))
+        }
+    }
+
+    impl Drop for InPiece {
+        fn drop(&mut self) {
+            IS_IN_PIECE.set(self.0);
+        }
+    }
+
+    fn available(own: usize) -> usize {
+        #[cfg(feature = "rayon")]
+        if own == 0 {
+            return rayon::current_num_threads();
+        }
+        own
+    }
+
+    /// Runs `drain` on this thread and on up to `threads − 1` others.
+    fn run(_own: usize, threads: usize, drain: &(dyn Fn() + Sync)) {
+        #[cfg(feature = "rayon")]
+        if _own == 0 {
+            return rayon::in_place_scope(|scope| {
+                (1..threads).for_each(|_| scope.spawn(|_| drain()));
+                drain();
+            });
+        }
+        thread::scope(|scope| start(scope, threads, drain));
+    }
+
+    /// Each new thread starts half of those that remain, so that none waits long to begin.
+    fn start<'a>(scope: &'a Scope<'a, '_>, mut threads: usize, drain: &'a (dyn Fn() + Sync)) {
+        let mut started = std::vec::Vec::new();
+        while threads > 1 {
+            let half = threads / 2;
+            // If the system refuses a thread, the others do its share.
+            started.extend(
+                thread::Builder::new().spawn_scoped(scope, move || start(scope, half, drain)),
+            );
+            threads -= half;
+        }
         drain();
-    });
+        // The scope waits only for their work, and a `fork` should not meet them as they exit.
+        for thread in started {
+            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        }
+    }
 }

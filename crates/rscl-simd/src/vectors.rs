@@ -10,13 +10,13 @@ use rscl_scal::{LengthMismatch, Scalar, Strided};
 
 use crate::dispatch::Entries;
 use crate::elementwise::Apply;
-use crate::{Cpu, Operation};
+use crate::{Cpu, Operation, is_worth_sharing, share};
 
 /// A vector to change in place, or a slice to read with another for the results.
 pub struct Vectors<'a, T> {
     /// The first element of `target`, or of a slice that is as long and is borrowed for `'a`.
-    source: *const T,
-    target: Strided<'a, T>,
+    pub(crate) source: *const T,
+    pub(crate) target: Strided<'a, T>,
 }
 
 // SAFETY: it is a `Strided`, and perhaps a shared slice.
@@ -88,7 +88,7 @@ impl<'a, T: Scalar> Vectors<'a, T> {
         )
     }
 
-    /// Applies `operation` to every element. With the feature `rayon`, threads share a long vector.
+    /// Applies `operation` to every element. Threads may [`share`] a long vector.
     #[cfg_attr(optimised, inline(always))]
     pub fn apply<O: Operation<T>>(self, cpu: Cpu, operation: O) {
         Loops::ALL.apply(cpu, operation, self);
@@ -115,25 +115,16 @@ impl<T: Scalar, O: Operation<T>> Loops<T, O> {
     /// As [`Vectors::apply`].
     #[cfg_attr(optimised, inline(always))]
     pub fn apply(&self, cpu: Cpu, operation: O, x: Vectors<'_, T>) {
-        #[cfg(feature = "rayon")]
-        let x = {
-            const LINE_BYTES: usize = 64;
-            let (len, mut x) = (x.len(), x);
-            let read = if x.other_source().is_some() { size_of::<T>() } else { 0 };
-            let footprint = (x.stride() * size_of::<T>()).min(LINE_BYTES) + read + O::OTHER_BYTES;
-            if let useful @ 2.. = crate::threads::useful(len * footprint) {
-                // Fresh copies of both keep the originals out of memory on the usual path.
-                let work = move |x, start: usize| self.run(cpu, operation.skip(start), x);
-                return crate::threads::share(
-                    useful,
-                    x.split_at(len).0,
-                    len,
-                    Vectors::split_at,
-                    work,
-                );
-            }
-            x
-        };
+        const LINE_BYTES: usize = 64;
+        let (len, mut x) = (x.len(), x);
+        let read = if x.other_source().is_some() { size_of::<T>() } else { 0 };
+        let bytes = (x.stride() * size_of::<T>()).min(LINE_BYTES) + read + O::OTHER_BYTES;
+        let cost = len.wrapping_mul(bytes * O::COST);
+        if const { cfg!(feature = "threads") } && is_worth_sharing(cost) {
+            // Fresh copies of both keep the originals out of memory on the usual path.
+            let work = move |x, start: usize| self.run(cpu, operation.skip(start), x);
+            return share(x.split_at(len).0, [len, cost], Vectors::split_at, work);
+        }
         self.run(cpu, operation, x);
     }
 

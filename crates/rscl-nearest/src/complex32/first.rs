@@ -43,6 +43,7 @@ impl Widened {
 
 impl Operation<Complex32> for &Widened {
     const UNROLL: usize = 4;
+    const COST: usize = 4;
     const SCREENS: bool = true;
     const FALLBACK_BYTES: usize = 4096;
     const PREFETCHES: bool = true;

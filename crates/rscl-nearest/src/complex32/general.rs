@@ -20,6 +20,7 @@ impl ByOne {
 }
 
 impl Operation<Complex32> for ByOne {
+    const COST: usize = 8;
     const IS_LONG: bool = true;
     const PREFETCHES: bool = true;
 
@@ -38,6 +39,7 @@ impl Operation<Complex32> for ByOne {
 pub(crate) struct ByEach<'a>(pub(crate) &'a [Complex32]);
 
 impl Operation<Complex32> for ByEach<'_> {
+    const COST: usize = 8;
     const IS_LONG: bool = true;
     const OTHER_BYTES: usize = size_of::<Complex32>();
     const PREFETCHES: bool = true;

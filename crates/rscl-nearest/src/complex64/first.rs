@@ -63,6 +63,7 @@ impl Task<Complex64> for Prepare {
 
 impl Operation<Complex64> for &DoubleWord {
     const UNROLL: usize = 4;
+    const COST: usize = 4;
     const SCREENS: bool = true;
     const FALLBACK_BYTES: usize = 8192;
     const PREFETCHES: bool = true;

@@ -79,6 +79,7 @@ impl Task<Complex64> for Invert {
 }
 
 impl Operation<Complex64> for &ByOne {
+    const COST: usize = 8;
     const IS_LONG: bool = true;
     const PREFETCHES: bool = true;
 
@@ -121,6 +122,7 @@ impl Operation<Complex64> for &ByOne {
 pub(crate) struct ByEach<'a>(pub(crate) &'a [Complex64]);
 
 impl Operation<Complex64> for ByEach<'_> {
+    const COST: usize = 8;
     const IS_LONG: bool = true;
     const OTHER_BYTES: usize = size_of::<Complex64>();
     const PREFETCHES: bool = true;

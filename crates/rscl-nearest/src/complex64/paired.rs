@@ -13,6 +13,7 @@ pub(crate) struct Paired<'a>(pub(crate) &'a [Complex64]);
 
 impl Operation<Complex64> for Paired<'_> {
     const UNROLL: usize = 2;
+    const COST: usize = 4;
     const SCREENS: bool = true;
     const OTHER_BYTES: usize = size_of::<Complex64>();
     const FALLBACK_BYTES: usize = 1024;
