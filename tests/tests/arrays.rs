@@ -143,7 +143,7 @@ fn ndarray_divisors_broadcast_as_in_its_own_division() {
 #[test]
 fn ndarray_is_normalised_along_any_axis_of_any_layout() {
     use ndarray::{Array3, ArrayViewMut3, Axis, s};
-    use rscl::ndarray::{normalize, normalize_with_norms};
+    use rscl::ndarray::{norm, normalize, normalize_into, normalize_with_norms};
 
     type View = fn(&mut Array3<f64>) -> ArrayViewMut3<'_, f64>;
     let views: [View; 6] = [
@@ -155,7 +155,7 @@ fn ndarray_is_normalised_along_any_axis_of_any_layout() {
         |x| x.slice_mut(s![.., .., ..;-2]),
     ];
     let mut random = rscl_oracle::Random::new(28);
-    for shape in [(4, 30, 21), (3, 2, 2), (1, 70, 1), (5, 0, 3)] {
+    for shape in [(4, 30, 21), (3, 2, 2), (1, 70, 1), (5, 0, 3), (3, 2500, 5), (900, 3, 4)] {
         for (view, axis) in
             views.into_iter().flat_map(|view| (0..3).map(move |axis| (view, Axis(axis))))
         {
@@ -164,6 +164,12 @@ fn ndarray_is_normalised_along_any_axis_of_any_layout() {
             let (mut expected, mut y) = (x.clone(), x.clone());
             let norms = view(&mut expected).mapv(|x| x * x).sum_axis(axis).mapv(f64::sqrt);
             *view(&mut expected) /= &*norms.clone().insert_axis(axis);
+            assert_eq!(norm(&view(&mut x), axis).unwrap(), norms);
+            let source = view(&mut x);
+            for mut target in [Array3::zeros(source.raw_dim()), source.to_owned()] {
+                normalize_into(&source, &mut target, axis).unwrap();
+                assert!(target == view(&mut expected), "{shape:?} along {axis:?}, into another");
+            }
             assert_eq!(normalize_with_norms(view(&mut x), axis).unwrap(), norms);
             normalize(view(&mut y), axis).unwrap();
             assert!(x == expected && y == expected, "{shape:?} along {axis:?}");
@@ -171,6 +177,20 @@ fn ndarray_is_normalised_along_any_axis_of_any_layout() {
     }
     let error = normalize(&mut ndarray::arr1(&[2.0]), Axis(1)).unwrap_err();
     assert_eq!(error, rscl::ndarray::Error::Axis { axis: 1, axes: 1 });
+    let error = normalize_into(&ndarray::arr1(&[2.0]), &mut ndarray::arr1(&[2.0; 2]), Axis(0));
+    assert!(
+        error.unwrap_err().to_string().contains("shape [1], but the one for the results has [2]")
+    );
+
+    // One vector with gaps, too long for the buffer, and one that is broadcast.
+    let (x, mut y) = (ndarray::Array1::from_elem(1 << 21, 3.0), ndarray::Array1::zeros(1 << 20));
+    normalize_into(&x.slice(s![..;2]), &mut y, Axis(0)).unwrap();
+    assert!(y.iter().all(|&y| y == 1.0 / 1024.0));
+    let wide = x.slice(s![..2]);
+    assert_eq!(
+        norm(&wide.broadcast((900, 2)).unwrap(), Axis(0)).unwrap(),
+        ndarray::arr1(&[90.0; 2])
+    );
 }
 
 #[cfg(feature = "nalgebra")]

@@ -14,6 +14,7 @@ use rscl_oracle::families::{Family, Sample};
 use rscl_oracle::hard::Hard;
 use rscl_oracle::nearest::Nearest;
 use rscl_oracle::{PerRoutine, Random, Routine};
+use rscl_simd::{Cpu, Matrix, Vectors};
 use rscl_tests::scaled;
 
 /// Invalid, divide-by-zero and overflow.
@@ -154,4 +155,38 @@ impl PerRoutine for Factorisations {
 #[test]
 fn lu_larfg_and_normalize_raise_none() {
     Routine::ALL[..4].iter().for_each(|routine| routine.run(Factorisations));
+}
+
+struct Norms;
+
+impl PerRoutine for Norms {
+    type Output = ();
+
+    fn run<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(self) {
+        let (max, mut random) = (T::Real::MAX_EXPONENT, Random::new(19));
+        let least = 2 - max - T::Real::PRECISION;
+        for (isa, len) in
+            Isa::available().flat_map(|isa| (1..=20).chain([70, 300]).map(move |len| (isa, len)))
+        {
+            let cpu = Cpu::with(isa).unwrap();
+            // The norms of the first kind overflow, but their unit vectors are in range.
+            let kinds = [max..=max, least..=least, least - 9..=least - 9, least..=max, 0..=0];
+            for exponents in kinds {
+                let x = random.vector::<T>(11 * len, exponents.clone());
+                let raised = raises_a_flag([(); 3].map(|()| x.clone()), |copies| {
+                    let [x, y, z] =
+                        copies.each_mut().map(|x| Matrix::from(Vectors::in_place(&mut x[..])));
+                    black_box(rscl_norm::whole(cpu, x));
+                    rscl_norm::rows(cpu, y.reshaped(len).0, None);
+                    rscl_norm::columns(cpu, z.reshaped(len).0, None);
+                });
+                assert!(!raised, "{isa}, width {len}, exponents {exponents:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn no_norm_raises_one_even_if_it_overflows() {
+    Routine::ALL[..4].iter().for_each(|routine| routine.run(Norms));
 }

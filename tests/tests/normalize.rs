@@ -1,220 +1,302 @@
-//! `normalize`, against exact sums of squares.
+//! The norm and the unit vector, bit for bit against exact arithmetic, on every instruction set.
 
-use std::f64::consts::FRAC_1_SQRT_2;
-
+use bytemuck::{cast_slice, pod_collect_to_vec};
 use libm::scalbn;
 use rscl::factor::Error;
-use rscl::{Complex32, Complex64, Native, Real, Scalar, Strided};
-use rscl_oracle::Random;
-use rscl_oracle::exact::{Exact, narrow, unit_roundoff, widen};
+use rscl::{Isa, Native, Real, Scalar, Strided};
+use rscl_oracle::exact::{Exact, narrow, unit_roundoff};
+use rscl_oracle::norm::{near_midpoint, normalized};
+use rscl_oracle::{PerRoutine, Random, Routine};
+use rscl_simd::{Cpu, Matrix, Vectors};
 use rscl_tests::{scaled, thinned};
 
-/// What the manual derives, in units of roundoff.
-const NEAREST_BOUND: f64 = 3.1;
-
-fn square(value: f64) -> Exact {
-    Exact::from(value) * value.into()
+fn cpus() -> impl Iterator<Item = Cpu> {
+    Isa::available().map(|isa| Cpu::with(isa).unwrap())
 }
 
-/// The relative error of `found` against the root of `numerator / denominator`.
-fn error(found: f64, numerator: Exact, denominator: &Exact) -> f64 {
-    (square(found) * denominator.clone() + -numerator.clone()).ratio(&numerator).abs() / 2.0
+/// The first part whose bits differ. Any NaN stands for any other.
+fn difference<T: Scalar>(found: &[T], expected: &[T]) -> Option<(usize, f64, f64)> {
+    assert_eq!(found.len(), expected.len());
+    let [found, expected] = [found, expected].map(cast_slice::<T, T::Real>);
+    (0..found.len())
+        .map(|at| (at, found[at].widen(), expected[at].widen()))
+        .find(|(_, p, q)| p.to_bits() != q.to_bits() && !(p.is_nan() && q.is_nan()))
 }
 
-fn parts<T: Scalar>(x: &[T]) -> Vec<f64> {
-    bytemuck::cast_slice(x).iter().map(|&part| T::Real::widen(part)).collect()
+/// A vector, with what the contract requires of it.
+struct Case<T: Scalar> {
+    x: Vec<T>,
+    norm: T::Real,
+    unit: Vec<T>,
 }
 
-/// Checks the norm and the first `results` of `period` repeated `repeats` times.
-fn assert_unit<T: Scalar>(period: &[T], repeats: u32, results: &[T], norm: T::Real, bound: f64) {
-    let sum = parts(period).into_iter().fold(square(0.0), |sum, part| sum + square(part))
-        * f64::from(repeats).into();
-    let u = unit_roundoff::<T::Real>();
-    if (scalbn(1.0, 1 - T::Real::MAX_EXPONENT)..f64::INFINITY).contains(&norm.widen()) {
-        assert!(error(norm.widen(), sum.clone(), &square(1.0)) <= 2.0 * u, "{period:?}");
+impl<T: Scalar> Case<T> {
+    fn new(period: Vec<T>, repeats: usize) -> Self {
+        let (norm, unit) = normalized::<T::Real>(cast_slice(&period), repeats as u32);
+        Self { x: period.repeat(repeats), norm, unit: pod_collect_to_vec(&unit.repeat(repeats)) }
     }
-    let least = scalbn(1.0, 2 - T::Real::MAX_EXPONENT - T::Real::PRECISION);
-    for (x, y) in parts(period).into_iter().zip(parts(results)) {
-        let in_least_units = square(x).ratio(&(sum.clone() * square(least))).sqrt();
-        if in_least_units > 4.0 / u {
-            assert!(
-                error(y, square(x), &sum) <= bound * u && (x < 0.0) == (y < 0.0),
-                "{x} gave {y}"
-            );
-        } else {
-            // A result near the subnormals may be off by one of them more. This check rounds too.
-            let allowed = 1.0 + (bound * u + f64::EPSILON) * in_least_units;
-            assert!(((y / least).abs() - in_least_units).abs() <= allowed, "{x} gave {y}");
+
+    /// One of eleven kinds. From the ninth on they are ordinary.
+    fn of_kind(random: &mut Random, kind: usize, len: usize) -> Self {
+        let max = T::Real::MAX_EXPONENT;
+        let least = 2 - max - T::Real::PRECISION;
+        let (mut x, at) = (random.vector::<T>(len, -9..=9), random.below(len as u32) as usize);
+        match kind {
+            0..=2 => {
+                x = pod_collect_to_vec(&near_midpoint::<T::Real>(
+                    random,
+                    size_of_val(&x[..]) / size_of::<T::Real>(),
+                ))
+            }
+            3 => {
+                x[at] = narrow(
+                    [f64::NAN, f64::INFINITY, -f64::INFINITY][random.below(3) as usize].into(),
+                )
+            }
+            4 => {
+                x.iter_mut().for_each(|x| *x = *x * T::zero());
+                x[at] = narrow((random.real(least..=max) * f64::from(random.below(2))).into());
+            }
+            5 => x = random.vector(len, least..=max),
+            6 | 7 => {
+                // The ends of the range, and both sides of the limits of the first tier.
+                let middles = [least, -max, 2 - max, -max * 11 / 25, max * 11 / 25, max - 5, max];
+                let middle = middles[random.below(7) as usize];
+                x = random.vector(len, (middle - 3).max(least)..=(middle + 3).min(max));
+            }
+            8 => x.fill_with(|| narrow(f64::from(random.integer(-9..=9)).into())),
+            _ => {}
         }
+        Self::new(x, 1)
     }
-}
 
-/// Normalises `period` repeated `repeats` times, with each algorithm.
-fn assert_normalises<T: Scalar>(period: &[T], repeats: u32, stride: usize) {
-    for is_nearest in [false, true] {
-        let mut data: Vec<T> =
-            period.repeat(repeats as usize).into_iter().flat_map(|x| vec![x; stride]).collect();
-        let x = Strided::new(&mut data, period.len() * repeats as usize, stride).unwrap();
-        let (norm, bound) = if is_nearest {
-            (rscl::factor::nearest::normalize(x), NEAREST_BOUND)
-        } else {
-            (rscl::factor::normalize(&Native::new(), x), 3.6)
-        };
-        let results: Vec<T> = data.into_iter().step_by(stride).take(period.len()).collect();
-        assert_unit(period, repeats, &results, norm, bound);
-    }
-}
-
-fn normalises<T: Scalar>() {
-    let max = T::Real::MAX_EXPONENT;
-    let least = 2 - max - T::Real::PRECISION;
-    let mut random = Random::new(15);
-    let around = |middle: i32| (middle - 3).max(least)..=(middle + 3).min(max);
-    let middles = [least, -max, -max / 2, -max * 11 / 25, 0, max * 11 / 25, max / 2, max - 5, max];
-    for exponents in middles.map(around).into_iter().chain([least..=max]) {
-        for (len, stride) in [(1, 1), (2, 1), (7, 3), (45, 1), (203, 1), (203, 2)] {
-            assert_normalises(&random.vector::<T>(len, exponents.clone()), 1, stride);
-        }
-    }
-    // Equal terms make rounding errors add up instead of cancelling.
-    assert_normalises(&[narrow::<T>(Complex64::new(0.1, 0.3))], 1_200_000, 1);
-}
-
-#[test]
-fn every_element_is_within_its_bound_at_every_scale_and_length() {
-    normalises::<f32>();
-    normalises::<f64>();
-    normalises::<Complex32>();
-    normalises::<Complex64>();
-}
-
-#[test]
-fn the_ends_of_the_range_give_unit_vectors() {
-    for (element, norm) in [(5e-324, 5e-324), (f64::MAX, f64::INFINITY)] {
-        let mut x = [element; 2];
-        assert_eq!(rscl::normalize(&mut x), norm);
-        assert!(x.iter().all(|y| (y - FRAC_1_SQRT_2).abs() <= f64::EPSILON), "{x:?}");
-    }
-}
-
-#[test]
-fn zero_is_left_alone_and_non_finite_data_is_divided_by_its_norm() {
-    let mut zero = [0.0_f64, -0.0];
-    assert_eq!((rscl::normalize(&mut zero), rscl::normalize::<f32>(&mut [])), (0.0, 0.0));
-    assert_eq!(zero.map(f64::to_bits), [0.0, -0.0].map(f64::to_bits));
-
-    fn check<R: Real>(len: usize) {
-        let mut x = vec![R::one(); len];
-        x[1] = R::neg_infinity();
-        let mut with_nan = x.clone();
-        with_nan[0] = R::nan();
-        assert_eq!(rscl::normalize(&mut x), R::infinity());
-        assert!(x[1].is_nan() && widen(x[0]) == Complex64::ZERO);
-        assert!(rscl::normalize(&mut with_nan).is_nan() && with_nan.iter().all(|y| y.is_nan()));
-    }
-    for len in [2, 100] {
-        check::<f32>(len);
-        check::<f64>(len);
-    }
-}
-
-/// Normalises `vectors` as the rows of a matrix and as its columns. Gives the vectors and norms.
-fn both_ways<T: Scalar>(vectors: &[Vec<T>]) -> [Vec<(Vec<T>, T::Real)>; 2] {
-    let (count, len) = (vectors.len(), vectors[0].len());
-    let (mut rows, mut norms) = (vectors.concat(), vec![T::Real::narrow(9.0); count]);
-    let mut columns = Vec::from_iter((0..len * count).map(|at| vectors[at % count][at / count]));
-    let mut without_norms = [rows.clone(), columns.clone()];
-    rscl::normalize_rows(&mut without_norms[0], len, None).unwrap();
-    rscl::normalize_columns(&mut without_norms[1], count, None).unwrap();
-
-    rscl::normalize_rows(&mut rows, len, Some(&mut norms)).unwrap();
-    let by_rows = rows.chunks(len).map(<[T]>::to_vec).zip(norms.clone()).collect();
-    norms.fill(T::Real::narrow(9.0));
-    rscl::normalize_columns(&mut columns, count, Some(&mut norms)).unwrap();
-    let column = |k: usize| columns.iter().skip(k).step_by(count).copied().collect();
-    assert_eq!(format!("{without_norms:?}"), format!("{:?}", [&rows, &columns]));
-    [by_rows, (0..count).map(column).zip(norms).collect()]
-}
-
-fn many_vectors<T: Scalar>() {
-    let (max, mut random) = (T::Real::MAX_EXPONENT, Random::new(26));
-    let least = 2 - max - T::Real::PRECISION;
-    let short = thinned(1..=70).map(|len| (1 + len * 7 % 75, len));
-    for (count, len) in short.chain([(19, 384), (3, 1025), (2, 2500), (scaled(1100), 3)]) {
-        let ordinary = Vec::from_iter((0..count).map(|_| random.vector::<T>(len, -9..=9)));
-        let mut mixed = ordinary.clone();
-        for (k, vector) in mixed.iter_mut().enumerate().skip(len % 3).step_by(3) {
-            match (k / 3 + len) % 6 {
-                0 => vector.fill(T::zero()),
-                1 => vector[len / 2] = narrow(f64::NAN.into()),
-                2 => vector[0] = narrow(f64::INFINITY.into()),
-                3 => *vector = random.vector(len, max - 2..=max),
-                4 => *vector = random.vector(len, least..=least + 9),
-                _ => *vector = random.vector(len, least..=max),
+    /// Alone: only read, in place with each stride, and into another vector.
+    fn check(&self, cpu: Cpu, offset: usize) {
+        let (len, mut norms) = (self.x.len(), Vec::new());
+        for stride in [1, 3] {
+            let spaced = |x: &[T]| {
+                let mut spaced = vec![T::one(); offset + len * stride + 1];
+                spaced[offset..].iter_mut().step_by(stride).zip(x).for_each(|(slot, &x)| *slot = x);
+                spaced
+            };
+            let (mut x, expected) = (spaced(&self.x), spaced(&self.unit));
+            let span = offset..offset + len * stride;
+            norms.push(rscl_norm::whole(cpu, Matrix::column(&x[span.clone()], stride)));
+            let strided = Strided::new(&mut x[offset..], len, stride).unwrap();
+            norms.push(rscl_norm::whole(cpu, Vectors::in_place(strided).into()));
+            assert_eq!(difference(&x, &expected), None, "{cpu:?}, {len} at stride {stride}");
+            if stride == 1 {
+                x[span.clone()].fill(T::one());
+                norms.push(rscl_norm::whole(
+                    cpu,
+                    Vectors::apart(&self.x, &mut x[span]).unwrap().into(),
+                ));
+                assert_eq!(difference(&x, &expected), None, "{cpu:?}, {len} into another");
             }
         }
-        for (results, undisturbed) in both_ways(&mixed).into_iter().zip(both_ways(&ordinary)) {
-            for (k, (unit, norm)) in results.into_iter().enumerate() {
-                let (mut alone, values) = (mixed[k].clone(), parts(&mixed[k]));
-                if values.iter().all(|part| part.is_finite())
-                    && values.iter().any(|&part| part != 0.0)
-                {
-                    assert_unit(&mixed[k], 1, &unit, norm, NEAREST_BOUND);
-                } else {
-                    let its_norm = rscl::normalize(&mut alone);
-                    assert_eq!(format!("{:?}", (&unit, norm)), format!("{:?}", (alone, its_norm)));
-                }
+        assert_eq!(
+            difference(&norms, &[self.norm; 5]),
+            None,
+            "{cpu:?}: {:?}",
+            &self.x[..len.min(9)]
+        );
+    }
+}
+
+/// As the rows and as the columns of a matrix: only read, in place, and into another.
+fn check_together<T: Scalar>(cpu: Cpu, cases: &[Case<T>]) {
+    let (count, len) = (cases.len(), cases[0].x.len());
+    let expected_norms = Vec::from_iter(cases.iter().map(|case| case.norm));
+    for are_rows in [true, false] {
+        let place =
+            |at: usize| if are_rows { (at / len, at % len) } else { (at % count, at / count) };
+        let (x, expected): (Vec<T>, Vec<T>) =
+            (0..count * len).map(place).map(|(k, at)| (cases[k].x[at], cases[k].unit[at])).unzip();
+        let (mut in_place, mut into) = (x.clone(), vec![T::one(); x.len() + 2]);
+        let what =
+            format!("{cpu:?}, {count} {} of {len}", if are_rows { "rows" } else { "columns" });
+        for matrix in [
+            Matrix::column(&x, 1),
+            Vectors::in_place(&mut in_place[..]).into(),
+            Vectors::apart(&x, &mut into[1..=x.len()]).unwrap().into(),
+        ] {
+            let mut norms = vec![T::Real::narrow(9.0); count];
+            match are_rows {
+                true => rscl_norm::rows(cpu, matrix.reshaped(len).0, Some(&mut norms)),
+                false => rscl_norm::columns(cpu, matrix.reshaped(count).0, Some(&mut norms)),
+            }
+            assert_eq!(difference(&norms, &expected_norms), None, "{what}");
+        }
+        assert_eq!(difference(&in_place, &expected), None, "{what}");
+        assert_eq!(
+            difference(&into, &[&[T::one()], &expected[..], &[T::one()]].concat()),
+            None,
+            "{what}"
+        );
+    }
+}
+
+struct EveryShape;
+
+impl PerRoutine for EveryShape {
+    type Output = ();
+
+    fn run<A: Scalar, T: Scalar>(self) {
+        let mut random = Random::new(26);
+        let short = thinned(1..=70).map(|len| (1 + len * 7 % 75, len));
+        let long = [
+            (41, 128),
+            (27, 257),
+            (19, 384),
+            (11, 1025),
+            (5, 2500),
+            (scaled(1100), 3),
+            (scaled(600), 14),
+        ];
+        for (count, len) in short.chain(long) {
+            // Hard vectors are every other one, or rare enough that whole blocks have none.
+            let kinds = if count % 3 == 0 { 200 } else { 16 };
+            let case = |_| {
+                let kind = random.below(kinds) as usize;
+                Case::<T>::of_kind(&mut random, kind, len)
+            };
+            let cases = Vec::from_iter((0..count).map(case));
+            for cpu in cpus() {
+                cases.iter().enumerate().for_each(|(k, case)| case.check(cpu, k % 16));
+                check_together(cpu, &cases);
+            }
+        }
+    }
+}
+
+#[test]
+fn every_layout_is_correctly_rounded_whatever_its_neighbours() {
+    Routine::ALL[..4].iter().for_each(|routine| routine.run(EveryShape));
+}
+
+struct LongVectors;
+
+impl PerRoutine for LongVectors {
+    type Output = ();
+
+    fn run<A: Scalar, T: Scalar>(self) {
+        let mut random = Random::new(15);
+        // Equal terms make rounding errors add up instead of cancelling. Repeating a vector a power
+        // of four times keeps its norm next to a midpoint.
+        for repeats in [1 << 10, 1 << 12] {
+            let case = |kind| Case::new(Case::<T>::of_kind(&mut random, kind, 20).x, repeats);
+            let cases = Vec::from_iter(thinned([0, 0, 0, 0, 0, 0, 9]).map(case));
+            for cpu in cpus() {
+                cases.iter().for_each(|case| case.check(cpu, 1));
+                check_together(cpu, &cases);
+            }
+        }
+    }
+}
+
+#[test]
+fn long_vectors_are_correctly_rounded() {
+    Routine::ALL[..4].iter().for_each(|routine| routine.run(LongVectors));
+}
+
+#[test]
+fn the_oracle_gives_worked_values() {
+    // 5·(2²² + 1) and 5·(2²² + 3) are ties, which go down and up to an even number.
+    for (scale, norm) in [(4_194_305.0, 20_971_524.0), (4_194_307.0, 20_971_536.0)] {
+        assert_eq!(normalized(&[3.0_f32 * scale, 4.0 * scale], 1).0, norm);
+    }
+    assert_eq!(normalized(&[3.0_f32 * 4_194_305.0, 4.0 * 4_194_305.0, 1e-45], 1).0, 20_971_526.0);
+    assert_eq!(normalized(&[f64::MAX], 4), (f64::INFINITY, vec![0.5]));
+    assert_eq!(normalized(&[-5e-324], 2), (5e-324, vec![-1.0 / 2.0_f64.sqrt()]));
+}
+
+struct PublicCalls;
+
+impl PerRoutine for PublicCalls {
+    type Output = ();
+
+    fn run<A: Scalar, T: Scalar>(self) {
+        let (mut random, u) = (Random::new(27), unit_roundoff::<T::Real>());
+        for (kind, len) in (0..scaled(300)).map(|k| (k % 10, [1, 7, 45, 203, 300][k / 10 % 5])) {
+            let Case { x, norm, unit } = Case::<T>::of_kind(&mut random, kind, len);
+            let (mut y, mut norms) = ([(); 7].map(|()| x.clone()), [[T::Real::narrow(9.0)]; 4]);
+            let [a, b, c, d] = norms.each_mut().map(|norms| Some(&mut norms[..]));
+            rscl::normalize_rows(&mut y[0], len, a).unwrap();
+            rscl::normalize_rows_into(&x, &mut y[1], len, b).unwrap();
+            rscl::normalize_columns(&mut y[2], 1, c).unwrap();
+            rscl::normalize_columns_into(&x, &mut y[3], 1, d).unwrap();
+            let others = [
+                rscl::normalize(&mut y[4]),
+                rscl::normalize_into(&x, &mut y[5]).unwrap(),
+                rscl::factor::normalize(&Native::new(), y[6].as_mut_slice().into()),
+                rscl::norm(&x),
+                rscl::norm_strided(&Vec::from_iter(x.iter().flat_map(|&x| [x; 2])), len, 2)
+                    .unwrap(),
+            ];
+            assert_eq!(difference(&[norms.as_flattened(), &others].concat(), &[norm; 9]), None);
+            assert_eq!(difference(&y[..6].concat(), &unit.repeat(6)), None);
+
+            // On a backend, each part is within 3.6u of the exact one, plus the least number.
+            let [x, y, unit] = [&x, &y[6], &unit]
+                .map(|z| Vec::from_iter(cast_slice(z).iter().map(|&part| T::Real::widen(part))));
+            if !x.iter().all(|part| part.is_finite()) || norm.widen() == 0.0 {
                 assert!(
-                    mixed[k] != ordinary[k] || (unit, norm) == undisturbed[k],
-                    "{count} of {len}"
+                    y.iter().zip(unit).all(|(&y, unit)| y == unit || (y.is_nan() && unit.is_nan()))
                 );
+                continue;
+            }
+            let square = |value: f64| Exact::from(value) * value.into();
+            let sum = x.iter().fold(square(0.0), |sum, &part| sum + square(part));
+            let least = scalbn(1.0, 2 - T::Real::MAX_EXPONENT - T::Real::PRECISION);
+            for (x, y) in x.into_iter().zip(y) {
+                let in_least_units = square(x).ratio(&(sum.clone() * square(least))).sqrt();
+                if in_least_units > 4.0 / u {
+                    let error =
+                        (square(y) * sum.clone() + -square(x)).ratio(&square(x)).abs() / 2.0;
+                    assert!(error <= 3.6 * u && (x < 0.0) == (y < 0.0), "{x} gave {y}");
+                } else {
+                    // This check rounds too.
+                    let allowed = 1.0 + (3.6 * u + f64::EPSILON) * in_least_units;
+                    assert!(((y / least).abs() - in_least_units).abs() <= allowed, "{x} gave {y}");
+                }
             }
         }
-    }
-    // Equal terms make rounding errors add up instead of cancelling.
-    let (element, rows) = (narrow::<T>(Complex64::new(0.1, 0.3)), scaled(600_000));
-    let (mut tall, mut norms) = (vec![element; 2 * rows], [T::Real::narrow(0.0); 2]);
-    rscl::normalize_columns(&mut tall, 2, Some(&mut norms)).unwrap();
-    assert_unit(&[element], rows as u32, &tall[2 * rows - 1..], norms[1], NEAREST_BOUND);
-}
-
-#[test]
-fn each_row_and_column_keeps_the_contract_whatever_its_neighbours() {
-    many_vectors::<f32>();
-    many_vectors::<f64>();
-    many_vectors::<Complex32>();
-    many_vectors::<Complex64>();
-}
-
-fn easy_data<R: Real>(sqrt: fn(R) -> R) {
-    let mut random = Random::new(27);
-    for len in [1, 2, 3, 16, 100, 700] {
-        let mut cases = Vec::new();
-        for _ in 0..scaled(100) {
-            let whole = Vec::from_iter((0..len).map(|_| R::narrow(random.integer(1..=99).into())));
-            let norm = sqrt(whole.iter().fold(R::zero(), |sum, &x| sum + x * x));
-            cases.push((whole.clone(), (Vec::from_iter(whole.iter().map(|&x| x / norm)), norm)));
-
-            let reach = if random.below(2) == 0 { 9 } else { R::MAX_EXPONENT + R::PRECISION - 2 };
-            let length = R::narrow(random.real(-reach..=reach.min(R::MAX_EXPONENT)));
-            let mut axis = [(); 2].map(|()| vec![R::zero(); len]);
-            let along = random.below(len as u32) as usize;
-            (axis[0][along], axis[1][along]) = (length, length.signum());
-            cases.push((axis[0].clone(), (axis[1].clone(), length.abs())));
-        }
-        let (vectors, expected): (Vec<_>, Vec<_>) = cases.into_iter().unzip();
-        assert_eq!(both_ways(&vectors), [expected.clone(), expected.clone()]);
-        for (mut x, expected) in vectors.into_iter().zip(expected) {
-            let norm = rscl::normalize(&mut x);
-            assert_eq!((x, norm), expected);
-        }
+        assert_eq!(
+            [rscl::norm::<T>(&[]), rscl::normalize::<T>(&mut [])].map(Real::widen),
+            [0.0; 2]
+        );
     }
 }
 
 #[test]
-fn an_axis_gives_exactly_one_and_whole_numbers_the_obvious_formula() {
-    easy_data(f32::sqrt);
-    easy_data(f64::sqrt);
+fn each_public_call_keeps_its_contract() {
+    Routine::ALL[..4].iter().for_each(|routine| routine.run(PublicCalls));
+}
+
+#[cfg(feature = "rayon")]
+#[test]
+fn any_number_of_threads_gives_the_same_bits() {
+    let mut random = Random::new(29);
+    // One vector, a few long ones, and many short ones: each is large enough for three threads.
+    for (count, repeats, kinds) in
+        [(1, 1 << 18, 1), (3, 1 << 16, 10), (5000, 16, 40), (120_000, 1, 100)]
+    {
+        let distinct = Vec::from_iter(
+            (0..count.min(211)).map(|k| Case::<f64>::of_kind(&mut random, k % kinds, 14)),
+        );
+        let distinct = Vec::from_iter(distinct.into_iter().map(|case| Case::new(case.x, repeats)));
+        let copy =
+            |case: &Case<f64>| Case { x: case.x.clone(), norm: case.norm, unit: case.unit.clone() };
+        let cases = Vec::from_iter(
+            distinct.iter().cycle().take(count.max(1_700_000 / 14 / repeats)).map(copy),
+        );
+        for threads in [2, 3] {
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+                cases[0].check(Cpu::best(), 1);
+                check_together(Cpu::best(), &cases);
+            });
+        }
+    }
 }
 
 #[test]
@@ -236,4 +318,16 @@ fn a_wrong_width_or_number_of_norms_leaves_the_data_untouched() {
     }
     rscl::normalize_columns::<f64>(&mut [], 4, Some(&mut norms)).unwrap();
     assert_eq!(norms, [0.0; 4]);
+}
+
+#[test]
+fn a_target_of_another_length_or_a_wrong_stride_is_named() {
+    let (x, mut y) = ([2.0; 6], [7.0; 4]);
+    let too_short = Err(Error::MatrixLength { found: 4, needed: 6 });
+    assert_eq!(rscl::normalize_rows_into(&x, &mut y, 2, None), too_short);
+    assert_eq!(rscl::normalize_columns_into(&x, &mut y, 2, None), too_short);
+    assert_eq!(rscl::normalize_into(&x, &mut y).unwrap_err().target, 4);
+    assert_eq!(y, [7.0; 4]);
+    assert_eq!(rscl::norm_strided(&x, 2, 0), Err(rscl::LayoutError::ZeroStride));
+    assert!(rscl::norm_strided(&x, 3, 3).unwrap_err().to_string().contains("a slice of 7"));
 }

@@ -3,7 +3,8 @@
 use num_traits::float::FloatCore;
 use num_traits::{One, Zero};
 use rscl_core::Algorithm;
-use rscl_scal::{Complex, Real, Scal, Scalar, Strided};
+use rscl_scal::{Complex, FloatBits, Real, Scal, Scalar, Strided};
+use rscl_simd::{Cpu, Vectors};
 
 use crate::method::Method;
 use rscl_norm::Norm;
@@ -47,8 +48,8 @@ pub(crate) fn reflect<T: Scalar>(
     }
 
     // `tau` and `v` do not change when the data is scaled by a power of two.
-    let norm = Norm::of(Some(T::from_complex(alpha)), &mut x);
-    let (shift, norm) = norm.moderated::<T::Real>(T::Real::MAX_EXPONENT / 4);
+    let parts = Vectors::in_place(x.reborrow()).into();
+    let (shift, norm) = moderated(rscl_norm::norm(Cpu::best(), T::from_complex(alpha), parts));
     if shift != 0 {
         method.divide(T::Real::power_of_two(-shift), x.reborrow());
     }
@@ -62,4 +63,16 @@ pub(crate) fn reflect<T: Scalar>(
     let tau =
         if norm.is_finite() { Complex::<T::Real>::one() - ratio[0] } else { T::Real::nan().into() };
     Reflector { beta: beta * T::Real::power_of_two(-shift), tau: T::from_complex(tau) }
+}
+
+/// A shift, and the norm times `2^shift`. Far from 1, the shift brings the norm near 1 but not below,
+/// so that scaling the data by it flushes only elements whose quotient underflows anyway.
+#[inline]
+fn moderated<R: Real>(Norm { divisor, shift, .. }: Norm<R>) -> (i32, R) {
+    let exponent = divisor.field_exponent() - shift;
+    if exponent.abs() <= R::MAX_EXPONENT / 4 || !divisor.is_normal() {
+        return (0, divisor);
+    }
+    let wanted = (-exponent).clamp(1 - R::MAX_EXPONENT, R::MAX_EXPONENT - 1);
+    (wanted, divisor * R::power_of_two(wanted - shift))
 }

@@ -1,11 +1,12 @@
 //! The same routines with correctly rounded divisions, which use no backend.
 
 use rscl_scal::{Scalar, Strided};
+use rscl_simd::{Cpu, Vectors};
 
 use crate::method::NEAREST;
 use crate::{Error, Reflector, Shape, Status, householder, lu};
 #[doc(inline)]
-pub use rscl_norm::{normalize_columns, normalize_rows};
+pub use rscl_norm::checked::{normalize_columns, normalize_rows};
 
 /// As [`crate::getf2`], on a **column-major** matrix. A row that equals the pivot's gets the
 /// multiplier 1 exactly, so a square matrix with two equal rows has a zero pivot at every order,
@@ -37,9 +38,8 @@ pub fn larfg<T: Scalar>(alpha: T, x: Strided<'_, T>) -> Reflector<T> {
     householder::reflect(NEAREST, alpha, x)
 }
 
-/// As [`crate::normalize`]. A vector along an axis becomes exactly ±1 there, and small whole numbers
-/// give the bits of `x / sqrt(sum)`.
+/// `rscl::normalize` for a strided vector: the norm and each quotient by it are correctly rounded.
 #[inline]
 pub fn normalize<T: Scalar>(x: Strided<'_, T>) -> T::Real {
-    rscl_norm::normalize(x)
+    rscl_norm::whole(Cpu::best(), Vectors::in_place(x).into())
 }

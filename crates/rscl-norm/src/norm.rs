@@ -1,105 +1,172 @@
-//! The 2-norm, without overflow or underflow, and with an error that does not grow with the length.
+//! The norm of one vector, tier by tier.
 
-use bytemuck::cast_slice;
-use rscl_scal::{Complex32, Complex64, FloatBits, Real, Scalar, Strided};
-use rscl_simd::{Cpu, Lanes, Register, Task, compiled};
+use std::sync::Mutex;
 
-use crate::squares::{self, Clamp, Guard, Scale, Sums};
+use rscl_scal::{FloatBits, Real};
+use rscl_simd::{Cpu, Lanes, Matrix, Task, share};
 
-/// Where a sum is not plain, a scaling by `2^±RESCALE` makes every square that matters normal.
-const RESCALE: i32 = 600;
+use crate::roots::Roots;
+use crate::squares::{CHUNK, Sums};
+use crate::{cost, exact, short};
 
-/// One kernel's own compensation is good for this many parts.
-const CHUNK: usize = 1 << 20;
+/// Shows the parts of a vector, in slices of any length and order, as often as it is called.
+pub(crate) type Pieces<'a, R> = &'a dyn Fn(&mut dyn FnMut(&[R]));
 
-/// The norm `scaled·2^−shift`, which need not be representable.
-#[derive(Clone, Copy)]
-pub struct Norm {
-    scaled: f64,
-    shift: i32,
+/// The parts that are gathered or scaled at a time.
+const BUFFER: usize = 512;
+
+/// A norm, and what a unit vector needs of it: `x·2^shift / divisor`.
+#[derive(Clone, Copy, Debug)]
+pub struct Norm<R> {
+    /// The norm, correctly rounded. It is NaN if a part is, or else infinite if a part is.
+    pub value: R,
+    /// The norm times `2^shift`, correctly rounded.
+    pub divisor: R,
+    /// Zero, unless `value` has overflowed or is subnormal.
+    pub shift: i32,
 }
 
-type Of<T> = fn(Option<T>, &mut Strided<'_, T>) -> Norm;
-
-static S: Of<f32> = Norm::find;
-static D: Of<f64> = Norm::find;
-static C: Of<Complex32> = Norm::find;
-static Z: Of<Complex64> = Norm::find;
-
-impl Norm {
-    /// The norm of `first`, if any, and `x`. It is NaN if a part is, or else infinite if a part is.
+impl<R: Real> Norm<R> {
     #[inline(always)]
-    pub fn of<T: Scalar>(first: Option<T>, x: &mut Strided<'_, T>) -> Self {
-        compiled::<T, T, Of<T>>(&[&S, &D, &C, &Z])(first, x)
+    pub(crate) fn unshifted(value: R) -> Self {
+        Self { value, divisor: value, shift: 0 }
     }
 
-    fn find<T: Scalar>(first: Option<T>, x: &mut Strided<'_, T>) -> Self {
-        let plain = match x.as_mut_slice() {
-            Some(x) if x.len() < CHUNK => squares::rounded(sum_of_chunk(first, x, Clamp)),
-            _ => sum_of_squares(first, x, Clamp),
-        };
-        if squares::is_plain::<T::Real>(plain) {
-            return Self { scaled: plain.sqrt(), shift: 0 };
-        }
-        let shift = if plain < 1.0 { RESCALE } else { -RESCALE };
-        Self { scaled: sum_of_squares(first, x, Scale(f64::power_of_two(shift))).sqrt(), shift }
+    /// The norm `root·2^exponent`, where `root` has the precision of `R`. A subnormal `value` is
+    /// left for the caller to fill in.
+    pub(crate) fn new(root: f64, exponent: i32) -> Self {
+        // This shift takes every norm back into range. It is exact, except on parts so small beside
+        // an overflowing norm that their quotient is zero anyway.
+        const SHIFT: i32 = 64;
+        let significand = root * f64::power_of_two(-root.exponent());
+        let exponent = exponent + root.exponent();
+        let shift = SHIFT
+            * (i32::from(exponent <= -R::MAX_EXPONENT) - i32::from(exponent > R::MAX_EXPONENT));
+        let divisor = R::narrow(significand * f64::power_of_two(exponent + shift));
+        // An infinity that no arithmetic made raises no flag.
+        Self { value: if shift < 0 { R::infinity() } else { divisor }, divisor, shift }
     }
 
-    /// A shift, and the norm times `2^shift`. The shift is zero if the norm's exponent is within
-    /// `reach`; otherwise it brings the norm near 1, but not below, so that scaling the data by it
-    /// flushes only elements whose quotient underflows anyway.
+    pub(crate) fn is_subnormal(self) -> bool {
+        self.shift > 0
+    }
+
+    /// The norm of two `first` parts and all of `x`.
     #[inline]
-    pub fn moderated<R: Real>(self, reach: i32) -> (i32, R) {
-        let is_moderate = self.shift == 0 && self.scaled.field_exponent().abs() <= reach;
-        if is_moderate || !self.scaled.is_normal() {
-            return (0, R::narrow(self.scaled));
+    pub(crate) fn of(cpu: Cpu, first: [R; 2], x: &Matrix<'_, R>) -> Self {
+        let settled = if short::takes(x) {
+            short::normalize(cpu, first, &mut x.read_only())
+        } else {
+            Self::first_tier(cpu, first, x.read_only())
+        };
+        settled.map_or_else(|| Self::of_unsettled(cpu, first, x), Self::unshifted)
+    }
+
+    fn first_tier(cpu: Cpu, first: [R; 2], x: Matrix<'_, R>) -> Option<R> {
+        let x = if x.dense().is_some() { x.reshaped(1).0 } else { x };
+        let (total, size) = (Mutex::new(Total::default()), [x.rows(), cost(&x)]);
+        share(x, size, Matrix::split_rows, |x, start| {
+            let mut own = Total::default();
+            if start == 0 && first != [R::zero(); 2] {
+                own.add(cpu, &first);
+            }
+            for_each_piece(&x, &mut |parts| own.add(cpu, parts));
+            total.lock().expect("no thread panics with it").join(cpu, own);
+        });
+        total.into_inner().expect("no thread panics with it").root(cpu)
+    }
+
+    /// As [`of`](Self::of), where the first tier is known to fail.
+    #[cold]
+    pub(crate) fn of_unsettled(cpu: Cpu, first: [R; 2], x: &Matrix<'_, R>) -> Self {
+        Self::later_tiers(cpu, &|visit| {
+            if first != [R::zero(); 2] {
+                visit(&first);
+            }
+            for_each_piece(x, visit);
+        })
+    }
+
+    /// The norm of a vector that no matrix describes.
+    #[cfg(feature = "arrays")]
+    pub(crate) fn of_pieces(cpu: Cpu, pieces: Pieces<'_, R>) -> Self {
+        let mut total = Total::default();
+        pieces(&mut |parts| total.add(cpu, parts));
+        total.root(cpu).map_or_else(|| Self::later_tiers(cpu, pieces), Self::unshifted)
+    }
+
+    /// Tries the first tier again on parts that are scaled into its range, and then the last.
+    fn later_tiers(cpu: Cpu, pieces: Pieces<'_, R>) -> Self {
+        let mut largest = 0;
+        pieces(&mut |parts| largest = cpu.run(Largest, parts, ()).max(largest));
+        let largest = R::with_bits(largest);
+        if largest.is_zero() || !largest.is_finite() {
+            return Self::unshifted(if largest.is_nan() { R::nan() } else { largest });
         }
-        let (exponent, limit) = (self.scaled.exponent() - self.shift, R::MAX_EXPONENT - 1);
-        let shift = if exponent.abs() > reach { (-exponent).clamp(-limit, limit) } else { 0 };
-        (shift, R::narrow(self.scaled * f64::power_of_two(shift - self.shift)))
+        let exponent = largest.exponent().clamp(1 - R::MAX_EXPONENT, R::MAX_EXPONENT - 1);
+        let (scale, mut total) = (R::power_of_two(-exponent), Total::default());
+        let mut scaled = [R::zero(); BUFFER];
+        pieces(&mut |parts| {
+            for parts in parts.chunks(BUFFER) {
+                scaled.iter_mut().zip(parts).for_each(|(slot, &part)| *slot = part * scale);
+                total.add(cpu, &scaled[..parts.len()]);
+            }
+        });
+        let norm = total.root::<R>(cpu).map(|root| Self::new(root.widen(), exponent));
+        norm.filter(|norm| !norm.is_subnormal()).unwrap_or_else(|| exact::norm(pieces))
     }
 }
 
-#[inline(never)]
-fn sum_of_squares<T: Scalar>(first: Option<T>, x: &mut Strided<'_, T>, guard: impl Guard) -> f64 {
-    let mut sum = if first.is_some() { sum_of_chunk(first, &[], guard) } else { [0.0; 2] };
-    if let Some(elements) = x.as_mut_slice() {
-        for chunk in elements.chunks(CHUNK) {
-            sum = squares::add_double_words(sum, sum_of_chunk(None, chunk, guard));
+/// Shows the parts of `x`, gathered first if its rows are short.
+fn for_each_piece<R: Real>(x: &Matrix<'_, R>, visit: &mut dyn FnMut(&[R])) {
+    /// Gathers rows of `WIDTH` parts, which are the elements of a strided vector.
+    fn gather<const WIDTH: usize, R: Real>(x: &Matrix<'_, R>, visit: &mut dyn FnMut(&[R])) {
+        let mut gathered = [R::zero(); BUFFER / 4];
+        for first in (0..x.rows()).step_by(gathered.len() / WIDTH) {
+            let rows = (x.rows() - first).min(gathered.len() / WIDTH);
+            for (row, slot) in (first..first + rows).zip(gathered.chunks_exact_mut(WIDTH)) {
+                slot.copy_from_slice(x.row(row));
+            }
+            visit(&gathered[..rows * WIDTH]);
         }
-    } else {
-        let mut gathered = [T::zero(); 128];
-        for mut chunk in x.reborrow().chunks(gathered.len()) {
-            gathered.iter_mut().zip(chunk.iter_mut()).for_each(|(slot, element)| *slot = *element);
-            sum =
-                squares::add_double_words(sum, sum_of_chunk(None, &gathered[..chunk.len()], guard));
+    }
+    match (x.dense(), x.width()) {
+        (Some(parts), _) => visit(parts),
+        (None, 1) => gather::<1, R>(x, visit),
+        (None, 2) => gather::<2, R>(x, visit),
+        (None, _) => (0..x.rows()).for_each(|row| visit(x.row(row))),
+    }
+}
+
+/// A sum of `len` squares, as a double word.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Total {
+    pub(crate) words: [f64; 2],
+    len: usize,
+}
+
+impl Total {
+    pub(crate) fn add<R: Real>(&mut self, cpu: Cpu, parts: &[R]) {
+        for chunk in parts.chunks(CHUNK) {
+            self.words = cpu.for_size(size_of_val(chunk)).run(Add, self.words, chunk);
         }
+        self.len += parts.len();
     }
-    squares::rounded(sum)
-}
 
-#[inline(always)]
-fn sum_of_chunk<T: Scalar>(first: Option<T>, x: &[T], guard: impl Guard) -> [f64; 2] {
-    let cpu = Cpu::best().for_size(size_of_val(x));
-    match first {
-        Some(first) => cpu.run(Squares(guard), [first], cast_slice::<T, T::Real>(x)),
-        None => cpu.run(Squares(guard), (), cast_slice::<T, T::Real>(x)),
+    fn join(&mut self, cpu: Cpu, other: Self) {
+        let words =
+            if self.len == 0 { other.words } else { cpu.run(Join, self.words, other.words) };
+        *self = Self { words, len: self.len + other.len };
     }
-}
 
-/// The task of summing squares.
-struct Squares<G>(G);
-
-impl<R: Real, G: Guard> Task<(), &[R]> for Squares<G> {
-    type Output = [f64; 2];
-
-    #[inline(always)]
-    fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, (): (), parts: &[R]) -> [f64; 2] {
-        Sums::of::<4, R, N>((wide, narrow), parts, self.0).total::<R>()
+    fn root<R: Real>(self, cpu: Cpu) -> Option<R> {
+        cpu.run(Root(self.len), self.words, R::zero())
     }
 }
 
-impl<T: Scalar, G: Guard> Task<[T; 1], &[T::Real]> for Squares<G> {
+struct Add;
+
+impl<R: Real> Task<[f64; 2], &[R]> for Add {
     type Output = [f64; 2];
 
     #[inline(always)]
@@ -108,10 +175,63 @@ impl<T: Scalar, G: Guard> Task<[T; 1], &[T::Real]> for Squares<G> {
         _: Cpu,
         wide: W,
         narrow: N,
-        first: [T; 1],
-        parts: &[T::Real],
+        total: [f64; 2],
+        parts: &[R],
     ) -> [f64; 2] {
-        let sums = Sums::of::<4, T::Real, N>((wide, narrow), parts, self.0);
-        sums.plus_squares(Register::load(wide, &first), self.0).total::<T::Real>()
+        // Only a long slice gains from aligned loads.
+        let to_alignment = parts.as_ptr().addr().wrapping_neg() % size_of::<W::Bits>();
+        let head = if parts.len() > BUFFER { to_alignment / size_of::<R>() } else { 0 };
+        let sums = Sums::zero(wide).plus_slice::<4, R, N>((wide, narrow), parts, head);
+        Sums::splat(narrow, total).join(sums.total::<R, N>(narrow)).first()
+    }
+}
+
+struct Join;
+
+impl Task<[f64; 2], [f64; 2]> for Join {
+    type Output = [f64; 2];
+
+    #[inline(always)]
+    fn run<W: Lanes, N: Lanes>(
+        self,
+        _: Cpu,
+        _: W,
+        narrow: N,
+        a: [f64; 2],
+        b: [f64; 2],
+    ) -> [f64; 2] {
+        Sums::splat(narrow, a).join(Sums::splat(narrow, b)).first()
+    }
+}
+
+/// The root of a sum of this many squares. Its second argument only names their type.
+struct Root(usize);
+
+impl<R: Real> Task<[f64; 2], R> for Root {
+    type Output = Option<R>;
+
+    #[inline(always)]
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, _: W, narrow: N, total: [f64; 2], _: R) -> Option<R> {
+        Roots::of::<R>(Sums::splat(narrow, total), self.0).first()
+    }
+}
+
+/// The bits of the largest magnitude. They are ordered as magnitudes are, with NaN above infinity.
+struct Largest;
+
+impl<R: Real> Task<&[R]> for Largest {
+    type Output = u64;
+
+    #[inline(always)]
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, _: W, _: N, parts: &[R], (): ()) -> u64 {
+        let (mut single, mut double) = (0_i32, 0_i64);
+        for part in parts {
+            if const { R::IS_SINGLE } {
+                single = single.max(bytemuck::cast(part.abs()));
+            } else {
+                double = double.max(bytemuck::cast(part.abs()));
+            }
+        }
+        double.max(single.into()) as u64
     }
 }

@@ -1,24 +1,30 @@
 //! One short vector, whose time is all latency: a single call sums, takes the root and divides.
 
 use rscl_scal::Real;
-use rscl_simd::{Cpu, Kernel, Lanes, Position, Task, walk};
+use rscl_simd::{Cpu, Lanes, Matrix, Register, Task, walk};
 
-use crate::squares::{Clamp, Sums};
-use crate::unit::plain_norm;
+use crate::divide::Divide;
+use crate::roots::Roots;
+use crate::squares::Sums;
 
 /// Beyond this, a reciprocal is faster than the divide instruction.
 const MOST_BYTES: usize = 1024;
 
-/// The norm of `parts`, which are divided by it, unless they are many or the norm is not plain.
 #[inline(always)]
-pub(crate) fn normalize<R: Real>(parts: &mut [R]) -> Option<R> {
-    let bytes = size_of_val(parts);
-    if bytes <= MOST_BYTES { Cpu::best().for_size(bytes).run(Normalize, parts, ()) } else { None }
+pub(crate) fn takes<R>(x: &Matrix<'_, R>) -> bool {
+    x.dense().is_some_and(|parts| size_of_val(parts) <= MOST_BYTES)
 }
 
-struct Normalize;
+/// The norm of two `first` parts and of `x`, which is divided by it if it is written. If the first
+/// tier cannot settle the norm, nothing is done.
+#[inline(always)]
+pub(crate) fn normalize<R: Real>(cpu: Cpu, first: [R; 2], x: &mut Matrix<'_, R>) -> Option<R> {
+    cpu.for_size(x.rows() * x.width() * size_of::<R>()).run(Normalize(first[0], first[1]), x, ())
+}
 
-impl<R: Real> Task<&mut [R]> for Normalize {
+struct Normalize<R>(R, R);
+
+impl<R: Real> Task<&mut Matrix<'_, R>> for Normalize<R> {
     type Output = Option<R>;
 
     #[inline(always)]
@@ -27,31 +33,20 @@ impl<R: Real> Task<&mut [R]> for Normalize {
         _: Cpu,
         wide: W,
         narrow: N,
-        parts: &mut [R],
+        x: &mut Matrix<'_, R>,
         (): (),
     ) -> Option<R> {
-        let [high, low] = Sums::of::<4, R, N>((wide, narrow), parts, Clamp).total::<R>();
-        let (norm, len) = (plain_norm((high + low).sqrt())?, parts.len());
-        walk::<R, _, _, _>(&mut Divide { parts, norm }, (wide, narrow), 0, len);
-        Some(norm)
-    }
-}
-
-struct Divide<'a, R> {
-    parts: &'a mut [R],
-    norm: R,
-}
-
-impl<R: Real> Kernel for Divide<'_, R> {
-    const UNROLL: usize = 1;
-
-    #[inline(always)]
-    fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
-        let mut group = at.load(self.parts);
-        for x in &mut group {
-            *x = *x / x.constant(self.norm);
+        let (parts, mut sums) = (x.dense()?, Sums::zero(wide));
+        let len = parts.len();
+        if !x.is_written() {
+            sums = sums.plus_squares(Register::load(wide, &[self.0, self.1]));
         }
-        at.store(self.parts, group);
-        at.end()
+        let sums = sums.plus_slice::<2, R, N>((wide, narrow), parts, 0);
+        let norm = Roots::of::<R>(sums.total::<R, N>(narrow), len + 2).first()?;
+        if x.is_written() {
+            let row = x.reborrow().into_row();
+            walk::<R, _, _, _>(&mut Divide { row, norm, tier: None }, (wide, narrow), 0, len);
+        }
+        Some(norm)
     }
 }

@@ -1,48 +1,17 @@
-//! Sums of squares, lane by lane, with an error that does not grow with the number of terms.
+//! Sums of squares, lane by lane. `docs/norm.md` bounds their error.
 
 use rscl_scal::{FloatBits, Real};
 use rscl_simd::{Kernel, Lanes, Position, Register, walk};
 
-/// An `f64` norm between `2^-UNSCALED_EXPONENT` and `2^UNSCALED_EXPONENT` needs no scaling of the parts.
-pub(crate) const UNSCALED_EXPONENT: i32 = 450;
+/// The most parts that are summed in one go. The error of such a sum grows with its length, so a
+/// longer vector is cut up, and the sums are [joined](Sums::join).
+pub(crate) const CHUNK: usize = 1 << 16;
 
-/// Whether a sum of squares of `R`s lost nothing to the range of `f64`, and so needs no second try.
-#[inline(always)]
-pub(crate) fn is_plain<R: Real>(sum: f64) -> bool {
-    R::IS_SINGLE
-        || (sum > f64::power_of_two(-2 * UNSCALED_EXPONENT)
-            && sum < f64::power_of_two(2 * UNSCALED_EXPONENT))
-}
+/// An `f64` part is clamped to two to this power, so that its square cannot overflow.
+pub(crate) const CLAMP_EXPONENT: i32 = 450;
 
-/// What is done to an `f64` part before it is squared. An `f32` part is squared in `f64` as it is.
-pub(crate) trait Guard: Copy {
-    fn guard<L: Lanes>(self, x: Register<L, f64>) -> Register<L, f64>;
-}
-
-/// Keeps a square from overflowing, and makes its sum too large to be [plain](is_plain).
-#[derive(Clone, Copy)]
-pub(crate) struct Clamp;
-
-impl Guard for Clamp {
-    #[inline(always)]
-    fn guard<L: Lanes>(self, x: Register<L, f64>) -> Register<L, f64> {
-        x.abs().min(x.constant(f64::power_of_two(UNSCALED_EXPONENT)))
-    }
-}
-
-/// Multiplies by a power of two.
-#[derive(Clone, Copy)]
-pub(crate) struct Scale(pub(crate) f64);
-
-impl Guard for Scale {
-    #[inline(always)]
-    fn guard<L: Lanes>(self, x: Register<L, f64>) -> Register<L, f64> {
-        x * x.constant(self.0)
-    }
-}
-
-/// A sum in each lane: `high + low`. For `f64` parts, `low` gathers what `high` rounds away. Squares
-/// of `f32` parts need no such care, and the two hold the halves of each register.
+/// A sum in each lane: `high + low`. For `f64` parts, `low` gathers what `high` rounds away. The
+/// squares of `f32` parts need no such care, and the two hold the halves of each register.
 #[derive(Clone, Copy)]
 pub(crate) struct Sums<L: Lanes> {
     pub(crate) high: Register<L, f64>,
@@ -52,51 +21,66 @@ pub(crate) struct Sums<L: Lanes> {
 impl<L: Lanes> Sums<L> {
     #[inline(always)]
     pub(crate) fn zero(lanes: L) -> Self {
-        Self { high: Register::splat(lanes, 0.0), low: Register::splat(lanes, 0.0) }
+        Self::splat(lanes, [0.0; 2])
     }
 
-    /// The sums of the squares of `parts`, in `ACCUMULATORS` runs so that additions overlap. With
-    /// no head, they do not depend on the alignment.
     #[inline(always)]
-    pub(crate) fn of<const ACCUMULATORS: usize, R: Real, N: Lanes>(
+    pub(crate) fn splat(lanes: L, [high, low]: [f64; 2]) -> Self {
+        Self { high: Register::splat(lanes, high), low: Register::splat(lanes, low) }
+    }
+
+    /// These sums plus the squares of `parts`, of which the first `head` are not aligned. They are
+    /// added in `RUNS` runs, so that the additions overlap.
+    #[inline(always)]
+    pub(crate) fn plus_slice<const RUNS: usize, R: Real, N: Lanes>(
+        self,
         lanes: (L, N),
         parts: &[R],
-        guard: impl Guard,
+        head: usize,
     ) -> Self {
-        let mut kernel =
-            Accumulate { wide: lanes.0, parts, guard, sums: [Self::zero(lanes.0); ACCUMULATORS] };
-        walk::<R, _, _, _>(&mut kernel, lanes, 0, parts.len());
-        match kernel.sums[..] {
-            [a, b, c, d] => a.plus::<R>(b).plus::<R>(c.plus::<R>(d)),
-            _ => kernel.sums[0],
-        }
+        let mut kernel = Accumulate::<R, L, RUNS>::new(lanes.0, parts);
+        kernel.sums[RUNS - 1] = self;
+        walk::<R, _, _, _>(&mut kernel, lanes, head, parts.len());
+        kernel.sum()
     }
 
     #[inline(always)]
-    pub(crate) fn plus_squares<R: Real>(self, x: Register<L, R>, guard: impl Guard) -> Self {
+    pub(crate) fn plus_squares<R: Real>(self, x: Register<L, R>) -> Self {
         let Self { high, low } = self;
-        if R::IS_SINGLE {
+        if const { R::IS_SINGLE } {
             let [first, second] = x.reinterpret::<f32>().widen();
             return Self { high: first.mul_add(first, high), low: second.mul_add(second, low) };
         }
-        let x = guard.guard(x.reinterpret());
-        // Either way, what the compensation misses is at most one rounding of the square.
-        let (sum, error) = if L::FUSED {
+        let x = x.reinterpret::<f64>().abs().min(high.constant(f64::power_of_two(CLAMP_EXPONENT)));
+        if const { L::FUSED } {
+            // `added` is about the square. As `sum ≥ high`, what it lacks of their difference is
+            // found exactly.
             let sum = x.mul_add(x, high);
-            (sum, x.mul_add(x, high - sum))
+            let added = sum - high;
+            Self { high: sum, low: low + (x.mul_sub(x, added) + (high - (sum - added))) }
         } else {
-            high.two_sum(x * x)
-        };
-        Self { high: sum, low: low + error }
+            let (square, square_error) = x.two_product(x);
+            let (sum, sum_error) = high.two_sum(square);
+            Self { high: sum, low: low + (square_error + sum_error) }
+        }
     }
 
     #[inline(always)]
     pub(crate) fn plus<R: Real>(self, other: Self) -> Self {
-        if R::IS_SINGLE {
+        if const { R::IS_SINGLE } {
             return Self { high: self.high + other.high, low: self.low + other.low };
         }
         let (high, error) = self.high.two_sum(other.high);
         Self { high, low: (self.low + other.low) + error }
+    }
+
+    /// The sum of two double words, with a `low` that is again below the last place of `high`. So
+    /// the error of a join does not depend on how many came before.
+    #[inline(always)]
+    pub(crate) fn join(self, other: Self) -> Self {
+        let sum = self.plus::<f64>(other);
+        let (high, low) = sum.high.fast_two_sum(sum.low);
+        Self { high, low }
     }
 
     /// The sums of neighbouring lanes: those of `self`, and then those of `next`.
@@ -106,63 +90,71 @@ impl<L: Lanes> Sums<L> {
         Self { high: highs[0], low: lows[0] }.plus::<R>(Self { high: highs[1], low: lows[1] })
     }
 
-    /// For `f32` parts, the same sums with nothing in `low`, which later steps then skip.
+    /// The same sums as double words. For `f32` parts that leaves −0 in `low`, which the compiler
+    /// then drops from every addition.
     #[inline(always)]
     pub(crate) fn gathered<R: Real>(self) -> Self {
-        if R::IS_SINGLE {
+        if const { R::IS_SINGLE } {
             Self { high: self.high + self.low, low: self.low.constant(-0.0) }
         } else {
             self
         }
     }
 
-    /// The sum of all lanes, as two words.
+    /// The sum of all lanes, in each lane of the register of `narrow`.
     #[inline(always)]
-    pub(crate) fn total<R: Real>(self) -> [f64; 2] {
+    pub(crate) fn total<R: Real, N: Lanes>(self, narrow: N) -> Sums<N> {
         let mut sums = self.gathered::<R>();
         for _ in 0..sums.high.as_slice().len().ilog2() {
             sums = sums.fold::<R>(sums);
         }
-        [sums.high.as_slice()[0], sums.low.as_slice()[0]]
+        Sums::splat(narrow, sums.first())
+    }
+
+    #[inline(always)]
+    pub(crate) fn first(self) -> [f64; 2] {
+        [self.high.as_slice()[0], self.low.as_slice()[0]]
     }
 }
 
-struct Accumulate<'a, R, W: Lanes, G, const ACCUMULATORS: usize> {
+/// The kernel that sums the squares of a slice.
+pub(crate) struct Accumulate<'a, R, W: Lanes, const RUNS: usize> {
     wide: W,
     parts: &'a [R],
-    guard: G,
-    sums: [Sums<W>; ACCUMULATORS],
+    sums: [Sums<W>; RUNS],
 }
 
-impl<R: Real, W: Lanes, G: Guard, const ACCUMULATORS: usize> Kernel
-    for Accumulate<'_, R, W, G, ACCUMULATORS>
-{
-    const UNROLL: usize = ACCUMULATORS;
+impl<'a, R: Real, W: Lanes, const RUNS: usize> Accumulate<'a, R, W, RUNS> {
+    #[inline(always)]
+    pub(crate) fn new(wide: W, parts: &'a [R]) -> Self {
+        Self { wide, parts, sums: [Sums::zero(wide); RUNS] }
+    }
+
+    #[inline(always)]
+    pub(crate) fn sum(&self) -> Sums<W> {
+        match self.sums[..] {
+            [a, b, c, d] => a.plus::<R>(b).plus::<R>(c.plus::<R>(d)),
+            [a, b] => a.plus::<R>(b),
+            _ => self.sums[0],
+        }
+    }
+}
+
+impl<R: Real, W: Lanes, const RUNS: usize> Kernel for Accumulate<'_, R, W, RUNS> {
+    const UNROLL: usize = RUNS;
 
     #[inline(always)]
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
         if COUNT > 1 {
             at.prefetch(self.parts.as_ptr());
         }
-        for (index, sums) in self.sums.iter_mut().enumerate().take(COUNT) {
+        let parts = at.of(self.parts);
+        let each = parts.len() / COUNT;
+        for index in 0..COUNT {
             // Fewer parts than a wide register holds are followed by zeros, which add nothing.
-            *sums = sums
-                .plus_squares(Register::load(self.wide, at.nth(index).of(self.parts)), self.guard);
+            let x = Register::load(self.wide, &parts[index * each..][..each]);
+            self.sums[index % RUNS] = self.sums[index % RUNS].plus_squares(x);
         }
         at.end()
     }
-}
-
-/// `sum + term` as two words, each given as two.
-#[inline(always)]
-pub(crate) fn add_double_words([high, low]: [f64; 2], term: [f64; 2]) -> [f64; 2] {
-    let sum = high + term[0];
-    let share = sum - high;
-    [sum, (low + term[1]) + ((high - (sum - share)) + (term[0] - share))]
-}
-
-/// The nearest number to two words. An infinite sum leaves a NaN in its lower one.
-#[inline(always)]
-pub(crate) fn rounded([high, low]: [f64; 2]) -> f64 {
-    if high.is_finite() { high + low } else { high }
 }

@@ -95,6 +95,22 @@ impl Exact {
         if self.integer.sign() == Sign::Minus { -magnitude } else { magnitude }
     }
 
+    /// The root of a positive number to 100 bits or more, the last of which is set if it is inexact.
+    /// So it rounds as the true root does.
+    pub(crate) fn root(&self) -> Self {
+        let shift = 200 + self.exponent.rem_euclid(2);
+        let square = &self.integer << shift;
+        let root = square.sqrt();
+        let is_inexact = &root * &root != square;
+        Self { integer: 2 * root + u8::from(is_inexact), exponent: (self.exponent - shift) / 2 - 1 }
+    }
+
+    /// The nearest number with the precision of `R` and any exponent.
+    pub(crate) fn to_precision<R: Real>(&self) -> Self {
+        let unit = Self { integer: 1.into(), exponent: self.exponent + self.integer.bits() as i32 };
+        Self::from(self.nearest_ratio::<R>(&unit)) * unit
+    }
+
     /// `self / divisor`, rounded to an `f64`.
     pub fn ratio(&self, divisor: &Self) -> f64 {
         Part::quotient(self, divisor).at(0)

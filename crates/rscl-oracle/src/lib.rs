@@ -7,6 +7,7 @@ pub mod families;
 pub mod hard;
 pub mod limits;
 pub mod nearest;
+pub mod norm;
 mod random;
 mod routine;
 

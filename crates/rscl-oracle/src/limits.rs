@@ -54,12 +54,12 @@ fn moved(z: Complex64, shift: i32) -> Complex64 {
 }
 
 /// An odd integer of exactly this many bits.
-fn odd(random: &mut Random, bits: i32) -> BigInt {
+pub(crate) fn odd(random: &mut Random, bits: i32) -> BigInt {
     let word = u64::from(random.below(u32::MAX)) << 32 | u64::from(random.below(u32::MAX));
     BigInt::from((word | 1 << 63) >> (64 - bits) | 1)
 }
 
-fn float(integer: &BigInt) -> f64 {
+pub(crate) fn float(integer: &BigInt) -> f64 {
     integer.to_f64().expect("every integer has a nearest number")
 }
 

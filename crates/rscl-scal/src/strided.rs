@@ -58,16 +58,7 @@ impl<'a, T> Strided<'a, T> {
     /// If `stride` is zero, or the last element lies outside `data`.
     #[inline]
     pub fn new(data: &'a mut [T], len: usize, stride: usize) -> Result<Self, LayoutError> {
-        if stride == 0 {
-            return Err(LayoutError::ZeroStride);
-        }
-        if let Some(steps) = len.checked_sub(1) {
-            let needed = steps.checked_mul(stride).and_then(|last| last.checked_add(1));
-            let needed = needed.ok_or(LayoutError::Overflow { len, stride })?;
-            if needed > data.len() {
-                return Err(LayoutError::Overrun { len, stride, needed, available: data.len() });
-            }
-        }
+        LayoutError::span(len, stride, data.len())?;
         // SAFETY: every element was just shown to lie in `data`, which is borrowed for `'a`.
         Ok(unsafe { Self::from_raw_parts(data.as_mut_ptr(), len, stride) })
     }
@@ -220,6 +211,25 @@ pub enum LayoutError {
         /// The stride asked for.
         stride: usize,
     },
+}
+
+impl LayoutError {
+    /// The length of slice that the vector needs, if that much is `available`.
+    #[doc(hidden)]
+    #[inline]
+    pub fn span(len: usize, stride: usize, available: usize) -> Result<usize, Self> {
+        if stride == 0 {
+            return Err(Self::ZeroStride);
+        }
+        let Some(steps) = len.checked_sub(1) else { return Ok(0) };
+        match steps.checked_mul(stride).and_then(|last| last.checked_add(1)) {
+            None => Err(Self::Overflow { len, stride }),
+            Some(needed) if needed > available => {
+                Err(Self::Overrun { len, stride, needed, available })
+            }
+            Some(needed) => Ok(needed),
+        }
+    }
 }
 
 impl fmt::Display for LayoutError {

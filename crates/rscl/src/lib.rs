@@ -15,7 +15,8 @@
 //! | divide by one scalar, fastest | [`rscl()`], [`rscl_into`] |
 //! | divide by one scalar, correctly rounded | [`nearest::rscl`] |
 //! | divide element by element, correctly rounded | [`nearest::rscl_each`] |
-//! | scale vectors to unit length | [`normalize`], [`normalize_rows`], [`normalize_columns`] |
+//! | find a 2-norm, correctly rounded | [`norm`], [`norm_strided`] |
+//! | scale vectors to unit length | [`normalize`], [`normalize_rows`], [`normalize_columns`], and their `_into` forms |
 //! | use a divisor many times, on [`Strided`] vectors, or on a backend of your choice | [`Plan`], [`nearest::Divisor`], [`Prepared`] |
 //! | factorise | [`factor`] |
 //!
@@ -29,7 +30,7 @@
 //! | `blas` | `Blas::linked`, the CBLAS that the application links through `blas-src` |
 //! | `reference` | `reference::load`, Netlib's reference BLAS |
 //! | `dynamic` | `Blas::load`, any BLAS by path |
-//! | `rayon` | threads for long vectors in [`Native`] and [`nearest`] |
+//! | `rayon` | threads for large arrays in [`Native`], [`nearest`] and the norms |
 //! | `ndarray`, `nalgebra`, `faer` | a module of that name, which divides that crate's arrays and views |
 //!
 //! The [default backend](default_backend) is the first of `openblas`, `blas` and `reference` that
@@ -53,6 +54,7 @@ pub mod contract {}
 #[cfg(any(feature = "ndarray", feature = "nalgebra", feature = "faer"))]
 mod arrays;
 mod default_backend;
+mod norm;
 mod prepared;
 
 #[cfg(feature = "faer")]
@@ -62,6 +64,7 @@ pub use arrays::nalgebra;
 #[cfg(feature = "ndarray")]
 pub use arrays::ndarray;
 pub use default_backend::{BackendError, default_backend};
+pub use norm::{norm, norm_strided, normalize, normalize_into};
 pub use num_complex::{Complex, Complex32, Complex64};
 pub use prepared::Prepared;
 #[cfg(any(
@@ -74,11 +77,13 @@ pub use rscl_blas::{Blas, FixedThreads, LoadError, LoadErrorKind, Vendor};
 pub use rscl_core::{Algorithm, Plan};
 #[doc(inline)]
 pub use rscl_factor as factor;
-#[doc(inline)]
-pub use rscl_factor::nearest::{normalize_columns, normalize_rows};
 pub use rscl_native::{Isa, Native, UnsupportedIsa};
 #[doc(inline)]
 pub use rscl_nearest as nearest;
+#[doc(inline)]
+pub use rscl_norm::checked::{
+    normalize_columns, normalize_columns_into, normalize_rows, normalize_rows_into,
+};
 #[cfg(feature = "openblas")]
 #[doc(inline)]
 pub use rscl_openblas as openblas;
@@ -121,24 +126,6 @@ pub fn rscl_into<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
     y: &mut [T],
 ) -> Result<(), LengthMismatch> {
     default_backend::with(|backend| Plan::new(a).apply_into(backend, x, y))
-}
-
-/// Scales `x` to unit length, and returns the 2-norm that it had.
-///
-/// The norm cannot overflow or underflow on the way, and the division by it is correctly rounded.
-/// [`factor::normalize`] has the accuracy, and what zero, NaN and infinity give.
-///
-/// ```
-/// let mut x = [3.0, 4.0];
-/// assert_eq!((rscl::normalize(&mut x), x), (5.0, [0.6, 0.8]));
-///
-/// let mut x = [f64::MAX, -f64::MAX];
-/// assert_eq!(rscl::normalize(&mut x), f64::INFINITY);
-/// assert!((x[0] - 0.5_f64.sqrt()).abs() < 3e-16 && x[1] == -x[0]);
-/// ```
-#[inline]
-pub fn normalize<T: Scalar>(x: &mut [T]) -> T::Real {
-    factor::nearest::normalize(x.into())
 }
 
 /// The algorithm as published, for those who need LAPACK 3.12's factors.

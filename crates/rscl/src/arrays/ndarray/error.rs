@@ -13,6 +13,13 @@ pub enum Error {
         /// The shape of the array.
         array: Vec<usize>,
     },
+    /// The array for the results has another shape than the one that is read.
+    Shape {
+        /// The shape of the array that is read.
+        source: Vec<usize>,
+        /// The shape of the array for the results.
+        target: Vec<usize>,
+    },
     /// The array has no such axis.
     Axis {
         /// The axis, from 0.
@@ -27,6 +34,12 @@ impl fmt::Display for Error {
         match self {
             Self::Broadcast { divisors, array } => {
                 write!(f, "divisors of shape {divisors:?} do not broadcast to the shape {array:?}")
+            }
+            Self::Shape { source, target } => {
+                write!(
+                    f,
+                    "the array has shape {source:?}, but the one for the results has {target:?}"
+                )
             }
             Self::Axis { axis, axes } => write!(f, "an array with {axes} axes has no axis {axis}"),
         }

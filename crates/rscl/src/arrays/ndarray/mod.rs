@@ -8,7 +8,7 @@ use ndarray::{ArrayRef, ArrayViewMut, Axis, Dimension};
 
 pub use self::each::rscl_each;
 pub use self::error::Error;
-pub use self::unit::{normalize, normalize_with_norms};
+pub use self::unit::{norm, normalize, normalize_into, normalize_with_norms};
 use crate::{Plan, Prepared, Scal, Scalar, Scales, default_backend};
 
 /// What these functions divide: `&mut` an array, a mutable view, `&mut ArrayRef`, or anything else

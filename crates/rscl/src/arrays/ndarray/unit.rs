@@ -1,14 +1,32 @@
-//! Normalisation along an axis.
+//! Norms and unit vectors along an axis.
 
-use std::cmp::Reverse;
-
-use ndarray::{Array, ArrayViewMut, ArrayViewMutD, Axis, Dimension, RemoveAxis};
+use ndarray::{Array, ArrayRef, Axis, Dimension, RemoveAxis};
+use rscl_norm::array::{self, Arrays};
 
 use super::{Error, IntoViewMut};
-use crate::{Real, Scalar, factor, normalize_columns, normalize_rows};
+use crate::Scalar;
 
-/// A matrix with fewer elements does not repay setting up its columns' sums.
-const LEAST_FOR_COLUMNS: usize = 256;
+/// The [norm](crate::norm()) of each vector along `axis`. They have the shape of `x` without that axis.
+///
+/// ```
+/// use ndarray::{Axis, array};
+///
+/// let m = array![[3.0, 4.0], [0.0, 49.0]];
+/// assert_eq!(rscl::ndarray::norm(&m, Axis(1))?, array![5.0, 49.0]);
+/// # Ok::<(), rscl::ndarray::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If there is no such axis.
+pub fn norm<T: Scalar, D: RemoveAxis>(
+    x: &ArrayRef<T, D>,
+    axis: Axis,
+) -> Result<Array<T::Real, D::Smaller>, Error> {
+    // SAFETY: `x` is borrowed, and is only read.
+    let arrays = unsafe { Arrays::new(x.as_ptr(), None, axes(x, x, axis)?) };
+    Ok(with_norms(arrays, x.raw_dim().remove_axis(axis)))
+}
 
 /// Scales each vector along `axis` to unit length, as [`crate::normalize`] does. Along `Axis(1)` of
 /// a matrix, those are its rows.
@@ -26,7 +44,7 @@ const LEAST_FOR_COLUMNS: usize = 256;
 ///
 /// If there is no such axis.
 pub fn normalize<'a, T: Scalar, D>(x: impl IntoViewMut<'a, T, D>, axis: Axis) -> Result<(), Error> {
-    along(checked(x.into_view_mut(), axis)?.into_dyn(), axis, None);
+    in_place(&mut x.into_view_mut(), axis)?.normalize(None);
     Ok(())
 }
 
@@ -39,73 +57,69 @@ pub fn normalize_with_norms<'a, T: Scalar, D, E: RemoveAxis>(
     x: impl IntoViewMut<'a, T, D, Dimension = E>,
     axis: Axis,
 ) -> Result<Array<T::Real, E::Smaller>, Error> {
-    let x = checked(x.into_view_mut(), axis)?;
-    let mut norms = Array::zeros(x.raw_dim().remove_axis(axis));
-    along(x.into_dyn(), axis, Some(norms.view_mut().into_dyn().insert_axis(axis)));
-    Ok(norms)
+    let mut x = x.into_view_mut();
+    let arrays = in_place(&mut x, axis)?;
+    Ok(with_norms(arrays, x.raw_dim().remove_axis(axis)))
 }
 
-fn checked<T, D: Dimension>(
-    x: ArrayViewMut<'_, T, D>,
+/// As [`normalize`], but leaves `x` alone and writes the unit vectors to `y`.
+///
+/// ```
+/// use ndarray::{Array2, Axis, array};
+///
+/// let mut y = Array2::zeros((1, 2));
+/// rscl::ndarray::normalize_into(&array![[3.0, 4.0]], &mut y, Axis(1))?;
+/// assert_eq!(y, array![[0.6, 0.8]]);
+/// # Ok::<(), rscl::ndarray::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If there is no such axis, or the shapes differ.
+pub fn normalize_into<'a, T: Scalar, D, E: Dimension>(
+    x: &ArrayRef<T, E>,
+    y: impl IntoViewMut<'a, T, D, Dimension = E>,
+    axis: Axis,
+) -> Result<(), Error> {
+    let mut y = y.into_view_mut();
+    if x.shape() != y.shape() {
+        return Err(Error::Shape { source: x.shape().to_vec(), target: y.shape().to_vec() });
+    }
+    // SAFETY: `x` is borrowed, and `y` borrows other, distinct elements exclusively.
+    unsafe { Arrays::new(x.as_ptr(), Some(y.as_mut_ptr()), axes(x, &y, axis)?) }.normalize(None);
+    Ok(())
+}
+
+/// The caller uses the result before it touches the elements of `x` again.
+fn in_place<T: Scalar, D: Dimension>(
+    x: &mut ArrayRef<T, D>,
+    axis: Axis,
+) -> Result<Arrays<T>, Error> {
+    let first = x.as_mut_ptr();
+    // SAFETY: a mutable view borrows its elements exclusively, and they are distinct.
+    Ok(unsafe { Arrays::new(first, Some(first), axes(x, x, axis)?) })
+}
+
+fn axes<T, D: Dimension>(
+    x: &ArrayRef<T, D>,
+    y: &ArrayRef<T, D>,
     Axis(axis): Axis,
-) -> Result<ArrayViewMut<'_, T, D>, Error> {
-    if axis < x.ndim() { Ok(x) } else { Err(Error::Axis { axis, axes: x.ndim() }) }
-}
-
-/// `norms` has the shape of `x`, but length 1 along `axis`.
-fn along<T: Scalar>(
-    mut x: ArrayViewMutD<'_, T>,
-    Axis(axis): Axis,
-    mut norms: Option<ArrayViewMutD<'_, T::Real>>,
-) {
-    if x.is_empty() {
-        return;
-    }
-    // Both are turned so that the indices of `x` run in the order of memory.
-    for k in (0..x.ndim()).map(Axis) {
-        if x.stride_of(k) < 0 {
-            x.invert_axis(k);
-            norms.iter_mut().for_each(|norms| norms.invert_axis(k));
-        }
-    }
-    let mut order = Vec::from_iter(0..x.ndim());
-    order.sort_by_key(|&k| Reverse(x.strides()[k]));
-    let axis = order.iter().position(|&k| k == axis).expect("the axis was checked");
-    let mut norms = norms.map(|norms| norms.permuted_axes(&order[..]));
-    let x = x.permuted_axes(&order[..]);
-
-    let mut in_order = norms.as_ref().map(|norms| vec![T::Real::narrow(0.0); norms.len()]);
-    in_memory_order(x, axis, in_order.as_deref_mut());
-    for (norms, in_order) in norms.iter_mut().zip(in_order) {
-        norms.iter_mut().zip(in_order).for_each(|(place, norm)| *place = norm);
+) -> Result<Vec<array::Axis>, Error> {
+    let describe = |k: usize| array::Axis {
+        len: x.shape()[k],
+        is_summed: k == axis,
+        strides: [x.strides()[k], y.strides()[k]],
+    };
+    let axes = x.ndim();
+    if axis < axes {
+        Ok((0..axes).map(describe).collect())
+    } else {
+        Err(Error::Axis { axis, axes })
     }
 }
 
-fn in_memory_order<T: Scalar>(
-    mut x: ArrayViewMutD<'_, T>,
-    axis: usize,
-    mut norms: Option<&mut [T::Real]>,
-) {
-    const FITS: &str = "the sizes are those of the array";
-    let (len, stride) = (x.shape()[axis], x.strides()[axis]);
-    let width: usize = x.shape()[axis + 1..].iter().product();
-    let mut next_norms =
-        |count: usize| norms.as_mut().and_then(|norms| norms.split_off_mut(..count));
-    match x.as_slice_mut() {
-        Some(rows) if width == 1 => normalize_rows(rows, len, norms).expect(FITS),
-        Some(matrices) if len * width >= LEAST_FOR_COLUMNS => {
-            for matrix in matrices.chunks_mut(len * width) {
-                normalize_columns(matrix, width, next_norms(width)).expect(FITS);
-            }
-        }
-        _ => {
-            for mut lane in x.lanes_mut(Axis(axis)) {
-                // SAFETY: a mutable view borrows its elements exclusively, and they are distinct.
-                let norm = factor::nearest::normalize(unsafe {
-                    crate::arrays::lane(lane.as_mut_ptr(), (len, stride))
-                });
-                next_norms(1).into_iter().for_each(|place| place[0] = norm);
-            }
-        }
-    }
+fn with_norms<T: Scalar, D: Dimension>(arrays: Arrays<T>, shape: D) -> Array<T::Real, D> {
+    let mut norms = Array::zeros(shape);
+    arrays.normalize(norms.as_slice_mut());
+    norms
 }

@@ -1,0 +1,64 @@
+//! Which tier settles which input. The workspace's tests check the values.
+
+use std::cell::Cell;
+
+use rscl_scal::Real;
+use rscl_simd::{Cpu, Isa, Matrix};
+
+use crate::norm::Total;
+
+thread_local!(pub(crate) static EXACT_CALLS: Cell<usize> = const { Cell::new(0) });
+
+fn cpus() -> impl Iterator<Item = Cpu> {
+    Isa::available().map(|isa| Cpu::with(isa).unwrap())
+}
+
+/// How often the last tier runs for `x` as one vector, and as rows and columns of `width`.
+fn exact_calls<R: Real>(cpu: Cpu, x: &[f64], width: usize) -> usize {
+    let x = Vec::from_iter(x.iter().map(|&part| R::narrow(part)));
+    let matrix = || Matrix::column(&x, 1).reshaped(width).0;
+    EXACT_CALLS.set(0);
+    crate::whole(cpu, matrix());
+    crate::rows(cpu, matrix(), None);
+    crate::columns(cpu, matrix(), None);
+    EXACT_CALLS.get()
+}
+
+#[test]
+fn everyday_data_never_reaches_the_last_tier() {
+    let kinds: [fn(usize) -> f64; 5] = [
+        |_| 0.0,
+        |at| if at % 385 == 0 { 0.3 } else { 0.0 },
+        |at| (at * at % 7) as f64,
+        |at| if at % 384 < 2 { (3 + at % 384) as f64 } else { 0.0 },
+        |at| (at % 5) as f64 * 1e30,
+    ];
+    for (cpu, kind) in cpus().flat_map(|cpu| kinds.map(|kind| (cpu, kind))) {
+        let x = Vec::from_iter((0..20 * 384).map(kind));
+        for width in [3, 16, 384] {
+            assert_eq!(
+                [exact_calls::<f32>(cpu, &x, width), exact_calls::<f64>(cpu, &x, width)],
+                [0; 2]
+            );
+        }
+    }
+}
+
+#[test]
+fn a_tie_does() {
+    // The hypotenuse, 5·(2²² + 1), has 25 bits.
+    let x = [3.0, 4.0].map(|side| side * f64::from((1 << 22) + 1));
+    cpus().for_each(|cpu| assert_eq!(exact_calls::<f32>(cpu, &x, 2), 2));
+}
+
+#[test]
+fn the_low_word_of_a_long_sum_stays_below_the_last_place_of_the_high_one() {
+    for cpu in cpus() {
+        let mut total = Total::default();
+        for _ in 0..20_000 {
+            total.add(cpu, &[0.1_f64; 3]);
+            let [high, low] = total.words;
+            assert!(low.abs() <= high * f64::EPSILON / 2.0, "{low:e} beside {high:e}");
+        }
+    }
+}
