@@ -16,22 +16,33 @@ pub struct Corrected<R> {
 }
 
 impl<R: Real> Corrected<R> {
+    /// Divisors whose exponent is within this share a window, which is a constant.
+    pub const EVERYDAY: i32 = 32;
+
     /// Unless `a` or its reciprocal is outside the normal range, or near its ends.
     #[inline(always)]
-    pub fn new(a: R) -> Option<Self> {
-        let (least, greatest) = (1 - R::MAX_EXPONENT, R::MAX_EXPONENT);
-        let exponent = a.field_exponent();
-        if exponent.abs() > greatest - 2 {
-            return None;
+    pub(crate) fn new(a: R) -> Option<Self> {
+        match a.field_exponent() {
+            exponent if exponent.abs() <= Self::EVERYDAY => Some(Self::everyday(a)),
+            exponent if exponent.abs() > R::MAX_EXPONENT - 2 => None,
+            exponent => Some(Self::for_exponents(a, exponent, exponent)),
         }
-        // Neither the residual nor the quotient underflows, and the quotient does not overflow.
-        let window = |low: i32, high: i32| {
-            Window::between(least + (R::PRECISION + 2).max(high + 3), greatest + (low - 2).min(0))
-        };
-        // Everyday divisors share a window, which is a constant.
+    }
+
+    /// For a divisor whose exponent is within [`EVERYDAY`](Self::EVERYDAY).
+    #[inline(always)]
+    pub fn everyday(a: R) -> Self {
+        Self::for_exponents(a, -Self::EVERYDAY, Self::EVERYDAY)
+    }
+
+    /// With a window in which, for every divisor with an exponent from `low` to `high`, neither the
+    /// residual nor the quotient underflows, and the quotient does not overflow.
+    #[inline(always)]
+    fn for_exponents(a: R, low: i32, high: i32) -> Self {
+        let (least, greatest) = (1 - R::MAX_EXPONENT, R::MAX_EXPONENT);
         let window =
-            if exponent.abs() <= 32 { window(-32, 32) } else { window(exponent, exponent) };
-        Some(Self { a, reciprocal: a.recip(), window })
+            Window::between(least + (R::PRECISION + 2).max(high + 3), greatest + (low - 2).min(0));
+        Self { a, reciprocal: a.recip(), window }
     }
 }
 

@@ -9,6 +9,7 @@
 
 #[cfg(feature = "arrays")]
 pub mod array;
+mod blocks;
 pub mod checked;
 mod columns;
 mod divide;

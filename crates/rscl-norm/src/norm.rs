@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use rscl_scal::{FloatBits, Real};
-use rscl_simd::{Cpu, Lanes, Matrix, Task, share};
+use rscl_simd::{Cpu, Lanes, Matrix, Task, is_worth_sharing, share};
 
 use crate::roots::Roots;
 use crate::squares::{CHUNK, Sums};
@@ -13,7 +13,7 @@ use crate::{cost, exact, short};
 pub(crate) type Pieces<'a, R> = &'a dyn Fn(&mut dyn FnMut(&[R]));
 
 /// The parts that are gathered or scaled at a time.
-const BUFFER: usize = 512;
+const GATHERED: usize = 256;
 
 /// A norm, and what a unit vector needs of it: `x·2^shift / divisor`.
 #[derive(Clone, Copy, Debug)]
@@ -54,26 +54,35 @@ impl<R: Real> Norm<R> {
     /// The norm of two `first` parts and all of `x`.
     #[inline]
     pub(crate) fn of(cpu: Cpu, first: [R; 2], x: &Matrix<'_, R>) -> Self {
-        let settled = if short::takes(x) {
-            short::normalize(cpu, first, &mut x.read_only())
-        } else {
-            Self::first_tier(cpu, first, x.read_only())
-        };
+        let mut settled = None;
+        match x.dense() {
+            Some(parts) if parts.len() <= CHUNK => settled = short::norm(cpu, first, parts),
+            None if x.width() <= 2 && x.rows() * x.width() <= GATHERED => {
+                for_each_piece(x, &mut |parts| settled = short::norm(cpu, first, parts));
+            }
+            _ => settled = Self::in_chunks(cpu, first, x.read_only()),
+        }
         settled.map_or_else(|| Self::of_unsettled(cpu, first, x), Self::unshifted)
     }
 
-    fn first_tier(cpu: Cpu, first: [R; 2], x: Matrix<'_, R>) -> Option<R> {
-        let x = if x.dense().is_some() { x.reshaped(1).0 } else { x };
-        let (total, size) = (Mutex::new(Total::default()), [x.rows(), cost(&x)]);
-        share(x, size, Matrix::split_rows, |x, start| {
-            let mut own = Total::default();
-            if start == 0 && first != [R::zero(); 2] {
-                own.add(cpu, &first);
-            }
-            for_each_piece(&x, &mut |parts| own.add(cpu, parts));
-            total.lock().expect("no thread panics with it").join(cpu, own);
-        });
-        total.into_inner().expect("no thread panics with it").root(cpu)
+    #[inline(never)]
+    fn in_chunks(cpu: Cpu, first: [R; 2], x: Matrix<'_, R>) -> Option<R> {
+        let mut total = Total::default();
+        if first != [R::zero(); 2] {
+            total.add(cpu, &first);
+        }
+        if is_worth_sharing(cost(&x)) {
+            let x = if x.dense().is_some() { x.reshaped(1).0 } else { x };
+            let (total, size) = (Mutex::new(&mut total), [x.rows(), cost(&x)]);
+            share(x, size, Matrix::split_rows, |x, _| {
+                let mut own = Total::default();
+                for_each_piece(&x, &mut |parts| own.add(cpu, parts));
+                total.lock().expect("no thread panics with it").join(cpu, own);
+            });
+        } else {
+            for_each_piece(&x, &mut |parts| total.add(cpu, parts));
+        }
+        total.root(cpu)
     }
 
     /// As [`of`](Self::of), where the first tier is known to fail.
@@ -105,9 +114,9 @@ impl<R: Real> Norm<R> {
         }
         let exponent = largest.exponent().clamp(1 - R::MAX_EXPONENT, R::MAX_EXPONENT - 1);
         let (scale, mut total) = (R::power_of_two(-exponent), Total::default());
-        let mut scaled = [R::zero(); BUFFER];
+        let mut scaled = [R::zero(); GATHERED];
         pieces(&mut |parts| {
-            for parts in parts.chunks(BUFFER) {
+            for parts in parts.chunks(GATHERED) {
                 scaled.iter_mut().zip(parts).for_each(|(slot, &part)| *slot = part * scale);
                 total.add(cpu, &scaled[..parts.len()]);
             }
@@ -120,20 +129,22 @@ impl<R: Real> Norm<R> {
 /// Shows the parts of `x`, gathered first if its rows are short.
 fn for_each_piece<R: Real>(x: &Matrix<'_, R>, visit: &mut dyn FnMut(&[R])) {
     /// Gathers rows of `WIDTH` parts, which are the elements of a strided vector.
-    fn gather<const WIDTH: usize, R: Real>(x: &Matrix<'_, R>, visit: &mut dyn FnMut(&[R])) {
-        let mut gathered = [R::zero(); BUFFER / 4];
-        for first in (0..x.rows()).step_by(gathered.len() / WIDTH) {
-            let rows = (x.rows() - first).min(gathered.len() / WIDTH);
-            for (row, slot) in (first..first + rows).zip(gathered.chunks_exact_mut(WIDTH)) {
-                slot.copy_from_slice(x.row(row));
+    fn gather<const WIDTH: usize, R: Real>(mut x: Matrix<'_, R>, visit: &mut dyn FnMut(&[R])) {
+        let mut gathered = [R::zero(); GATHERED];
+        while x.rows() > 0 {
+            let rows;
+            (rows, x) = x.split_rows(gathered.len() / WIDTH);
+            let gathered = &mut gathered.as_chunks_mut::<WIDTH>().0[..rows.rows()];
+            for (row, slot) in gathered.iter_mut().enumerate() {
+                slot.copy_from_slice(&rows.row(row)[..WIDTH]);
             }
-            visit(&gathered[..rows * WIDTH]);
+            visit(gathered.as_flattened());
         }
     }
     match (x.dense(), x.width()) {
         (Some(parts), _) => visit(parts),
-        (None, 1) => gather::<1, R>(x, visit),
-        (None, 2) => gather::<2, R>(x, visit),
+        (None, 1) => gather::<1, R>(x.read_only(), visit),
+        (None, 2) => gather::<2, R>(x.read_only(), visit),
         (None, _) => (0..x.rows()).for_each(|row| visit(x.row(row))),
     }
 }
@@ -154,8 +165,7 @@ impl Total {
     }
 
     fn join(&mut self, cpu: Cpu, other: Self) {
-        let words =
-            if self.len == 0 { other.words } else { cpu.run(Join, self.words, other.words) };
+        let words = cpu.run(Join, self.words, other.words);
         *self = Self { words, len: self.len + other.len };
     }
 
@@ -178,10 +188,7 @@ impl<R: Real> Task<[f64; 2], &[R]> for Add {
         total: [f64; 2],
         parts: &[R],
     ) -> [f64; 2] {
-        // Only a long slice gains from aligned loads.
-        let to_alignment = parts.as_ptr().addr().wrapping_neg() % size_of::<W::Bits>();
-        let head = if parts.len() > BUFFER { to_alignment / size_of::<R>() } else { 0 };
-        let sums = Sums::zero(wide).plus_slice::<4, R, N>((wide, narrow), parts, head);
+        let sums = Sums::zero(wide).plus_long_slice((wide, narrow), parts);
         Sums::splat(narrow, total).join(sums.total::<R, N>(narrow)).first()
     }
 }

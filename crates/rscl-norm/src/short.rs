@@ -1,30 +1,50 @@
-//! One short vector, whose time is all latency: a single call sums, takes the root and divides.
+//! One vector of at most a chunk, with no gaps. A single call sums and takes the root, and divides
+//! too if the vector is so short that its time is all latency.
 
 use rscl_scal::Real;
-use rscl_simd::{Cpu, Lanes, Matrix, Register, Task, walk};
+use rscl_simd::{Cpu, Lanes, Matrix, Register, Task};
 
-use crate::divide::Divide;
+use crate::divide::{Alone, One, divide_beside};
 use crate::roots::Roots;
-use crate::squares::Sums;
+use crate::squares::{CHUNK, Sums};
 
 /// Beyond this, a reciprocal is faster than the divide instruction.
-const MOST_BYTES: usize = 1024;
+const MOST_DIVIDED_BYTES: usize = 1024;
 
+/// The norm of two `first` parts and of `parts`, if the first tier settles it.
 #[inline(always)]
-pub(crate) fn takes<R>(x: &Matrix<'_, R>) -> bool {
-    x.dense().is_some_and(|parts| size_of_val(parts) <= MOST_BYTES)
+pub(crate) fn norm<R: Real>(cpu: Cpu, first: [R; 2], parts: &[R]) -> Option<R> {
+    cpu.for_size(size_of_val(parts)).run(Norm(first[0], first[1]), parts, ())
 }
 
-/// The norm of two `first` parts and of `x`, which is divided by it if it is written. If the first
-/// tier cannot settle the norm, nothing is done.
+/// As [`norm`], but only for a short vector that is written, which it divides.
 #[inline(always)]
-pub(crate) fn normalize<R: Real>(cpu: Cpu, first: [R; 2], x: &mut Matrix<'_, R>) -> Option<R> {
-    cpu.for_size(x.rows() * x.width() * size_of::<R>()).run(Normalize(first[0], first[1]), x, ())
+pub(crate) fn normalize<R: Real>(cpu: Cpu, x: &mut Matrix<'_, R>) -> Option<R> {
+    let bytes = size_of_val(x.dense()?);
+    if x.is_written() && bytes <= MOST_DIVIDED_BYTES {
+        cpu.for_size(bytes).run(Normalize, x, ())
+    } else {
+        None
+    }
 }
 
-struct Normalize<R>(R, R);
+struct Norm<R>(R, R);
 
-impl<R: Real> Task<&mut Matrix<'_, R>> for Normalize<R> {
+impl<R: Real> Task<&[R]> for Norm<R> {
+    type Output = Option<R>;
+
+    #[inline(always)]
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, parts: &[R], (): ()) -> Option<R> {
+        let mut first = Register::splat(wide, R::zero());
+        first.as_mut_slice()[..2].copy_from_slice(&[self.0, self.1]);
+        let sums = Sums::of_squares(first).plus_long_slice((wide, narrow), parts);
+        Roots::of::<R>(sums.total::<R, N>(narrow), CHUNK + 2).first()
+    }
+}
+
+struct Normalize;
+
+impl<R: Real> Task<&mut Matrix<'_, R>> for Normalize {
     type Output = Option<R>;
 
     #[inline(always)]
@@ -36,17 +56,10 @@ impl<R: Real> Task<&mut Matrix<'_, R>> for Normalize<R> {
         x: &mut Matrix<'_, R>,
         (): (),
     ) -> Option<R> {
-        let (parts, mut sums) = (x.dense()?, Sums::zero(wide));
-        let len = parts.len();
-        if !x.is_written() {
-            sums = sums.plus_squares(Register::load(wide, &[self.0, self.1]));
-        }
-        let sums = sums.plus_slice::<2, R, N>((wide, narrow), parts, 0);
-        let norm = Roots::of::<R>(sums.total::<R, N>(narrow), len + 2).first()?;
-        if x.is_written() {
-            let row = x.reborrow().into_row();
-            walk::<R, _, _, _>(&mut Divide { row, norm, tier: None }, (wide, narrow), 0, len);
-        }
+        let row = x.reborrow().into_row();
+        let sums = Sums::zero(wide).plus_slice::<4, R, N>((wide, narrow), row.row(0), 0);
+        let norm = Roots::of::<R>(sums.total::<R, N>(narrow), CHUNK).first()?;
+        divide_beside(&mut Alone, (wide, narrow), row, One(norm, None));
         Some(norm)
     }
 }

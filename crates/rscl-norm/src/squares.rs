@@ -1,7 +1,11 @@
 //! Sums of squares, lane by lane. `docs/norm.md` bounds their error.
 
+#![allow(unsafe_code)]
+
 use rscl_scal::{FloatBits, Real};
-use rscl_simd::{Kernel, Lanes, Position, Register, walk};
+use rscl_simd::{Kernel, Lanes, Matrix, Position, Register, walk};
+
+use crate::divide::{One, divide_beside};
 
 /// The most parts that are summed in one go. The error of such a sum grows with its length, so a
 /// longer vector is cut up, and the sums are [joined](Sums::join).
@@ -44,6 +48,38 @@ impl<L: Lanes> Sums<L> {
         kernel.sum()
     }
 
+    /// The sums of the squares of `parts`. In the same loop, `row` is divided: it has as many.
+    #[inline(always)]
+    pub(crate) fn while_dividing<R: Real, N: Lanes>(
+        lanes: (L, N),
+        parts: &[R],
+        row: Matrix<'_, R>,
+        divisor: One<R>,
+    ) -> Self {
+        let mut kernel = Accumulate::<R, L, 2>::new(lanes.0, &parts[..row.width()]);
+        divide_beside(&mut kernel, lanes, row, divisor);
+        kernel.sum()
+    }
+
+    /// As [`plus_slice`](Self::plus_slice) in four runs, with aligned loads if the slice is long enough to gain from them.
+    #[inline(always)]
+    pub(crate) fn plus_long_slice<R: Real, N: Lanes>(self, lanes: (L, N), parts: &[R]) -> Self {
+        let to_alignment = parts.as_ptr().addr().wrapping_neg() % size_of::<L::Bits>();
+        let head = if size_of_val(parts) > 4096 { to_alignment / size_of::<R>() } else { 0 };
+        self.plus_slice::<4, R, N>(lanes, parts, head)
+    }
+
+    #[inline(always)]
+    pub(crate) fn of_squares<R: Real>(x: Register<L, R>) -> Self {
+        if const { R::IS_SINGLE } {
+            let [first, second] = x.reinterpret::<f32>().widen();
+            return Self { high: first.mul_add(first, second * second), low: first.constant(-0.0) };
+        }
+        let x = clamped(x.reinterpret());
+        let (high, low) = x.two_product(x);
+        Self { high, low }
+    }
+
     #[inline(always)]
     pub(crate) fn plus_squares<R: Real>(self, x: Register<L, R>) -> Self {
         let Self { high, low } = self;
@@ -51,7 +87,7 @@ impl<L: Lanes> Sums<L> {
             let [first, second] = x.reinterpret::<f32>().widen();
             return Self { high: first.mul_add(first, high), low: second.mul_add(second, low) };
         }
-        let x = x.reinterpret::<f64>().abs().min(high.constant(f64::power_of_two(CLAMP_EXPONENT)));
+        let x = clamped(x.reinterpret());
         if const { L::FUSED } {
             // `added` is about the square. As `sum ≥ high`, what it lacks of their difference is
             // found exactly.
@@ -117,8 +153,13 @@ impl<L: Lanes> Sums<L> {
     }
 }
 
+#[inline(always)]
+fn clamped<L: Lanes>(x: Register<L, f64>) -> Register<L, f64> {
+    x.abs().min(x.constant(f64::power_of_two(CLAMP_EXPONENT)))
+}
+
 /// The kernel that sums the squares of a slice.
-pub(crate) struct Accumulate<'a, R, W: Lanes, const RUNS: usize> {
+struct Accumulate<'a, R, W: Lanes, const RUNS: usize> {
     wide: W,
     parts: &'a [R],
     sums: [Sums<W>; RUNS],
@@ -126,12 +167,12 @@ pub(crate) struct Accumulate<'a, R, W: Lanes, const RUNS: usize> {
 
 impl<'a, R: Real, W: Lanes, const RUNS: usize> Accumulate<'a, R, W, RUNS> {
     #[inline(always)]
-    pub(crate) fn new(wide: W, parts: &'a [R]) -> Self {
+    fn new(wide: W, parts: &'a [R]) -> Self {
         Self { wide, parts, sums: [Sums::zero(wide); RUNS] }
     }
 
     #[inline(always)]
-    pub(crate) fn sum(&self) -> Sums<W> {
+    fn sum(&self) -> Sums<W> {
         match self.sums[..] {
             [a, b, c, d] => a.plus::<R>(b).plus::<R>(c.plus::<R>(d)),
             [a, b] => a.plus::<R>(b),
@@ -145,10 +186,12 @@ impl<R: Real, W: Lanes, const RUNS: usize> Kernel for Accumulate<'_, R, W, RUNS>
 
     #[inline(always)]
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
-        if COUNT > 1 {
+        // Beside a division, asking for memory ahead is slower than leaving that to the CPU.
+        if COUNT > 1 && RUNS == 4 {
             at.prefetch(self.parts.as_ptr());
         }
-        let parts = at.of(self.parts);
+        // SAFETY: this kernel is walked only over as many parts as it has.
+        let parts = unsafe { self.parts.get_unchecked(at.range()) };
         let each = parts.len() / COUNT;
         for index in 0..COUNT {
             // Fewer parts than a wide register holds are followed by zeros, which add nothing.

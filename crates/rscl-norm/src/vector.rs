@@ -9,14 +9,13 @@ use crate::short;
 
 /// The norm of all of `x`, which is divided by it if it is written.
 pub(crate) fn normalize<T: Scalar>(cpu: Cpu, mut x: Matrix<'_, T>) -> T::Real {
-    let (mut parts, none) = (x.reborrow().parts(), [T::Real::with_bits(0); 2]);
-    let norm = if !short::takes(&parts) {
-        Norm::of(cpu, none, &parts)
-    } else if let Some(norm) = short::normalize(cpu, none, &mut parts) {
-        return norm;
-    } else {
-        Norm::of_unsettled(cpu, none, &parts)
-    };
+    let mut parts = x.reborrow().parts();
+    short::normalize(cpu, &mut parts).unwrap_or_else(|| in_two_calls(cpu, x))
+}
+
+#[inline(never)]
+fn in_two_calls<T: Scalar>(cpu: Cpu, x: Matrix<'_, T>) -> T::Real {
+    let norm = Norm::of(cpu, [T::Real::with_bits(0); 2], &x.read_only().parts());
     divide(cpu, norm, x);
     norm.value
 }

@@ -89,6 +89,12 @@ impl<'a, T> Matrix<'a, T> {
         Some(unsafe { slice::from_raw_parts_mut(self.target?.add(row * self.stride), self.width) })
     }
 
+    /// Its first element in the source and in the target, if it is written.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn pointers(&mut self) -> Option<(*const T, *mut T)> {
+        Some((self.source, self.target?))
+    }
+
     /// The same matrix, borrowed for a shorter time.
     #[cfg_attr(optimised, inline(always))]
     pub fn reborrow(&mut self) -> Matrix<'_, T> {

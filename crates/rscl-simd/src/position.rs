@@ -53,6 +53,13 @@ impl<L: Lanes, const COUNT: usize> Position<L, COUNT> {
         Position::new(self.lanes, self.start + register * self.each, self.each)
     }
 
+    /// The position of its first `FEWER` registers.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn first<const FEWER: usize>(self) -> Position<L, FEWER> {
+        assert!(FEWER <= COUNT);
+        Position::new(self.lanes, self.start, self.each)
+    }
+
     /// Its elements of `stream`.
     #[cfg_attr(optimised, inline(always))]
     pub fn of<T>(self, stream: &[T]) -> &[T] {
@@ -82,14 +89,13 @@ impl<L: Lanes, const COUNT: usize> Position<L, COUNT> {
         );
     }
 
+    /// As [`load`](Self::load) with no check, from its first element.
+    ///
     /// # Safety
     ///
     /// As many elements as it has can be read from `first`.
     #[cfg_attr(optimised, inline(always))]
-    pub(crate) unsafe fn load_from<T: Scalar>(
-        self,
-        first: *const T,
-    ) -> [Register<L, T::Real>; COUNT] {
+    pub unsafe fn load_from<T: Scalar>(self, first: *const T) -> [Register<L, T::Real>; COUNT] {
         let mut group = [Register::load::<T>(self.lanes, &[]); COUNT];
         for (index, register) in group.iter_mut().enumerate() {
             // SAFETY: the caller's promise.
@@ -112,15 +118,13 @@ impl<L: Lanes, const COUNT: usize> Position<L, COUNT> {
         group
     }
 
+    /// As [`store`](Self::store) with no check, from its first element.
+    ///
     /// # Safety
     ///
     /// As many elements as it has can be written from `first`.
     #[cfg_attr(optimised, inline(always))]
-    pub(crate) unsafe fn store_to<T: Scalar>(
-        self,
-        first: *mut T,
-        group: [Register<L, T::Real>; COUNT],
-    ) {
+    pub unsafe fn store_to<T: Scalar>(self, first: *mut T, group: [Register<L, T::Real>; COUNT]) {
         for (index, register) in group.iter().enumerate() {
             // SAFETY: the caller's promise.
             unsafe {
