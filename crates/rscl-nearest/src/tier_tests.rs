@@ -135,6 +135,13 @@ fn each_tier_of_complex32_is_reached() {
     ] {
         for cpu in fused_cpus() {
             assert_eq!(tier(cpu, complex32::Widened::new(a).as_ref(), x, a), expected, "{case}");
+            // With no window, this tier takes a huge `x` too.
+            let settled = settles(cpu, complex32::Separated(&[a; LEN]), x);
+            assert_eq!(
+                settled,
+                expected == Tier::First || case == "huge",
+                "{case}, element by element"
+            );
         }
     }
 }

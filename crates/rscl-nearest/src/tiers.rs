@@ -66,7 +66,7 @@ fn by_complex32(cpu: Cpu, a: Complex32, tier: &FirstTier, x: Vectors<'_, Complex
 }
 
 fn by_each32(cpu: Cpu, a: &[Complex32], x: Vectors<'_, Complex32>) {
-    x.apply(cpu, complex32::ByEach(a));
+    x.apply(cpu, complex32::Separated(a));
 }
 
 fn by_complex64(cpu: Cpu, a: Complex64, tier: &FirstTier, x: Vectors<'_, Complex64>) {

@@ -44,6 +44,9 @@ impl Lanes for Neon {
         equal(a, b) = vceqq_f64(a, b);
         equal_words(a, b) = vceqq_u32(a, b);
         low_words(a, b) = vuzp1q_u32(a, b);
+        high_words(a, b) = vuzp2q_u32(a, b);
+        separate_words(a) = vzip1q_u32(a, vextq_u32::<2>(a, a));
+        interleave_words(a) = Self.separate_words(a);
         shift_words_right(a, b) = vshlq_u32(a, vnegq_s32(b));
         #[cfg(feature = "std")]
         sqrt(a) = vsqrtq_f64(a);

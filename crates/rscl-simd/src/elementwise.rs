@@ -132,7 +132,7 @@ impl<T: Scalar, O: Operation<T>> Kernel for Contiguous<T, O> {
 
     #[cfg_attr(optimised, inline(always))]
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
-        if const { COUNT > 1 && size_of::<L::Bits>() == 64 && !O::SCREENS } {
+        if const { COUNT > 1 && size_of::<L::Bits>() == 64 && O::FALLBACK_BYTES == 0 } {
             // Whole cache lines go 5% faster one at a time, once the data is in the second cache.
             for index in 0..COUNT {
                 self.step(at.nth(index));

@@ -47,6 +47,9 @@ pub trait Lanes: Copy {
     fn add_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn equal_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn low_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn high_words(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    fn separate_words(self, a: Self::Bits) -> Self::Bits;
+    fn interleave_words(self, a: Self::Bits) -> Self::Bits;
     fn is_clear(self, a: Self::Bits) -> bool;
     fn transpose(self, a: Self::Bits, b: Self::Bits) -> [Self::Bits; 2];
     fn unzip(self, a: Self::Bits, b: Self::Bits) -> [Self::Bits; 2];

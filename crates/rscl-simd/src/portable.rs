@@ -76,6 +76,9 @@ impl Lanes for Portable {
         equal(a, b) = zip(a, b, |a: f64, b| mask(a == b));
         equal_words(a, b) = zip(a, b, |a: u32, b| if a == b { !0 } else { 0 });
         low_words(a, b) = zip(a, b, |a: u64, b| (b << 32) | (a & u64::from(u32::MAX)));
+        high_words(a, b) = zip(a, b, |a: u64, b| (a >> 32) | (b & !u64::from(u32::MAX)));
+        separate_words(a) = { let a: [u32; 4] = a; [a[0], a[2], a[1], a[3]] };
+        interleave_words(a) = Self.separate_words(a);
         is_clear(a) -> bool = u128::eq(&a, &0);
         transpose(a, b) -> [Bits; 2] = { let [a, b]: [Bits; 2] = [a, b]; [a[0], b[0], a[1], b[1]] };
         unzip(a, b) -> [Bits; 2] = Self.transpose(a, b);

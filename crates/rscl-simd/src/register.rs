@@ -256,6 +256,33 @@ impl<L: Lanes> Register<L, f32> {
         Self::new(first.lanes, first.lanes.low_words(first.bits, second.bits))
     }
 
+    /// Their upper 32 bits.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn high_words(first: Register<L, f64>, second: Register<L, f64>) -> Self {
+        Self::new(first.lanes, first.lanes.high_words(first.bits, second.bits))
+    }
+
+    /// The real parts of complex numbers in the first half, and the imaginary parts in the second.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn separate_parts(self) -> Self {
+        self.with(self.lanes.separate_words(self.bits))
+    }
+
+    /// The reverse of [`separate_parts`](Self::separate_parts).
+    #[cfg_attr(optimised, inline(always))]
+    pub fn interleave_parts(self) -> Self {
+        self.with(self.lanes.interleave_words(self.bits))
+    }
+
+    /// Some bit set in each lane that, without its sign bit, is an integer from 1 to `limit − 1`.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn is_nonzero_below(self, limit: u32) -> Self {
+        let (one, last) =
+            (self.constant(f32::from_bits(1)), self.constant(f32::from_bits(limit - 1)));
+        // Taking off 1 carries zero round to the top.
+        self.abs().sub_bits(one).min_words(last) ^ last
+    }
+
     /// All bits set in each lane whose bits under `mask` are `pattern`, and none in the others.
     #[cfg_attr(optimised, inline(always))]
     pub fn matches(self, mask: u32, pattern: u32) -> Self {

@@ -9,6 +9,8 @@ use rscl_scal::Real;
 use crate::Lanes;
 
 const EVEN_WORDS: i32 = 0b10_00_10_00;
+const ODD_WORDS: i32 = 0b11_01_11_01;
+const SWAP_MIDDLE: i32 = 0b11_01_10_00;
 
 /// Asks for the cache line of `address`, which need not be valid.
 #[cfg_attr(optimised, inline(always))]
@@ -53,6 +55,9 @@ impl Lanes for Narrow {
         #[cfg(feature = "std")]
         sqrt(a) = _mm_sqrt_pd(a);
         low_words(a, b) = _mm_shuffle_ps::<EVEN_WORDS>(a, b);
+        high_words(a, b) = _mm_shuffle_ps::<ODD_WORDS>(a, b);
+        separate_words(a) = _mm_permute_ps::<SWAP_MIDDLE>(a);
+        interleave_words(a) = _mm_permute_ps::<SWAP_MIDDLE>(a);
         transpose(a, b) -> [Self::Bits; 2] = [_mm_unpacklo_pd(a, b), _mm_unpackhi_pd(a, b)];
         less(a, b) = _mm_cmp_pd::<_CMP_LT_OQ>(a, b);
         equal(a, b) = _mm_cmp_pd::<_CMP_EQ_OQ>(a, b);
@@ -99,14 +104,17 @@ impl Lanes for Avx2 {
         #[cfg(feature = "std")]
         sqrt(a) = _mm256_sqrt_pd(a);
         low_words(a, b) = _mm256_shuffle_ps::<EVEN_WORDS>(a, b);
+        high_words(a, b) = _mm256_shuffle_ps::<ODD_WORDS>(a, b);
+        separate_words(a) = _mm256_permutevar8x32_ps(a, _mm256_setr_epi32(0, 2, 4, 6, 1, 3, 5, 7));
+        interleave_words(a) = _mm256_permutevar8x32_ps(a, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
         transpose(a, b) -> [Self::Bits; 2] = [_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b)];
         less(a, b) = _mm256_cmp_pd::<_CMP_LT_OQ>(a, b);
         equal(a, b) = _mm256_cmp_pd::<_CMP_EQ_OQ>(a, b);
         equal_words(a, b) = _mm256_cmpeq_epi32(a, b);
         is_clear(a) -> bool = _mm256_testz_si256(a, a) != 0;
         unzip(a, b) -> [Self::Bits; 2] = [
-            _mm256_permute4x64_pd::<0b11_01_10_00>(_mm256_unpacklo_pd(a, b)),
-            _mm256_permute4x64_pd::<0b11_01_10_00>(_mm256_unpackhi_pd(a, b)),
+            _mm256_permute4x64_pd::<SWAP_MIDDLE>(_mm256_unpacklo_pd(a, b)),
+            _mm256_permute4x64_pd::<SWAP_MIDDLE>(_mm256_unpackhi_pd(a, b)),
         ];
         widen(a) -> [Self::Bits; 2] = [
             _mm256_cvtps_pd(_mm256_castps256_ps128(a)),
@@ -152,6 +160,11 @@ impl Lanes for Avx512 {
         #[cfg(feature = "std")]
         sqrt(a) = _mm512_sqrt_pd(a);
         low_words(a, b) = _mm512_shuffle_ps::<EVEN_WORDS>(a, b);
+        high_words(a, b) = _mm512_shuffle_ps::<ODD_WORDS>(a, b);
+        separate_words(a) = _mm512_permutexvar_ps(
+            _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15), a);
+        interleave_words(a) = _mm512_permutexvar_ps(
+            _mm512_setr_epi32(0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15), a);
         transpose(a, b) -> [Self::Bits; 2] = [_mm512_unpacklo_pd(a, b), _mm512_unpackhi_pd(a, b)];
         less(a, b) = _mm512_movm_epi64(_mm512_cmp_pd_mask::<_CMP_LT_OQ>(a, b));
         equal(a, b) = _mm512_movm_epi64(_mm512_cmp_pd_mask::<_CMP_EQ_OQ>(a, b));

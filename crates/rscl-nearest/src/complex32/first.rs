@@ -3,10 +3,7 @@
 use rscl_scal::{Complex32, FloatBits, Real, Strided};
 use rscl_simd::{Attempt, Cpu, Lanes, Operation, Position, Register, Vectors, Window};
 
-use super::ByOne;
-
-/// More than the five roundings between the exact quotient and a bound on it.
-const MARGIN: f64 = 1.0 / (1_u64 << 50) as f64;
+use super::{ByOne, MARGIN};
 
 /// A bound just beyond the quotient, accepted unless a midpoint between two `f32`s lies just before it.
 #[derive(Clone, Copy, Debug)]

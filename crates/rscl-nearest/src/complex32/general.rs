@@ -3,6 +3,7 @@
 use rscl_scal::{Complex32, Complex64};
 use rscl_simd::{Attempt, Lanes, Operation, Position, Register};
 
+use super::is_infinite;
 use crate::{exact, special};
 
 /// The tier for one divisor, which is finite and not zero.
@@ -61,11 +62,6 @@ impl Operation<Complex32> for ByEach<'_> {
     fn skip(self, count: usize) -> Self {
         Self(&self.0[count..])
     }
-}
-
-#[inline(always)]
-fn is_infinite<L: Lanes>(parts: Register<L, f32>) -> Register<L, f32> {
-    parts.matches(u32::MAX >> 1, f32::INFINITY.to_bits())
 }
 
 /// `x·conj(a)`, rounded once.

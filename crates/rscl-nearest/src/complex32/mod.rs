@@ -2,6 +2,19 @@
 
 mod first;
 mod general;
+mod separated;
+
+use rscl_simd::{Lanes, Register};
 
 pub(crate) use first::Widened;
 pub(crate) use general::{ByEach, ByOne};
+pub(crate) use separated::Separated;
+
+/// How far a first tier nudges `1/|a|²`: more than all the roundings between the exact quotient and
+/// its bound on that.
+const MARGIN: f64 = 1.0 / (1_u64 << 50) as f64;
+
+#[inline(always)]
+fn is_infinite<L: Lanes>(parts: Register<L, f32>) -> Register<L, f32> {
+    parts.matches(u32::MAX >> 1, f32::INFINITY.to_bits())
+}
