@@ -106,6 +106,19 @@ static void normalizes(void) {
     CHECK(rscl_snormalize_rows(3, 0, NULL, norms) == RSCL_OK && norms[0] == 0);
     CHECK(rscl_snormalize_rows(SIZE_MAX / 2, 3, rows, NULL) == RSCL_OVERFLOW);
     CHECK(rscl_dnormalize(2, d, 1, d) == RSCL_OVERLAP && d[0] == 0);
+
+    const double sides[] = {3, 0, 4, 49};
+    double y[4] = {9, 9, 9, 9}, both[2];
+    CHECK(rscl_dnorm(2, sides, 2, &norm) == RSCL_OK && norm == 5);
+    CHECK(rscl_snorm(3, (const float[]){0x3p100f, 0, 0x4p100f}, 1, &single) == RSCL_OK && single == 0x5p100f);
+    CHECK(rscl_cnorm(1, (const float complex[]){3 - 4 * I}, 1, &single) == RSCL_OK && single == 5);
+    CHECK(rscl_znorm(0, NULL, 1, &norm) == RSCL_OK && norm == 0);
+    CHECK(rscl_dnorm(2, sides, 1, NULL) == RSCL_NULL_POINTER && rscl_dnorm(2, y, 1, y + 1) == RSCL_OVERLAP);
+    CHECK(rscl_dnormalize_into(2, sides, 2, y, 3, y + 3) == RSCL_OVERLAP && y[0] == 9);
+    CHECK(rscl_dnormalize_into(2, sides, 2, y, 3, &norm) == RSCL_OK && norm == 5 && y[1] == 9 && y[3] == 0.8);
+    CHECK(rscl_dnormalize_columns_into(2, 2, sides, y, both) == RSCL_OK && y[0] == 0.6 && y[3] == 1 && both[1] == 49);
+    CHECK(rscl_dnormalize_rows_into(2, 1, sides, y, NULL) == RSCL_OK && y[0] == 1 && y[1] == 0);
+    CHECK(rscl_dnormalize_rows_into(1, 2, y, y + 1, NULL) == RSCL_OVERLAP && y[1] == 0);
 }
 
 /* Linking rscl leaves the program its own arithmetic. */

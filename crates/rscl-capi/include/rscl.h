@@ -113,6 +113,12 @@ int rscl_zdrscl_each_into(size_t n, const double *a, size_t inca, const rscl_com
 int rscl_crscl_each_into(size_t n, const rscl_complex_float *a, size_t inca, const rscl_complex_float *x, size_t incx, rscl_complex_float *y, size_t incy);
 int rscl_zrscl_each_into(size_t n, const rscl_complex_double *a, size_t inca, const rscl_complex_double *x, size_t incx, rscl_complex_double *y, size_t incy);
 
+// Stores the 2-norm of `x`, correctly rounded, in `norm`.
+int rscl_snorm(size_t n, const float *x, size_t incx, float *norm);
+int rscl_dnorm(size_t n, const double *x, size_t incx, double *norm);
+int rscl_cnorm(size_t n, const rscl_complex_float *x, size_t incx, float *norm);
+int rscl_znorm(size_t n, const rscl_complex_double *x, size_t incx, double *norm);
+
 // Scales `x` to unit length, and stores the 2-norm that it had in `norm` unless that is null.
 int rscl_snormalize(size_t n, float *x, size_t incx, float *norm);
 int rscl_dnormalize(size_t n, double *x, size_t incx, double *norm);
@@ -131,6 +137,20 @@ int rscl_snormalize_columns(size_t rows, size_t width, float *x, float *norms);
 int rscl_dnormalize_columns(size_t rows, size_t width, double *x, double *norms);
 int rscl_cnormalize_columns(size_t rows, size_t width, rscl_complex_float *x, float *norms);
 int rscl_znormalize_columns(size_t rows, size_t width, rscl_complex_double *x, double *norms);
+
+// Those three into `y`, which is `x` itself or shares no element with it.
+int rscl_snormalize_into(size_t n, const float *x, size_t incx, float *y, size_t incy, float *norm);
+int rscl_dnormalize_into(size_t n, const double *x, size_t incx, double *y, size_t incy, double *norm);
+int rscl_cnormalize_into(size_t n, const rscl_complex_float *x, size_t incx, rscl_complex_float *y, size_t incy, float *norm);
+int rscl_znormalize_into(size_t n, const rscl_complex_double *x, size_t incx, rscl_complex_double *y, size_t incy, double *norm);
+int rscl_snormalize_rows_into(size_t rows, size_t width, const float *x, float *y, float *norms);
+int rscl_dnormalize_rows_into(size_t rows, size_t width, const double *x, double *y, double *norms);
+int rscl_cnormalize_rows_into(size_t rows, size_t width, const rscl_complex_float *x, rscl_complex_float *y, float *norms);
+int rscl_znormalize_rows_into(size_t rows, size_t width, const rscl_complex_double *x, rscl_complex_double *y, double *norms);
+int rscl_snormalize_columns_into(size_t rows, size_t width, const float *x, float *y, float *norms);
+int rscl_dnormalize_columns_into(size_t rows, size_t width, const double *x, double *y, double *norms);
+int rscl_cnormalize_columns_into(size_t rows, size_t width, const rscl_complex_float *x, rscl_complex_float *y, float *norms);
+int rscl_znormalize_columns_into(size_t rows, size_t width, const rscl_complex_double *x, rscl_complex_double *y, double *norms);
 
 // Factors the column-major `m` by `n` matrix `a` as P L U, like LAPACK's ?GETF2. Its divisions are
 // correctly rounded.

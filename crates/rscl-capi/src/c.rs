@@ -6,8 +6,8 @@ use std::ffi::c_int;
 
 use rscl_core::Algorithm::Default;
 use rscl_factor::Method::{Nearest, Planned};
-use rscl_factor::nearest::{normalize_columns, normalize_rows};
 use rscl_native::Native;
+use rscl_norm::checked::{columns, rows as by_rows};
 use rscl_scal::{Complex32, Complex64, Scalar};
 
 use crate::checked;
@@ -118,25 +118,59 @@ export! {
 }
 
 export! {
-    (n: usize, x: *mut T, incx: usize, norm: *mut R) { checked::normalize(n, x, incx, norm) }
+    (n: usize, x: *const T, incx: usize, norm: *mut R) {
+        checked::norm(n, x, incx, norm)
+    }
+    as rscl_snorm<f32>, rscl_dnorm<f64>,
+        rscl_cnorm<Complex32>, rscl_znorm<Complex64>
+}
+
+export! {
+    (n: usize, x: *mut T, incx: usize, norm: *mut R) {
+        checked::normalize(n, (x, incx), (x, incx), norm)
+    }
     as rscl_snormalize<f32>, rscl_dnormalize<f64>,
         rscl_cnormalize<Complex32>, rscl_znormalize<Complex64>
 }
 
 export! {
+    (n: usize, x: *const T, incx: usize, y: *mut T, incy: usize, norm: *mut R) {
+        checked::normalize(n, (x, incx), (y, incy), norm)
+    }
+    as rscl_snormalize_into<f32>, rscl_dnormalize_into<f64>,
+        rscl_cnormalize_into<Complex32>, rscl_znormalize_into<Complex64>
+}
+
+export! {
     (rows: usize, width: usize, x: *mut T, norms: *mut R) {
-        checked::normalize_each(normalize_rows, [rows, width], x, (norms, rows))
+        checked::normalize_each(by_rows, [rows, width], x, x, (norms, rows))
     }
     as rscl_snormalize_rows<f32>, rscl_dnormalize_rows<f64>,
         rscl_cnormalize_rows<Complex32>, rscl_znormalize_rows<Complex64>
 }
 
 export! {
+    (rows: usize, width: usize, x: *const T, y: *mut T, norms: *mut R) {
+        checked::normalize_each(by_rows, [rows, width], x, y, (norms, rows))
+    }
+    as rscl_snormalize_rows_into<f32>, rscl_dnormalize_rows_into<f64>,
+        rscl_cnormalize_rows_into<Complex32>, rscl_znormalize_rows_into<Complex64>
+}
+
+export! {
     (rows: usize, width: usize, x: *mut T, norms: *mut R) {
-        checked::normalize_each(normalize_columns, [rows, width], x, (norms, width))
+        checked::normalize_each(columns, [rows, width], x, x, (norms, width))
     }
     as rscl_snormalize_columns<f32>, rscl_dnormalize_columns<f64>,
         rscl_cnormalize_columns<Complex32>, rscl_znormalize_columns<Complex64>
+}
+
+export! {
+    (rows: usize, width: usize, x: *const T, y: *mut T, norms: *mut R) {
+        checked::normalize_each(columns, [rows, width], x, y, (norms, width))
+    }
+    as rscl_snormalize_columns_into<f32>, rscl_dnormalize_columns_into<f64>,
+        rscl_cnormalize_columns_into<Complex32>, rscl_znormalize_columns_into<Complex64>
 }
 
 export! {

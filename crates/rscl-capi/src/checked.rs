@@ -13,6 +13,7 @@ use rscl_factor::{Error, Method, Shape, Status};
 use rscl_native::Native;
 use rscl_nearest::{Batch, Each};
 use rscl_scal::{Scalar, Scales};
+use rscl_simd::{Cpu, Vectors};
 
 use crate::memory::Vector;
 use crate::status::{
@@ -79,34 +80,54 @@ pub(crate) unsafe fn rscl_each<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>
     })
 }
 
-pub(crate) unsafe fn normalize<T: Scalar>(
+pub(crate) unsafe fn norm<T: Scalar>(
     n: usize,
-    x: *mut T,
+    x: *const T,
     incx: usize,
     norm: *mut T::Real,
 ) -> c_int {
     // SAFETY: the caller's pointers are valid, and the two are shown to be apart.
     status_of(|| unsafe {
-        let (x, norm) = (Vector::new(x, n, incx)?, Vector::optional(norm, 1)?);
+        let (x, norm) = (Vector::new(x, n, incx)?, Vector::new(norm, 1, 1)?);
         x.check_apart_from(norm)?;
-        norm.slice_mut().fill(rscl_factor::nearest::normalize(x.strided()));
+        norm.slice_mut()[0] = rscl_norm::whole(Cpu::best(), x.column());
+        Ok(())
+    })
+}
+
+pub(crate) unsafe fn normalize<T: Scalar>(
+    n: usize,
+    (x, incx): (*const T, usize),
+    (y, incy): (*mut T, usize),
+    norm: *mut T::Real,
+) -> c_int {
+    // SAFETY: the caller's pointers are valid, and what is written is shown to be apart.
+    status_of(|| unsafe {
+        let (x, y, norm) =
+            (Vector::new(x, n, incx)?, Vector::new(y, n, incy)?, Vector::optional(norm, 1)?);
+        x.check_apart_from(norm)?;
+        y.check_apart_from(norm)?;
+        norm.slice_mut().fill(rscl_norm::whole(Cpu::best(), x.towards(y)?.into()));
         Ok(())
     })
 }
 
 /// `routine` normalises the rows or the columns, of which there are `count`.
 pub(crate) unsafe fn normalize_each<T: Scalar>(
-    routine: impl FnOnce(&mut [T], usize, Option<&mut [T::Real]>) -> Result<(), Error>,
+    routine: impl FnOnce(Vectors<'_, T>, usize, Option<&mut [T::Real]>) -> Result<(), Error>,
     [rows, width]: [usize; 2],
-    x: *mut T,
+    x: *const T,
+    y: *mut T,
     (norms, count): (*mut T::Real, usize),
 ) -> c_int {
-    // SAFETY: the caller's pointers are valid, and the two are shown to be apart.
+    // SAFETY: the caller's pointers are valid, and what is written is shown to be apart.
     status_of(|| unsafe {
-        let (x, places) =
-            (Vector::new(x, rows.saturating_mul(width), 1)?, Vector::optional(norms, count)?);
+        let len = rows.saturating_mul(width);
+        let (x, y, places) =
+            (Vector::new(x, len, 1)?, Vector::new(y, len, 1)?, Vector::optional(norms, count)?);
         x.check_apart_from(places)?;
-        routine(x.slice_mut(), width, (!norms.is_null()).then(|| places.slice_mut())).map_err(code)
+        y.check_apart_from(places)?;
+        routine(x.towards(y)?, width, (!norms.is_null()).then(|| places.slice_mut())).map_err(code)
     })
 }
 

@@ -4,7 +4,7 @@ use std::ffi::c_int;
 use std::slice;
 
 use rscl_scal::{Scalar, Strided};
-use rscl_simd::Vectors;
+use rscl_simd::{Matrix, Vectors};
 
 use crate::status::{
     RSCL_INTERNAL_ERROR, RSCL_MISALIGNED, RSCL_NULL_POINTER, RSCL_OVERFLOW, RSCL_OVERLAP,
@@ -84,6 +84,14 @@ impl<T: Copy> Vector<T> {
     pub(crate) unsafe fn slice<'a>(self) -> &'a [T] {
         // SAFETY: as in `strided`.
         unsafe { slice::from_raw_parts(self.first, self.len) }
+    }
+
+    /// # Safety
+    ///
+    /// Nothing writes its elements while the matrix is in use.
+    pub(crate) unsafe fn column<'a>(self) -> Matrix<'a, T> {
+        // SAFETY: as in `strided`.
+        unsafe { Matrix::from_raw_parts(self.first, None, [self.len, 1, self.stride]) }
     }
 
     /// Whether the two are the same elements in the same order.
