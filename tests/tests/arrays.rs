@@ -256,3 +256,40 @@ fn faer_views() {
     rscl(A, &mut row);
     assert_divided(|i, j| if i == 0 { row[j] } else { element(i, j) }, |i, _| i == 0);
 }
+
+#[cfg(all(feature = "ndarray", feature = "rayon"))]
+#[test]
+fn threads_share_an_ndarray_whose_inner_runs_are_short() {
+    use ndarray::{Array3, Axis, s};
+
+    let mut random = rscl_oracle::Random::new(30);
+    // For small whole numbers the obvious formulas are exact to the bit.
+    let x = Array3::from_shape_simple_fn((70_000, 6, 4), || f64::from(random.integer(1..=99)));
+    let part = s![.., .., ..3];
+    let norms =
+        |axis| x.slice(part).mapv(|x| x * x).sum_axis(axis).mapv(f64::sqrt).insert_axis(axis);
+    let (along_1, along_2) = (norms(Axis(1)), norms(Axis(2)));
+    type Call<'a> = &'a (dyn Fn(ndarray::ArrayViewMut3<'_, f64>) + Sync);
+    let calls: [(Call<'_>, _); 4] = [
+        (&|x| rscl::ndarray::rscl_each(&along_2, x).unwrap(), along_2.clone()),
+        (&|x| rscl::ndarray::normalize(x, Axis(1)).unwrap(), along_1),
+        (&|x| rscl::ndarray::normalize(x, Axis(2)).unwrap(), along_2.clone()),
+        (
+            &|x| rscl::ndarray::divide(&rscl::nearest::Divisor::new(7.0), x),
+            Array3::from_elem((1, 1, 1), 7.0),
+        ),
+    ];
+    for (call, divisors) in calls {
+        let mut expected = x.clone();
+        *expected.slice_mut(part) /= &*divisors;
+        for threads in [1, 3] {
+            let mut y = x.clone();
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .unwrap()
+                .install(|| call(y.slice_mut(part)));
+            assert!(y == expected, "{threads} threads");
+        }
+    }
+}

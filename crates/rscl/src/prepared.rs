@@ -33,6 +33,12 @@ pub trait Prepared<T>: sealed::Sealed {
     ///
     /// If the lengths differ. Nothing is written then.
     fn divide_into(&self, x: &[T], y: &mut [T]) -> Result<(), LengthMismatch>;
+
+    /// Itself, if it runs on rscl's own kernels, which any thread may call.
+    #[doc(hidden)]
+    fn for_threads(&self) -> Option<&(dyn Prepared<T> + Sync)> {
+        None
+    }
 }
 
 mod sealed {
@@ -52,6 +58,10 @@ impl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar> Prepared<T> for Divisor<A
     fn divide_into(&self, x: &[T], y: &mut [T]) -> Result<(), LengthMismatch> {
         self.apply_into(x, y)
     }
+
+    fn for_threads(&self) -> Option<&(dyn Prepared<T> + Sync)> {
+        Some(self)
+    }
 }
 
 impl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar> Prepared<T> for Plan<A> {
@@ -61,6 +71,11 @@ impl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar> Prepared<T> for Plan<A> {
 
     fn divide_into(&self, x: &[T], y: &mut [T]) -> Result<(), LengthMismatch> {
         default_backend::with(|backend| self.apply_into(backend, x, y))
+    }
+
+    #[cfg(not(any(feature = "openblas", feature = "blas", feature = "reference")))]
+    fn for_threads(&self) -> Option<&(dyn Prepared<T> + Sync)> {
+        Some(self)
     }
 }
 

@@ -1,8 +1,9 @@
 //! Division by an array of divisors.
 
-use ndarray::{ArrayRef, Axis, Dimension, Zip};
+use ndarray::{ArrayRef, ArrayView, ArrayViewMut, Axis, Dimension, Zip};
+use rscl_simd::share;
 
-use super::{Error, IntoViewMut, divide};
+use super::{Error, IntoViewMut, divide, outer_axis};
 use crate::arrays::cost;
 use crate::nearest::{self, Batch, Divisor};
 use crate::{Scalar, Scales};
@@ -34,18 +35,38 @@ where
     T: Scalar,
     E: Dimension,
 {
-    const SAME_SHAPE: &str = "the two have one shape";
-    let mut x = x.into_view_mut();
+    let x = x.into_view_mut();
     let Some(a) = a.broadcast(x.raw_dim()) else {
         return Err(Error::Broadcast { divisors: a.shape().to_vec(), array: x.shape().to_vec() });
     };
+    // The outermost axis that is long enough is shared out, however short the inner ones are.
+    let axis = outer_axis(&x);
+    let size = [
+        axis.map_or(1, |axis| x.len_of(axis)),
+        x.len().saturating_mul(if A::IS_COMPLEX { 8 } else { 2 } * size_of::<T>()),
+    ];
+    let split = |(a, x), mid| {
+        let axis = axis.expect("only an axis is split");
+        let (a, x) = (ArrayView::split_at(a, axis, mid), ArrayViewMut::split_at(x, axis, mid));
+        ((a.0, x.0), (a.1, x.1))
+    };
+    share((a, x), size, split, |(a, x), _| on_this_thread(a, x));
+    Ok(())
+}
+
+fn on_this_thread<A, T, D>(a: ArrayView<'_, A, D>, mut x: ArrayViewMut<'_, T, D>)
+where
+    A: Scalar<Real = T::Real> + Scales<T>,
+    T: Scalar,
+    D: Dimension,
+{
+    const SAME_SHAPE: &str = "the two have one shape";
     let in_same_order =
         (0..x.ndim()).all(|k| x.shape()[k] == 1 || x.strides()[k] == a.strides()[k]);
     if in_same_order
         && let (Some(a), Some(x)) = (a.as_slice_memory_order(), x.as_slice_memory_order_mut())
     {
-        nearest::rscl_each(a, x).expect(SAME_SHAPE);
-        return Ok(());
+        return nearest::rscl_each(a, x).expect(SAME_SHAPE);
     }
     let best = (0..x.ndim()).min_by_key(|&k| cost((x.shape()[k], x.strides()[k])));
     match best.map(|k| (Axis(k), x.shape()[k], a.strides()[k], x.strides()[k])) {
@@ -65,5 +86,4 @@ where
             Zip::from(a).and(x).for_each(|&a, x| batch.push(*x, a, x));
         }
     }
-    Ok(())
 }

@@ -5,6 +5,7 @@ mod error;
 mod unit;
 
 use ndarray::{ArrayRef, ArrayViewMut, Axis, Dimension};
+use rscl_simd::share;
 
 pub use self::each::rscl_each;
 pub use self::error::Error;
@@ -61,7 +62,8 @@ where
     A: Scalar<Real = T::Real> + Scales<T>,
     T: Scalar,
 {
-    default_backend::with(|backend| apply(&Plan::new(a), backend, x));
+    // An empty array too reports a backend that cannot be loaded.
+    default_backend::with(|_| divide(&Plan::new(a), x));
 }
 
 /// As [`rscl`], with a plan and a backend of your choice.
@@ -90,6 +92,24 @@ pub fn divide<'a, T: Scalar, D>(divisor: &impl Prepared<T>, x: impl IntoViewMut<
     if let Some(elements) = x.as_slice_memory_order_mut() {
         return divisor.divide(elements.into());
     }
+    if let Some((divisor, axis)) = divisor.for_threads().zip(outer_axis(&x)) {
+        let size = [x.len_of(axis), x.len().saturating_mul(2 * size_of::<T>())];
+        share(x, size, |x, mid| x.split_at(axis, mid), |x, _| by_lanes(divisor, x));
+    } else {
+        by_lanes(divisor, x);
+    }
+}
+
+/// The axis along which threads share an array: the outermost that is long, or else the longest.
+fn outer_axis<T, D: Dimension>(x: &ArrayRef<T, D>) -> Option<Axis> {
+    const LONG: usize = 32;
+    (0..x.ndim()).max_by_key(|&k| (x.shape()[k].min(LONG), x.strides()[k].unsigned_abs())).map(Axis)
+}
+
+fn by_lanes<T: Scalar, D: Dimension>(
+    divisor: &(impl Prepared<T> + ?Sized),
+    mut x: ArrayViewMut<'_, T, D>,
+) {
     let axis = |index: usize| (x.shape()[index], x.strides()[index]);
     let best = (0..x.ndim()).min_by_key(|&index| super::cost(axis(index))).unwrap_or(0);
     let along = axis(best);
