@@ -1,6 +1,9 @@
-"""rscl beside NumPy and faiss, in interleaved rounds. A ratio above 1 means that rscl is faster.
+"""rscl beside NumPy, faiss and numexpr, in interleaved rounds.
 
-Name `scalar`, `arrays` or `rows` to run only those tables.
+A ratio above 1 means that rscl is faster.
+
+Name `scalar`, `arrays`, `rows` or `threads` to run only those tables. The last leaves every library
+its default threads, and the others give each one.
 """
 
 import importlib
@@ -15,15 +18,15 @@ import numpy as np
 import rscl
 
 ROUNDS = 21
-SECONDS_PER_TIMING = 0.002
 DTYPES = ["complex128", "complex64", "float64", "float32"]
+EMBEDDINGS = [(20_000, 3), (4096, 16), (256, 128), (256, 384), (64, 1536)]
 
 
-def race(title: str, rivals: list[tuple[str, str]], **names: Any) -> None:
+def race(title: str, rivals: list[tuple[str, str]], seconds: float = 0.002, **names: Any) -> None:
     """Prints the time of the first call per element of `x`, and each call's ratio to its rival."""
     calls = list(dict.fromkeys(call for pair in rivals for call in pair))
     timers = {call: timeit.Timer(call, globals={"np": np, "rscl": rscl, **names}) for call in calls}
-    counts = {call: 1 + int(SECONDS_PER_TIMING / min(timers[call].repeat(3, 1))) for call in calls}
+    counts = {call: 1 + int(seconds / min(timers[call].repeat(3, 1))) for call in calls}
     times: dict[str, list[float]] = {call: [] for call in calls}
     for _ in range(ROUNDS):
         for call in random.sample(calls, len(calls)):
@@ -40,16 +43,19 @@ def turns(dtype: str, *shape: int) -> Any:
 
 
 def scalar() -> None:
-    print("By a scalar, beside np.divide: a new array | nearest | in place")
+    print("By a scalar, beside np.divide: a new array | nearest | in place | by a NumPy scalar")
     rivals = [
         ("rscl.divide(x, a)", "np.divide(x, a)"),
         ("rscl.divide(x, a, algorithm='nearest')", "np.divide(x, a)"),
         ("rscl.divide(x, a, out=x)", "np.divide(x, a, out=x)"),
+        ("rscl.divide(x, b, out=x)", "np.divide(x, b, out=x)"),
     ]
     for dtype in DTYPES:
         for length in [16, 1000, 16_384, 1 << 22]:
             a = 0.6 + 0.8j if "complex" in dtype else 1.0000001
-            race(f"{dtype} {length}", rivals, x=turns(dtype, length), a=a)
+            race(
+                f"{dtype} {length}", rivals, x=turns(dtype, length), a=a, b=np.dtype(dtype).type(a)
+            )
 
 
 def arrays() -> None:
@@ -61,34 +67,77 @@ def arrays() -> None:
             race(f"{dtype} {rows}×{width}", rivals, x=x, a=a, c=a[:, :1].copy(), r=a[0].copy())
 
 
-def rows() -> None:
-    print(
-        "normalize in place: rows beside NumPy | columns beside NumPy | float32 rows beside faiss"
-    )
-    faiss = None
+def peer(name: str, package: str) -> Any:
     try:
-        faiss = importlib.import_module("faiss")
+        return importlib.import_module(name)
     except ImportError:
-        print("faiss is missing: pip install faiss-cpu")
-    else:
-        faiss.omp_set_num_threads(1)
+        print(f"{name} is missing: pip install {package}")
+        return None
+
+
+def varied(dtype: str, *shape: int) -> Any:
+    return (turns(dtype, *shape) * np.random.default_rng(1).uniform(1, 2, shape)).astype(dtype)
+
+
+def rows() -> None:
+    print("normalize in place: rows beside NumPy | columns beside NumPy")
     by_numpy = "np.divide(x, np.linalg.norm(x, axis={}, keepdims=True), out=x)"
     rivals = [(f"rscl.normalize(x, x, axis={axis})", by_numpy.format(axis)) for axis in (1, 0)]
     for dtype in reversed(DTYPES):
-        peers = [(rivals[0][0], "faiss.normalize_L2(x)")] if faiss and dtype == "float32" else []
-        for shape in [
-            (20_000, 3),
-            (4096, 16),
-            (256, 384),
-            (100_000 if peers else 25_000, 384),
-            (3, 20_000),
-        ]:
-            x = turns(dtype, *shape) * np.random.default_rng(1).uniform(1, 2, shape).astype("f")
-            race(f"{dtype} {shape[0]}×{shape[1]}", rivals + peers, x=x, faiss=faiss)
+        for shape in [(20_000, 3), (4096, 16), (256, 384), (25_000, 384), (3, 20_000)]:
+            race(f"{dtype} {shape[0]}×{shape[1]}", rivals, x=varied(dtype, *shape))
+
+    print("float32 rows: into y beside a copy | float16 beside float32 | in place beside faiss")
+    in_place, faiss = rivals[0][0], peer("faiss", "faiss-cpu")
+    rivals = [
+        ("rscl.normalize(x, y, axis=1)", "np.copyto(y, x)"),
+        ("rscl.normalize(h, h, axis=1)", in_place),
+    ]
+    if faiss:
+        rivals.append((in_place, "faiss.normalize_L2(x)"))
+        default = faiss.omp_get_max_threads()
+        faiss.omp_set_num_threads(1)
+    for count, width in [*EMBEDDINGS, (100_000, 384), (50_000, 768)]:
+        x = varied("float32", count, width)
+        race(f"{count}×{width}", rivals, x=x, y=x.copy(), h=x.astype("e"), faiss=faiss)
+    if faiss:
+        faiss.omp_set_num_threads(default)
+
+
+def threads() -> None:
+    rscl.set_num_threads(None)
+    print(f"With {rscl.get_num_threads()} threads, beside each peer with its default")
+    # Idle OpenMP threads spin for a while, so a short timing would charge that to the next one.
+    seconds = 0.15
+    if faiss := peer("faiss", "faiss-cpu"):
+        rivals = [("rscl.normalize(x, x, axis=1)", "faiss.normalize_L2(x)")]
+        for count, width in [(100_000, 384), (20_000, 1536)]:
+            race(
+                f"faiss {count}×{width}",
+                rivals,
+                seconds,
+                x=varied("float32", count, width),
+                faiss=faiss,
+            )
+    if numexpr := peer("numexpr", "numexpr"):
+        rivals = [("rscl.divide(x, a, out=y)", "numexpr.evaluate('x / a', names, out=y)")]
+        for length in [1 << 22, 1 << 24]:
+            x, a, y = turns("complex128", 3, length)
+            names = {"x": x, "a": a}
+            race(
+                f"numexpr complex128 {length}",
+                rivals,
+                seconds,
+                y=y,
+                names=names,
+                numexpr=numexpr,
+                **names,
+            )
 
 
 if __name__ == "__main__":
-    print(f"NumPy {np.__version__}. Each line starts with rscl's time per element.")
-    for table in [scalar, arrays, rows]:
+    print(f"NumPy {np.__version__}. Each line starts with the first call's time per element.")
+    for table in [scalar, arrays, rows, threads]:
         if table.__name__ in sys.argv or len(sys.argv) == 1:
+            rscl.set_num_threads(1)
             table()

@@ -13,8 +13,8 @@ use rscl_simd::{Cpu, Matrix, compiled, share};
 
 use crate::{Norm, Norms, split_norms, vector};
 
-/// The usual size of a block, which stays in the first cache.
-const BLOCK_BYTES: usize = 16 << 10;
+/// The usual size of a block, which stays in the second cache.
+const BLOCK_BYTES: usize = 128 << 10;
 
 /// The greatest. A longer vector passes through the buffer twice, in pieces.
 const MOST_BYTES: usize = 2 << 20;

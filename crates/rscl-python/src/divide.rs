@@ -5,11 +5,50 @@ use numpy::PyUntypedArray;
 use numpy::prelude::*;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyComplex, PyDict, PyFloat, PyInt};
+use pyo3::types::{PyComplex, PyDict, PyFloat, PyInt, PyType};
 
-static NEAREST: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
-static DEFAULT: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
 static IN_PYTHON: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+static FAST: PyOnceLock<Fast> = PyOnceLock::new();
+
+/// What the commonest calls need.
+struct Fast {
+    /// The nearest and the default algorithm's ufuncs: for NumPy's operands, and by a Python number.
+    ufuncs: [[Py<PyAny>; 2]; 2],
+    /// NumPy's types of scalar, and whether each is complex.
+    scalars: Vec<(Py<PyType>, bool)>,
+}
+
+impl Fast {
+    fn new(py: Python<'_>) -> PyResult<Self> {
+        let (module, dtype) = (py.import("rscl._native")?, py.import("numpy")?.getattr("dtype")?);
+        let ufunc = |name: &str| module.getattr(name).map(Bound::unbind);
+        let scalar = |code: char| {
+            Ok((dtype.call1((code,))?.getattr("type")?.extract()?, "FD".contains(code)))
+        };
+        Ok(Self {
+            ufuncs: [
+                [ufunc("rscl_nearest")?, ufunc("rscl_nearest_by_number")?],
+                [ufunc("rscl_default")?, ufunc("rscl_default_by_number")?],
+            ],
+            scalars: "dfDFelqibhBHILQ".chars().map(scalar).collect::<PyResult<_>>()?,
+        })
+    }
+
+    /// Whether `a` is a complex scalar and whether it is a Python number, if it is a plain operand.
+    fn classify(&self, a: &Bound<'_, PyAny>) -> Option<[bool; 2]> {
+        if a.is_exact_instance_of::<PyFloat>() || a.is_exact_instance_of::<PyInt>() {
+            Some([false, true])
+        } else if a.is_exact_instance_of::<PyComplex>() {
+            Some([true, true])
+        } else if let Some(a) = floats(a) {
+            Some([a.ndim() == 0 && a.dtype().kind() == b'c', false])
+        } else {
+            let is_it =
+                |(scalar, _): &&(Py<PyType>, bool)| scalar.as_ptr() == a.get_type_ptr().cast();
+            self.scalars.iter().find(is_it).map(|&(_, is_complex)| [is_complex, false])
+        }
+    }
+}
 
 /// Divide `x` by `a`, as `numpy.divide` does, but never overflow or underflow on the way.
 ///
@@ -55,11 +94,14 @@ pub(crate) fn divide<'py>(
     options: Option<Bound<'py, PyDict>>,
 ) -> PyResult<Bound<'py, PyAny>> {
     let py = x.py();
+    let fast = FAST.get_or_try_init(py, || Fast::new(py))?;
     let is_plain =
-        options.is_none() && axes(x).is_some() && out.is_none_or(|out| axes(out).is_some());
-    let ufunc = match (algorithm, is_plain.then(|| is_complex_scalar(a)).flatten()) {
-        ("default", Some(true)) => DEFAULT.import(py, "rscl._native", "rscl_default")?,
-        ("default" | "nearest", Some(_)) => NEAREST.import(py, "rscl._native", "rscl_nearest")?,
+        options.is_none() && floats(x).is_some() && out.is_none_or(|out| floats(out).is_some());
+    let ufunc = match (algorithm, is_plain.then(|| fast.classify(a)).flatten()) {
+        ("default" | "nearest", Some([is_complex_scalar, is_number])) => {
+            let is_planned = is_complex_scalar && algorithm == "default";
+            fast.ufuncs[usize::from(is_planned)][usize::from(is_number)].bind(py)
+        }
         _ => {
             let options = options.unwrap_or_else(|| PyDict::new(py));
             options.set_item("algorithm", algorithm)?;
@@ -74,21 +116,10 @@ pub(crate) fn divide<'py>(
     }
 }
 
-/// The number of axes of an array of floats that is of no subclass.
-fn axes(object: &Bound<'_, PyAny>) -> Option<usize> {
-    let array = object.cast_exact::<PyUntypedArray>().ok()?;
-    b"fdFD".contains(&array.dtype().char()).then(|| array.ndim())
-}
-
-/// Whether `a` is a complex scalar, if it is such an array or a Python number that is normal or zero
-/// in single precision.
-fn is_complex_scalar(a: &Bound<'_, PyAny>) -> Option<bool> {
-    let fits = |part: f64| part == 0.0 || (1e-37..1e38).contains(&part.abs());
-    if a.is_exact_instance_of::<PyFloat>() || a.is_exact_instance_of::<PyInt>() {
-        a.extract().is_ok_and(fits).then_some(false)
-    } else if let Ok(a) = a.cast_exact::<PyComplex>() {
-        (fits(a.real()) && fits(a.imag())).then_some(true)
-    } else {
-        axes(a).filter(|&axes| axes > 0).map(|_| false)
-    }
+/// `object`, if it is an array of floats that is of no subclass.
+fn floats<'a, 'py>(object: &'a Bound<'py, PyAny>) -> Option<&'a Bound<'py, PyUntypedArray>> {
+    object
+        .cast_exact::<PyUntypedArray>()
+        .ok()
+        .filter(|array| b"efdFD".contains(&array.dtype().char()))
 }

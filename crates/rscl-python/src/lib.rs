@@ -1,23 +1,48 @@
-//! The Python module `rscl._native`: NumPy's ufuncs over rscl's kernels, and the normalisation of
-//! a dense array. `python/rscl` turns the less usual arguments into calls of these.
+//! The Python module `rscl._native`: NumPy's ufuncs over rscl's kernels, and the norms of an array.
+//! `python/rscl` turns the less usual arguments into calls of these.
 
 mod divide;
+mod dtype;
+mod halves;
 mod loops;
+mod resolver;
+mod stream;
+mod threads;
 mod ufunc;
 mod unit;
 
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 use rscl::factor::Method;
 use rscl::{Algorithm, Native};
 
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
-    // pandas and pint would take a ufunc named `divide` for NumPy's, and use their own division.
-    let native = &*Box::leak(Box::new(Native::new()));
-    ufunc::add(module, c"rscl_nearest", Method::Nearest)?;
-    ufunc::add(module, c"rscl_default", Method::Planned(Algorithm::Default, native))?;
-    ufunc::add(module, c"rscl_published", Method::Planned(Algorithm::Published, native))?;
+    let (native, ufuncs) = (&*Box::leak(Box::new(Native::new())), PyDict::new(module.py()));
+    for (suffix, numbers) in [
+        ("", [false, false]),
+        ("_by_number", [false, true]),
+        ("_of_number", [true, false]),
+        ("_of_numbers", [true, true]),
+    ] {
+        for (algorithm, method) in [
+            ("nearest", Method::Nearest),
+            ("default", Method::Planned(Algorithm::Default, native)),
+            ("published", Method::Planned(Algorithm::Published, native)),
+        ] {
+            // pandas and pint would take a ufunc named `divide` for NumPy's, and use their own division.
+            let name = format!("rscl_{algorithm}{suffix}");
+            let ufunc = ufunc::new(module.py(), &name, method, numbers)?;
+            ufuncs.set_item((algorithm, numbers[0], numbers[1]), &ufunc)?;
+            // pickle finds a ufunc by its name.
+            module.setattr(name, ufunc)?;
+        }
+    }
+    module.add("UFUNCS", ufuncs)?;
+    rscl_simd::use_own_threads(threads::get_num_threads);
+    module.add_function(wrap_pyfunction!(threads::get_num_threads, module)?)?;
+    module.add_function(wrap_pyfunction!(threads::set_threads, module)?)?;
     module.add_function(wrap_pyfunction!(divide::divide, module)?)?;
     module.add_function(wrap_pyfunction!(unit::normalize, module)?)
 }

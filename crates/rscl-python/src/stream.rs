@@ -1,170 +1,70 @@
-//! A ufunc's inner loop. NumPy has already broadcast, cast and aligned the operands, and let go of
-//! the GIL. As in NumPy itself, an array that two threads use at once is the caller's race.
+//! One operand of a ufunc's inner loop.
 
 #![allow(unsafe_code)]
 
-use std::ffi::{c_char, c_void};
-use std::mem::MaybeUninit;
 use std::ops::Range;
-use std::slice;
 
-use half::f16;
-use rscl::factor::Method;
-use rscl::nearest::Each;
-use rscl::{Native, Scalar, Scales};
-use rscl_simd::Vectors;
+use crate::dtype::Dtype;
 
-/// The elements that are gathered at a time from a stream that rscl cannot take as it lies.
-const CHUNK: usize = 256;
-
-/// What every loop of a ufunc is told.
-pub(crate) struct Context {
-    pub(crate) method: Method<'static, Native>,
-    /// NumPy's `PyUFunc_clearfperr`. NumPy would warn of any flag that a loop leaves raised.
-    pub(crate) clear_flags: unsafe extern "C" fn(),
-}
-
-/// A dtype, and the type that rscl computes it in.
-pub(crate) trait Dtype: Copy {
-    type Computed: Scalar;
-
-    fn read(self) -> Self::Computed;
-    fn written(value: Self::Computed) -> Self;
-}
-
-/// An `f32` has more than twice the digits, so a quotient is still right when it is rounded again.
-impl Dtype for f16 {
-    type Computed = f32;
-
-    fn read(self) -> f32 {
-        self.to_f32()
-    }
-
-    fn written(value: f32) -> Self {
-        Self::from_f32(value)
-    }
-}
-
-macro_rules! computed_as_stored {
-    ($($T:ty),+) => {$(
-        impl Dtype for $T {
-            type Computed = Self;
-
-            fn read(self) -> Self {
-                self
-            }
-
-            fn written(value: Self) -> Self {
-                value
-            }
-        }
-    )+};
-}
-
-computed_as_stored!(f32, f64, rscl::Complex32, rscl::Complex64);
-
-/// One operand: `len` elements, `step` bytes apart. Its methods are sound while NumPy's call lasts.
+/// `len` elements, `step` bytes apart. They are valid while NumPy's call lasts.
 #[derive(Clone, Copy)]
-struct Stream<T> {
-    first: *mut T,
-    step: isize,
-    len: usize,
+pub(crate) struct Stream<T> {
+    pub(crate) first: *mut T,
+    pub(crate) step: isize,
+    pub(crate) len: usize,
 }
 
 impl<T: Dtype> Stream<T> {
-    fn at(self, index: usize) -> *mut T {
+    pub(crate) fn at(self, index: usize) -> *mut T {
         self.first.wrapping_byte_offset(index as isize * self.step)
     }
 
-    /// Its addresses, if it is a slice of the computed type.
-    fn dense(self) -> Option<Range<usize>> {
-        let is_dense =
-            self.step == size_of::<T>() as isize && size_of::<T>() == size_of::<T::Computed>();
-        is_dense.then(|| self.first.addr()..self.at(self.len).addr())
+    pub(crate) fn part(self, range: Range<usize>) -> Self {
+        Self { first: self.at(range.start), len: range.len(), ..self }
     }
 
-    /// Reads `range` into `buffer`.
-    unsafe fn gather(
-        self,
-        range: Range<usize>,
-        buffer: &mut [MaybeUninit<T::Computed>],
-    ) -> &mut [T::Computed] {
-        // SAFETY: the caller's range is within the stream, and those slots are then initialised.
-        unsafe {
-            for (slot, index) in buffer[..range.len()].iter_mut().zip(range.clone()) {
-                slot.write(self.at(index).read().read());
-            }
-            slice::from_raw_parts_mut(buffer.as_mut_ptr().cast(), range.len())
-        }
+    pub(crate) fn cast<U>(self) -> Stream<U> {
+        Stream { first: self.first.cast(), step: self.step, len: self.len }
     }
-}
 
-/// `y ← x / a`.
-///
-/// # Safety
-///
-/// These are the arguments of an inner loop with the dtypes `T`, `A` and `T`, and a [`Context`].
-pub(crate) unsafe extern "C" fn divide<T: Dtype, A: Dtype>(
-    data: *mut *mut c_char,
-    len: *mut isize,
-    steps: *mut isize,
-    context: *mut c_void,
-) where
-    A::Computed: Scalar<Real = <T::Computed as Scalar>::Real> + Scales<T::Computed>,
-{
-    // SAFETY: NumPy passes three streams of these types. Slices are formed only of those that are
-    // dense, and apart from the one that is written.
-    unsafe {
-        let (len, Context { method, clear_flags }) = (*len as usize, &*context.cast());
-        let [x, y] =
-            [0, 2].map(|k| Stream::<T> { first: (*data.add(k)).cast(), step: *steps.add(k), len });
-        let a = Stream::<A> { first: (*data.add(1)).cast(), step: *steps.add(1), len };
+    /// Whether it is a slice of the computed type.
+    pub(crate) fn is_dense(self) -> bool {
+        self.step == size_of::<T>() as isize && size_of::<T>() == size_of::<T::Computed>()
+    }
 
-        let written = y.dense().filter(|_| len > 0);
-        let is_apart = |read: Option<Range<usize>>| {
-            read.zip(written.as_ref())
-                .is_some_and(|(read, y)| read.end <= y.start || y.end <= read.start)
+    /// Whether the two lie in ranges of addresses that do not meet. Neither is empty.
+    pub(crate) fn is_apart_from<U: Dtype>(self, other: Stream<U>) -> bool {
+        let (ours, theirs) = (self.addresses(), other.addresses());
+        ours.end <= theirs.start || theirs.end <= ours.start
+    }
+
+    fn addresses(self) -> Range<usize> {
+        let (first, last) = (self.first.addr(), self.at(self.len - 1).addr());
+        first.min(last)..first.max(last) + size_of::<T>()
+    }
+
+    /// Whether one of these results may be a later element of `operand`, as in `reduce` and
+    /// `accumulate`.
+    pub(crate) fn feeds<U: Dtype>(self, operand: Stream<U>) -> bool {
+        let ahead = self.first.addr().wrapping_sub(operand.first.addr()) as isize;
+        let keeps_pace = self.step == operand.step && self.step != 0;
+        !self.is_apart_from(operand)
+            && (!keeps_pace || (ahead.signum() == self.step.signum() && ahead % self.step == 0))
+    }
+
+    /// The index in `range` of the first element whose bits differ from those at its start, or its end.
+    ///
+    /// # Safety
+    ///
+    /// The stream is valid, and has those elements.
+    pub(crate) unsafe fn end_of_run(self, Range { start, end }: Range<usize>) -> usize {
+        // SAFETY: the indices are those of elements, which are plain bytes.
+        let bytes = |index| unsafe {
+            std::slice::from_raw_parts(self.at(index).cast::<u8>(), size_of::<T>())
         };
-        let is_in_place = written.is_some() && x.dense() == written;
-        if (is_in_place || is_apart(x.dense())) && (a.step == 0 || is_apart(a.dense())) {
-            let only = [a.first.read().read()];
-            let a = if a.step == 0 { &only } else { slice::from_raw_parts(a.first.cast(), len) };
-            let y = slice::from_raw_parts_mut(y.first.cast::<T::Computed>(), len);
-            if is_in_place {
-                divide_slices(method, a, Vectors::in_place(y));
-            } else if let Ok(x) = Vectors::apart(slice::from_raw_parts(x.first.cast(), len), y) {
-                divide_slices(method, a, x);
-            }
-        } else {
-            // A result may lie over later elements' operands only if it lies behind them, so
-            // reading a chunk before writing it is as good as a copy.
-            let (mut numerators, mut divisors) =
-                ([MaybeUninit::uninit(); CHUNK], [MaybeUninit::uninit(); CHUNK]);
-            for start in (0..len).step_by(CHUNK) {
-                let range = start..len.min(start + CHUNK);
-                let a = a.gather(if a.step == 0 { 0..1 } else { range.clone() }, &mut divisors);
-                let quotients = x.gather(range.clone(), &mut numerators);
-                divide_slices(method, a, Vectors::in_place(&mut *quotients));
-                range
-                    .zip(quotients)
-                    .for_each(|(index, quotient)| y.at(index).write(T::written(*quotient)));
-            }
+        match self.step {
+            0 => end,
+            _ => (start..end).find(|&index| bytes(index) != bytes(start)).unwrap_or(end),
         }
-        clear_flags();
-    }
-}
-
-/// Divides by the one divisor in `a`, or by one for each element.
-fn divide_slices<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
-    method: &Method<'_, Native>,
-    a: &[A],
-    x: Vectors<'_, T>,
-) {
-    // `rscl.divide` gives a planned algorithm only a scalar, though NumPy may buffer copies of it.
-    if a.len() == 1 || matches!(method, Method::Planned(..)) {
-        method.apply(a[0], x);
-    } else {
-        // The lengths are equal, so this cannot fail.
-        let _ = Each::new(a).divide(x);
     }
 }

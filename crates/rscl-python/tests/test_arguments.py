@@ -1,8 +1,10 @@
 """Dtypes and keywords against `np.divide`, and the arguments that are refused."""
 
+import array
 import doctest
 import itertools
 import warnings
+from collections import deque
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -13,6 +15,7 @@ import pytest
 from numpy.exceptions import AxisError
 
 import rscl
+from rscl import _native
 
 DTYPES = [np.dtype(code) for code in [*"?bBhHiIlLqQefdFD", ">f4", ">c8", ">i4"]]
 # Powers of two, so that NumPy's complex quotients are right too.
@@ -111,6 +114,27 @@ class OwnRules(np.ndarray[Any, Any]):
         return NotImplemented
 
 
+class Unregistered:
+    """A sequence that is no `collections.abc.Sequence`."""
+
+    def __init__(self, *items: Any) -> None:
+        self.items = items
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    def __getitem__(self, index: int) -> Any:
+        return self.items[index]
+
+
+class Convertible:
+    def __init__(self, array: Any) -> None:
+        self.array = array
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
+        return self.array
+
+
 MASKED = np.ma.array([1.0, 2.0], mask=[False, True])
 Case = tuple[dict[str, Any], type[Exception], str]
 BOTH: list[Case] = [
@@ -118,6 +142,10 @@ BOTH: list[Case] = [
     ({"x": np.ones(2, np.longdouble)}, TypeError, "x is a long double.*numpy.float64"),
     ({"x": [1.0, Decimal(2)]}, TypeError, r"x holds a Python Decimal; pass numpy.array\(x, float"),
     ({"x": [[MASKED]]}, TypeError, r"x\[0\]\[0\] is a masked array"),
+    ({"x": deque([MASKED])}, TypeError, r"x\[0\] is a masked array"),
+    ({"x": Unregistered(MASKED)}, TypeError, r"x\[0\] is a masked array"),
+    ({"x": [Convertible(MASKED)]}, TypeError, r"x\[0\] is a masked array"),
+    ({"x": [1.0, np.ma.masked]}, TypeError, r"x\[1\] is a masked array"),
     ({"x": np.ones(2).view(OwnRules)}, TypeError, "OwnRules"),
     ({"x": [1.0, 2.0, 3.0]}, ValueError, "shape"),
     ({"out": np.frombuffer(np.full(2, 9.0).tobytes())}, ValueError, "read-only"),
@@ -136,11 +164,13 @@ DIVIDE: list[Case] = [
 ]
 NORMALIZE: list[Case] = [
     ({"x": MASKED}, TypeError, "x is a masked array"),
+    ({"x": Convertible(MASKED)}, TypeError, "x is a masked array"),
     ({"out": np.ma.array([9.0, 9.0])}, TypeError, "out is a masked array"),
     ({"out": np.full(2, 9, np.float32)}, TypeError, "out has dtype float32"),
     ({"axis": 1}, AxisError, "axis 1 is out of bounds"),
     ({"axis": -2}, AxisError, "axis -2 is out of bounds"),
-    ({"axis": (0,)}, TypeError, "tuple"),
+    ({"axis": (0, -1)}, ValueError, "repeated axis"),
+    ({"axis": 0.0}, TypeError, "integer"),
 ]
 
 
@@ -162,7 +192,63 @@ def test_bad_input_is_named_and_nothing_is_written(function: str, case: Case) ->
 
 
 def test_the_examples_of_the_docstrings_hold() -> None:
-    for text in [rscl.divide.__doc__, rscl.normalize.__doc__]:
+    for text in [rscl.divide.__doc__, rscl.norm.__doc__, rscl.normalize.__doc__]:
         test = doctest.DocTestParser().get_doctest(text or "", {"rscl": rscl}, "examples", None, 0)
         failed, attempted = doctest.DocTestRunner().run(test)
         assert attempted > failed == 0
+
+
+def test_other_sequences_and_buffers_give_their_numbers() -> None:
+    matrix = np.array([[3.0, 4.0]])
+    holders: list[Any] = [deque([[3, 4]]), Unregistered(matrix[0]), [array.array("d", [3, 4])]]
+    for x in [*holders, memoryview(matrix), Convertible(matrix)]:
+        assert (rscl.divide(x, 2).tolist(), rscl.norm(x, 1).tolist()) == ([[1.5, 2]], [5])
+
+
+@pytest.mark.parametrize("casting", ["no", "equiv", "safe", "same_kind", "unsafe"])
+def test_a_python_number_of_any_size_takes_each_keyword_as_in_numpy(casting: str) -> None:
+    """The values may differ from NumPy's, but not the types or what is refused."""
+    numbers = [2, 100_000, 2**200, 1e5, 1e-6, 2.0**-170, 1e300, 2j, 1e5j, 1e-50j]
+    arrays = [
+        np.array([8, 1, 4], code) for code in ["?", "i1", "u8", "e", "f", "d", "F", "D", ">f4"]
+    ]
+    keywords: list[dict[str, Any]] = [{}, {"order": "F"}, *({"dtype": code} for code in "efdFD")]
+    keywords += [{"out": np.zeros(3, code), "where": [True, False, True]} for code in "efdFD"]
+    for other, number, options in itertools.product([*arrays, 3, 3.0], numbers, keywords):
+        for x, a in [(other, number), (number, other)]:
+            stays_real = not np.iscomplexobj(a) and (
+                np.iscomplexobj(x) or options.get("dtype") in ("F", "D")
+            )
+            if stays_real and casting in ("no", "equiv"):
+                continue
+            with np.errstate(all="ignore"):
+                found = outcome(rscl.divide, x, a, casting=casting, **options)
+                expected = outcome(np.divide, x, a, casting=casting, **options)
+            assert type(found) is type(expected), (x, a, options)
+            assert getattr(found, "dtype", found) == getattr(expected, "dtype", expected)
+
+
+@pytest.mark.parametrize("key", _native.UFUNCS)
+def test_the_inner_ufuncs_are_right_in_every_method(key: Any) -> None:
+    ufunc = _native.UFUNCS[key]
+    x = 2.0 ** np.random.default_rng(1).integers(-1, 2, (600, 3))
+    for method, options in [("reduce", {}), ("accumulate", {}), ("reduceat", {"indices": [0, 2]})]:
+        for data, axis in itertools.product([x, x.T, x.T.copy()], [0, 1]):
+            found, expected = (
+                getattr(u, method)(data, axis=axis, **options) for u in (ufunc, np.divide)
+            )
+            np.testing.assert_array_equal(found, expected)
+    np.testing.assert_array_equal(ufunc.outer(x[:9], x), np.divide.outer(x[:9], x))
+    found, expected = x.copy(), x.copy()
+    ufunc.at(found, np.array([1, 1, 5]), 4.0)
+    np.divide.at(expected, np.array([1, 1, 5]), 4.0)
+    np.testing.assert_array_equal(found, expected)
+
+
+def test_the_inner_normalize_writes_only_what_it_may() -> None:
+    x = np.frombuffer(np.full(2, 9.0).tobytes())
+    with pytest.raises(ValueError, match="read-only"):
+        _native.normalize(x, x, 1, False)
+    for out in [np.zeros(1), np.zeros(2, "f"), np.zeros((2, 2))]:
+        assert _native.normalize(x, out, 1, False) is NotImplemented
+        assert not out.any()

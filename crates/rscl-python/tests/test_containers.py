@@ -1,17 +1,23 @@
 """Masked arrays, pandas, xarray, Dask, pint and SciPy's sparse arrays: the real ones."""
 
 import doctest
+import itertools
 import re
 from pathlib import Path
 from typing import Any
 
+import dask
 import dask.array as da
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pint
+import polars as pl
 import pytest
 import xarray as xr
+from astropy.table import Column
 from distributed import Client, LocalCluster
+from ml_dtypes import bfloat16
 from scipy import sparse
 
 import rscl
@@ -65,16 +71,93 @@ def test_xarray_keeps_its_labels_and_broadcasts_by_name() -> None:
     assert isinstance(rscl.divide(x.chunk(1), a).data, da.Array)
 
 
-def test_a_python_number_out_of_range_keeps_each_container_and_its_dtype() -> None:
-    x, expected = np.array([2.0**-100], np.float32), np.array([2.0**70], np.float32)
-    wraps: list[Any] = [pd.Series, pd.DataFrame, xr.DataArray, da.from_array, np.ma.array]
-    for wrap in wraps:
-        result = rscl.divide(wrap(x), 2.0**-170)
-        assert type(result) is type(wrap(x))
-        np.testing.assert_array_equal(np.ravel(np.asarray(result)), expected, strict=True)
-    assert rscl.divide(pd.Series(x, dtype="Float32"), 2.0**-170).dtype == "Float32"
-    dataset = rscl.divide(xr.Dataset({"v": ("t", x)}), 2.0**-170)
-    np.testing.assert_array_equal(dataset["v"].data, expected, strict=True)
+WRAPS: dict[str, Any] = {
+    "array": np.asarray,
+    "masked": np.ma.array,
+    "series": pd.Series,
+    "sparse": lambda x: pd.Series(pd.arrays.SparseArray(x)),
+    "nullable": lambda x: pd.Series(pd.array(x)),
+    "frame": pd.DataFrame,
+    "data array": xr.DataArray,
+    "dataset": lambda x: xr.Dataset({"v": ("t", x)}, {"unused": [1, 2]}),
+    "dask": da.from_array,
+    "dask frame": lambda x: dd.from_pandas(pd.DataFrame({"v": x})),
+    "polars": pl.Series,
+    "column": Column,
+}
+
+
+# These have no half precision, and polars itself chooses the dtype of a quotient of integers.
+LACKING = [("nullable", "e"), ("sparse", "e"), ("polars", "e"), ("polars", "i2")]
+
+
+@pytest.mark.parametrize(
+    ("container", "dtype"),
+    [case for case in itertools.product(WRAPS, ["i2", "e", "f", "d"]) if case not in LACKING],
+)
+def test_a_python_number_of_any_size_keeps_each_container(container: str, dtype: str) -> None:
+    wrap, result_type = WRAPS[container], np.dtype("d" if dtype == "i2" else dtype)
+    reach = {"i2": 9, "e": 13, "f": 100, "d": 100}[dtype]
+    for exponent in [1, 17, -17, 170, -170]:
+        # These are powers of two, whose quotient is in range though the number may not be.
+        own = int(np.clip(exponent, 0 if dtype == "i2" else -reach, reach))
+        if dtype == "e" and abs(exponent) > 17:
+            continue
+        x = wrap(np.full(2, 2.0**own).astype(dtype))
+        for number in [2.0**exponent, 2**exponent]:
+            for operands, power in [((x, number), own - exponent), ((number, x), exponent - own)]:
+                result = rscl.divide(*operands)
+                like = rscl.divide(x, 2.0)
+                assert type(result) is type(like) is type(np.divide(x, 2.0))
+                if container == "dataset":
+                    assert list(result.coords) == ["unused"]
+                    result = result["v"]
+                if container in ("sparse", "nullable"):
+                    assert result.dtype == like.dtype
+                expected = np.full(2, 2.0**power, result_type)
+                np.testing.assert_array_equal(np.ravel(np.asarray(result)), expected, strict=True)
+
+
+def test_each_column_of_a_frame_keeps_its_precision() -> None:
+    frame = pd.DataFrame({"h": np.float16([3124]), "d": [3e11]})
+    expected = pd.DataFrame({"h": np.float16([0.03124]), "d": [3e6]})
+    pd.testing.assert_frame_equal(rscl.divide(frame, 100_000), expected)
+    lazy = rscl.divide(dd.from_pandas(frame), 100_000)
+    pd.testing.assert_frame_equal(lazy.compute(), expected)
+
+
+def test_a_mask_within_a_dask_array_is_never_dropped() -> None:
+    masked = np.ma.array([3.0, 4.0], mask=[False, True])
+    known = da.from_array(masked)
+    unannounced = da.ones(2).map_blocks(lambda _: masked, meta=np.empty(0))
+    holders: list[Any] = [known, unannounced, [known], dask.delayed(masked)]
+    for x in holders:
+        for function in [rscl.norm, rscl.normalize]:
+            with pytest.raises(TypeError, match="is a masked array"):
+                function(x)
+    assert rscl.divide(known, 1e5).compute().tolist() == [3e-5, None]
+
+
+def test_a_refusal_gives_the_true_reason() -> None:
+    assert rscl.normalize(Column([3.0, 4.0])).tolist() == [0.6, 0.8]
+    with pytest.raises(TypeError, match="with a unit"):
+        rscl.divide(Column([3.0, 4.0], unit="m"), 2)
+    lazy = dask.delayed(np.array([3.0, 4.0]))
+    assert rscl.norm(lazy) == 5
+    with pytest.raises(TypeError, match=r"x is a Python Delayed\w*; compute it"):
+        rscl.divide(lazy, 2)
+
+
+def test_bfloat16_is_computed_in_single_precision_and_rounded() -> None:
+    # Whole numbers this small make the obvious formula exact to the bit.
+    x = np.random.default_rng(1).integers(-99, 99, (300, 70)).astype("f")
+    for axis in [0, 1]:
+        norms = np.sqrt((x * x).sum(axis, keepdims=True))
+        unit, found = rscl.normalize(x.astype(bfloat16), axis=axis, return_norm=True)
+        assert unit.dtype == bfloat16
+        np.testing.assert_array_equal(unit.view("u2"), (x / norms).astype(bfloat16).view("u2"))
+        np.testing.assert_array_equal(found, norms.ravel(), strict=True)
+    assert rscl.norm(np.array([3 * 2.0**100, 4 * 2.0**100], bfloat16)) == 5 * 2.0**100
 
 
 def test_a_dask_array_stays_lazy() -> None:

@@ -1,9 +1,11 @@
 """Every way in which `x` and `out` can lie in memory."""
 
+import subprocess
 import sys
 import threading
 import tracemalloc
 from collections.abc import Callable
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -89,18 +91,33 @@ def test_normalize_from_and_to_any_layout(layout: str) -> None:
             np.testing.assert_allclose(out, expected, rtol=1e-14)
 
 
+@pytest.mark.parametrize("dtype", ["f2", "f8"])
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_normalize_along_each_axis_of_any_layout(layout: str) -> None:
-    for shape in [*SHAPES[1:], (4, 30, 21)]:
+def test_norms_along_any_axes_of_any_layout(layout: str, dtype: str) -> None:
+    for shape in [*SHAPES[1:], (4, 30, 21), (3, 900, 2, 5)]:
         # For small whole numbers the obvious formula is exact to the bit.
-        original = numbers(shape, "f8")
-        for axis in range(-len(shape), len(shape)):
-            x, norms = LAYOUTS[layout](original), np.linalg.norm(original, axis=axis)
-            for out in [None, x]:
+        original = (numbers(shape, "i8") % 23 + 1).astype("f4" if dtype == "f2" else dtype)
+        every = range(len(shape))
+        tuples = [axes for count in range(len(shape) + 1) for axes in combinations(every, count)]
+        choices: list[Any] = [*range(-len(shape), 0), *tuples]
+        for axis in choices:
+            x = LAYOUTS[layout](original.astype(dtype))
+            norms = np.sqrt(np.sum(original * original, axis, keepdims=True))
+            assert_array_equal(rscl.norm(x, axis, keepdims=True), norms, strict=True)
+            assert_array_equal(rscl.norm(x, axis), norms.squeeze(axis), strict=True)
+            for out in [None, np.zeros(shape, dtype), x]:
                 unit, found = rscl.normalize(x, out, axis=axis, return_norm=True)
-                assert_array_equal(unit, original / np.expand_dims(norms, axis))
-                assert_array_equal(found, norms, strict=True)
+                assert_array_equal(unit, (original / norms).astype(dtype))
+                assert_array_equal(found, norms.squeeze(axis), strict=True)
                 assert out is None or unit is out
+
+
+@pytest.mark.parametrize("dtype", ["f2", "f4"])
+def test_vectors_longer_than_the_buffer(dtype: str) -> None:
+    x = np.full((1 << 10, 3, 1 << 10), 3, dtype) * np.array([[1], [2], [0]], dtype)
+    unit, norms = rscl.normalize(x, axis=(0, 2), return_norm=True)
+    assert norms.tolist() == [3 << 10, 6 << 10, 0]
+    assert_array_equal(unit, np.sign(x) / 1024, strict=True)
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -140,6 +157,7 @@ def test_a_broadcast_input() -> None:
         (lambda b: b[:50], lambda b: b[::2]),
         (lambda b: b[::2], lambda b: b[1::2]),
         (lambda b: b[::3], lambda b: b[::3]),
+        (lambda b: b[:9:3], lambda b: b[1:4]),
         (lambda b: b.reshape(10, 10), lambda b: b.reshape(10, 10).T),
         (lambda b: b.reshape(10, 10)[2:, :7], lambda b: b.reshape(10, 10)[2:, :7]),
         (lambda b: b.view("i8"), lambda b: b),
@@ -151,6 +169,11 @@ def test_an_out_that_overlaps_x_acts_as_if_x_were_copied(source: Layout, target:
     buffer, expected = numbers((100,), "f8"), numbers((100,), "f8")
     target(expected)[...] = source(expected) / 4
     rscl.divide(source(buffer), 4, out=target(buffer))
+    assert_array_equal(buffer, expected)
+
+    buffer, expected = numbers((100,), "f8"), numbers((100,), "f8")
+    target(expected)[...] = rscl.normalize(source(expected).copy())
+    rscl.normalize(source(buffer), out=target(buffer))
     assert_array_equal(buffer, expected)
 
 
@@ -175,6 +198,25 @@ def test_no_copy_is_made_where_none_is_needed(layout: str) -> None:
     assert copies(lambda: rscl.divide(x, 2j, out)) == 0
     assert copies(lambda: rscl.divide(x, 2j, x)) == 0
     assert copies(lambda: rscl.normalize(x, out, axis=1)) == 0
+    assert copies(lambda: rscl.norm(x, axis=0)) == (
+        layout in ("byte-swapped", "unaligned", "odd stride")
+    )
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads the peak memory as Linux counts it")
+def test_half_precision_takes_little_memory() -> None:
+    script = """
+import resource, numpy as np, rscl
+x = np.ones((40, 1000, 1000), "e")
+peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
+before = peak()
+rscl.set_num_threads(2)
+rscl.divide(x, 100_000, out=x)
+for axis in [None, 0, 2, (0, 2)]:
+    rscl.normalize(x, x, axis=axis), rscl.norm(x, (0, 1))
+assert peak() - before < x.nbytes / 4
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 @pytest.mark.parametrize("call", [lambda x: rscl.divide(x, 1j, x), lambda x: rscl.normalize(x, x)])

@@ -1,7 +1,6 @@
 """The values, against exact arithmetic and NumPy."""
 
 import math
-from decimal import Decimal, localcontext
 from fractions import Fraction
 from typing import Any, Literal
 
@@ -153,6 +152,8 @@ def test_a_real_divisor_never_mixes_the_parts() -> None:
         (np.array([1], np.complex64), 2.0**-20 + 2.0**-160 * 1j),
         (np.array([5000], np.float16), 70000),
         (np.array([0.01], np.float16), 1e-6),
+        # Rounding this quotient by way of single precision would make it a tie.
+        (np.array([16384], np.float16), 2.0**17 / (1 + 2.0**-11 + 2.0**-40)),
         (1e-50, np.array([2e-30], np.float32)),
         (1e39, np.array([1e5j], np.complex64)),
     ],
@@ -170,27 +171,48 @@ def test_a_python_number_in_range_is_narrowed_as_in_numpy() -> None:
     x = draw(9, 300, np.float32, 4)
     for a in [0.1, 1e-30, 1e30]:
         np.testing.assert_array_equal(rscl.divide(x, a), x / np.float32(a), strict=True)
+    halves, near_tie = x.astype("e"), 1 + 2.0**-11 + 2.0**-40
+    np.testing.assert_array_equal(rscl.divide(halves, near_tie), halves / near_tie, strict=True)
+    assert rscl.divide(2.0**-200, 2.0**-210, dtype="f") == 1024
     with pytest.raises(OverflowError):
         rscl.divide([1.0], 10**400)
 
 
 @pytest.mark.parametrize("dtype", REAL + COMPLEX)
 @pytest.mark.parametrize("size", ["ordinary", "huge", "subnormal"])
-def test_normalize_is_within_four_roundings(dtype: Any, size: str) -> None:
+def test_the_norm_and_the_unit_vector_are_correctly_rounded(dtype: Any, size: str) -> None:
     info = np.finfo(dtype)
-    x = draw(6, 5000, dtype, 1)
+    x = draw(6, 500, dtype, 1)
     x *= {"ordinary": 1, "huge": info.max / 4, "subnormal": info.smallest_subnormal * 64}[size]
+    parts = [Fraction(part) for part in x.view(info.dtype).tolist()]
+    # This root is short by less than 2⁻¹²⁰⁰, which no rounding here can see.
+    exact = Fraction(math.isqrt(int(sum(part * part for part in parts) * 4**1200)), 2**1200)
+    scale = Fraction(2) ** (exact.numerator.bit_length() - exact.denominator.bit_length())
+    divisor = Fraction(rounded(exact / scale, dtype)) * scale
+
     unit, norm = rscl.normalize(x, return_norm=True)
-    assert unit.dtype == dtype
-    before, after = ([Decimal(part) for part in v.view(info.dtype).tolist()] for v in (x, unit))
-    with localcontext() as context:
-        context.prec = 50
-        exact = sum((part * part for part in before), Decimal(0)).sqrt()
-        bound = 2 * Decimal(float(info.eps))
-        assert all(abs(y * exact - z) <= bound * abs(z) for z, y in zip(before, after, strict=True))
-        if size == "ordinary":
-            assert abs(Decimal(norm) - exact) <= bound * exact
-    assert math.isinf(norm) == (size == "huge")
+    assert (unit.dtype, type(norm), rscl.norm(x).dtype) == (dtype, float, info.dtype)
+    assert norm == rscl.norm(x) == rounded(exact, dtype)
+    assert unit.view(info.dtype).tolist() == [rounded(part / divisor, dtype) for part in parts]
+
+
+def test_half_precision_raises_nothing_as_it_underflows() -> None:
+    x = np.float16([1000, 1e-3])
+    with np.errstate(all="raise"):
+        rscl.normalize(x, x)
+    assert np.asarray(x).tolist() == [1, 17 * 2.0**-24]
+
+
+@pytest.mark.parametrize("dtype", COMPLEX)
+def test_a_special_complex_scalar_divides_as_an_array_of_it_does(dtype: Any) -> None:
+    inf, nan = math.inf, math.nan
+    x = np.array([2, 0, 1 - 1j, complex(inf, 1), complex(nan, inf), nan], dtype)
+    for a in [0j, complex(inf, -inf), complex(nan, inf), complex(1, inf), complex(nan, 1)]:
+        for scalar in [a, dtype(a), np.array(a, dtype)]:
+            by_array = rscl.divide(x, np.full(len(x), a, dtype))
+            parts = np.finfo(dtype).dtype
+            np.testing.assert_array_equal(rscl.divide(x, scalar).view(parts), by_array.view(parts))
+    assert rscl.divide(x[:1], complex(inf, -inf))[0] == 0
 
 
 def test_normalize_on_zeros_nan_and_infinity() -> None:

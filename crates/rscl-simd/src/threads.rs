@@ -34,21 +34,20 @@ pub use team::use_own_threads;
 #[cfg(feature = "threads")]
 mod team {
     use core::cell::Cell;
-    use core::sync::atomic::{AtomicUsize, Ordering};
-    use std::sync::Mutex;
+    use std::sync::{Mutex, OnceLock};
     use std::thread::{self, Scope};
 
     /// Threads claim pieces, so one that wakes late does less and holds nobody up.
     const PIECES_PER_THREAD: usize = 16;
 
-    static OWN_THREADS: AtomicUsize = AtomicUsize::new(0);
+    static OWN_THREADS: OnceLock<fn() -> usize> = OnceLock::new();
 
     std::thread_local!(static IS_IN_PIECE: Cell<bool> = const { Cell::new(false) });
 
-    /// From now on each call uses up to `count` threads, its caller's included, in place of rayon's.
+    /// From now on each call uses up to `count()` threads, its caller's included, in place of rayon's.
     /// It starts and joins them itself, so none is left to idle, or to be lost in a `fork`.
-    pub fn use_own_threads(count: usize) {
-        OWN_THREADS.store(count, Ordering::Relaxed);
+    pub fn use_own_threads(count: fn() -> usize) {
+        OWN_THREADS.get_or_init(|| count);
     }
 
     #[cold]
@@ -59,8 +58,7 @@ mod team {
         split: &(dyn Fn(X, usize) -> (X, X) + Sync),
         work: &(dyn Fn(X, usize) + Sync),
     ) {
-        let own = OWN_THREADS.load(Ordering::Relaxed);
-        let threads = if IS_IN_PIECE.get() { 1 } else { useful.min(available(own)) };
+        let threads = if IS_IN_PIECE.get() { 1 } else { useful.min(available()) };
         if threads < 2 {
             return work(x, 0);
         }
@@ -73,7 +71,7 @@ mod team {
             *unclaimed = (len - start > piece_len).then(|| (rest, start + piece_len));
             Some((piece, start))
         };
-        run(own, threads, &|| {
+        run(threads, &|| {
             let _in_piece = InPiece::enter();
             core::iter::from_fn(claim).for_each(|(piece, start)| work(piece, start));
         });
@@ -94,18 +92,18 @@ mod team {
         }
     }
 
-    fn available(own: usize) -> usize {
+    fn available() -> usize {
         #[cfg(feature = "rayon")]
-        if own == 0 {
+        if OWN_THREADS.get().is_none() {
             return rayon::current_num_threads();
         }
-        own
+        OWN_THREADS.get().map_or(1, |count| count())
     }
 
     /// Runs `drain` on this thread and on up to `threads − 1` others.
-    fn run(_own: usize, threads: usize, drain: &(dyn Fn() + Sync)) {
+    fn run(threads: usize, drain: &(dyn Fn() + Sync)) {
         #[cfg(feature = "rayon")]
-        if _own == 0 {
+        if OWN_THREADS.get().is_none() {
             return rayon::in_place_scope(|scope| {
                 (1..threads).for_each(|_| scope.spawn(|_| drain()));
                 drain();

@@ -1,9 +1,9 @@
-from typing import Any, Literal, Protocol, TypeAlias, TypeVar, overload
+from typing import Any, Literal, Protocol, SupportsIndex, TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-__all__ = ["__version__", "divide", "normalize"]
+__all__ = ["__version__", "divide", "get_num_threads", "norm", "normalize", "set_num_threads"]
 
 __version__: str
 
@@ -16,6 +16,7 @@ _Order: TypeAlias = Literal["K", "C", "F", "A"]
 _Operand: TypeAlias = ArrayLike | _HasUfuncs
 _Plain: TypeAlias = NDArray[Any] | list[Any] | tuple[Any, ...]
 _Scalar: TypeAlias = complex | np.number[Any] | np.bool_
+_Axes: TypeAlias = SupportsIndex | tuple[SupportsIndex, ...]
 _Out = TypeVar("_Out", bound=NDArray[Any])
 
 # The result's dtype follows NumPy's promotion. Two scalars give a scalar, and a pandas, xarray or
@@ -61,12 +62,16 @@ def normalize(
     x: ArrayLike,
     out: _Out | tuple[_Out],
     *,
-    axis: int | None = None,
+    axis: _Axes | None = None,
     return_norm: Literal[False] = False,
 ) -> _Out: ...
 @overload
 def normalize(
-    x: ArrayLike, out: None = None, *, axis: int | None = None, return_norm: Literal[False] = False
+    x: ArrayLike,
+    out: None = None,
+    *,
+    axis: _Axes | None = None,
+    return_norm: Literal[False] = False,
 ) -> NDArray[Any]: ...
 @overload
 def normalize(
@@ -81,6 +86,16 @@ def normalize(
     x: ArrayLike,
     out: NDArray[Any] | tuple[NDArray[Any]] | None = None,
     *,
-    axis: int,
+    axis: _Axes,
     return_norm: Literal[True],
 ) -> tuple[NDArray[Any], NDArray[Any]]: ...
+
+# The norms are float32 for single and half precision, and else float64.
+@overload
+def norm(
+    x: ArrayLike, axis: None = None, *, keepdims: Literal[False] = False
+) -> np.floating[Any]: ...
+@overload
+def norm(x: ArrayLike, axis: _Axes | None = None, *, keepdims: bool = False) -> NDArray[Any]: ...
+def get_num_threads() -> int: ...
+def set_num_threads(count: SupportsIndex | None) -> None: ...

@@ -1,5 +1,6 @@
-"""The divisions of a pandas DataFrame that pandas hands only to NumPy's own ufunc."""
+"""The divisions of a pandas or Dask DataFrame that pandas hands only to NumPy's own ufunc."""
 
+import functools
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -9,7 +10,11 @@ import numpy as np
 
 def divide_frame(divide: Callable[[Any, Any], Any], x: Any, a: Any) -> Any:
     """The quotient, if one operand is a frame that a ufunc would mishandle. Otherwise `None`."""
-    pandas = sys.modules.get("pandas")
+    pandas, lazy = sys.modules.get("pandas"), sys.modules.get("dask.dataframe")
+    for frame, other in [(x, a), (a, x)] if lazy else []:
+        if isinstance(frame, getattr(lazy, "DataFrame", ())) and np.isscalar(other):
+            by_part = functools.partial(_divide_part, divide, other, frame is x)
+            return frame.map_partitions(by_part)
     if pandas is None or not (isinstance(x, pandas.DataFrame) or isinstance(a, pandas.DataFrame)):
         return None
     # A Series goes with the columns.
@@ -34,6 +39,10 @@ def divide_frame(divide: Callable[[Any, Any], Any], x: Any, a: Any) -> Any:
 
     quotients = [divide(column(x, k), column(a, k)) for k in range(frames[0].shape[1])]
     return pandas.concat(quotients, axis=1).set_axis(frames[0].columns, axis=1)
+
+
+def _divide_part(divide: Callable[[Any, Any], Any], other: Any, is_first: bool, part: Any) -> Any:
+    return divide(part, other) if is_first else divide(other, part)
 
 
 def _has_one_dtype(frame: Any) -> bool:

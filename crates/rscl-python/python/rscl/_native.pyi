@@ -3,13 +3,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rscl import divide
+from rscl import divide, get_num_threads
 
-__all__ = ["__version__", "divide", "normalize", "rscl_default", "rscl_nearest", "rscl_published"]
+__all__ = ["UFUNCS", "__version__", "divide", "get_num_threads", "normalize", "set_threads"]
 
 __version__: str
-rscl_default: np.ufunc
-rscl_nearest: np.ufunc
-rscl_published: np.ufunc
+# By the algorithm, and by whether the numerator and the divisor are Python numbers.
+UFUNCS: dict[tuple[str, bool, bool], np.ufunc]
 
-def normalize(x: NDArray[Any], wanted: bool) -> Any: ...
+def normalize(x: NDArray[Any], out: NDArray[Any] | None, summed: int, wanted: bool) -> Any: ...
+def set_threads(chosen: int, limit: int) -> None: ...

@@ -1,27 +1,58 @@
-"""Bringing an array into the dense form that rscl normalises in place."""
+"""The arguments of `norm` and `normalize`, and the copies that an unusual array needs."""
 
-import math
-import operator
 from typing import Any
 
 import numpy as np
-from numpy.lib.array_utils import normalize_axis_index
+from numpy.lib.array_utils import normalize_axis_index, normalize_axis_tuple
 from numpy.typing import NDArray
 
 from rscl import _native
 from rscl._operands import plain_array
 
-_COMPUTED = frozenset(map(np.dtype, "fdFD"))
+_Axes = int | tuple[int, ...] | None
 
 
-def normalize(
-    x: Any, out: Any = None, *, axis: int | None = None, return_norm: bool = False
-) -> Any:
+def norm(x: Any, axis: _Axes = None, *, keepdims: bool = False) -> Any:
+    """The exact 2-norm of an array, or of each of its vectors, correctly rounded.
+
+    Nothing overflows or underflows on the way, and the result is the same on every machine and for
+    every layout. It is NaN if an element is, or else infinite if one is.
+
+    Parameters
+    ----------
+    x : array_like
+        Numbers, in any shape and layout. Integers become float64. A masked array is refused.
+    axis : int or tuple of ints, optional
+        The axes that the vectors lie along, as for `numpy.linalg.vector_norm`. Without it, the
+        whole array is one vector.
+    keepdims : bool
+        Whether those axes stay in the result, with length 1.
+
+    Returns
+    -------
+    ndarray or scalar
+        In float32 for single and half precision, and else in float64.
+
+    Examples
+    --------
+    >>> rscl.norm([[3, 4], [0, 1e200]], axis=1)
+    array([5.e+000, 1.e+200])
+    """
+    x = plain_array("x", x)
+    summed = _summed(axis, x.ndim)
+    norms = _native.normalize(x, None, summed, True)
+    if norms is NotImplemented:
+        norms = _native.normalize(np.array(x, _result_type(x)), None, summed, True)
+    return _shaped(norms, x.shape, summed, keepdims)
+
+
+def normalize(x: Any, out: Any = None, *, axis: _Axes = None, return_norm: bool = False) -> Any:
     """Scale an array, or each of its vectors along an axis, to unit length.
 
-    The length is the 2-norm. All finite nonzero data gives a unit vector, each element within 4
-    roundings, even if the norm itself overflows or is subnormal. Zeros stay zeros. A NaN makes its
-    whole vector NaN. An infinity becomes NaN, and makes the finite elements of its vector zero.
+    Each element becomes its quotient by `norm`, correctly rounded, even if the norm itself
+    overflows or is subnormal. Half precision is computed so in float32, and then rounded. Zeros
+    stay zeros. A NaN makes its whole vector NaN. An infinity becomes NaN, and makes the finite
+    elements of its vector zero.
 
     Parameters
     ----------
@@ -29,8 +60,8 @@ def normalize(
         Numbers, in any shape and layout. Integers become float64. A masked array is refused.
     out : ndarray, optional
         Where to write, with the shape and dtype of the result. It may be `x`, or overlap it.
-    axis : int, optional
-        The axis that the vectors lie along: 1 or -1 for the rows of a matrix. Without it, the whole
+    axis : int or tuple of ints, optional
+        The axes that the vectors lie along: 1 or -1 for the rows of a matrix. Without it, the whole
         array is one vector.
     return_norm : bool
         Whether to return the norms too.
@@ -39,7 +70,7 @@ def normalize(
     -------
     ndarray, or (ndarray, norms)
         The unit vectors, in `out` if that is given. The norms are a float without `axis`, and with
-        it an array that lacks that axis.
+        it an array that lacks those axes.
 
     Raises
     ------
@@ -52,66 +83,55 @@ def normalize(
     array([[0.6       , 0.8       ],
            [0.70710678, 0.70710678]])
     """
-    is_ready = out is x and type(x) is np.ndarray and x.dtype in _COMPUTED and x.flags.carray
-    if not is_ready:
-        x = plain_array("x", x)
-    if axis is not None:
-        axis = normalize_axis_index(operator.index(axis), x.ndim)
-    if is_ready:
-        norms = _in_place(x, axis, return_norm)
-        return (x, norms) if return_norm else x
+    x = plain_array("x", x)
+    summed, is_new = _summed(axis, x.ndim), out is None
+    if is_new:
+        out = np.empty_like(x, _result_type(x), subok=False)
+    elif out is not x or x.dtype.kind not in "fc":
+        out = _checked(out[0] if isinstance(out, tuple) and len(out) == 1 else out, x)
 
-    dtype = np.dtype(x.dtype.char if x.dtype.kind in "fc" else "d")
-    if out is not None:
-        out = _checked(out[0] if isinstance(out, tuple) and len(out) == 1 else out, x, dtype)
+    norms = _native.normalize(x, out, summed, return_norm)
+    if norms is NotImplemented:
+        is_dense = out.dtype.isnative and out.flags.aligned and (is_new or out.flags.forc)
+        can_hold_x = is_dense and out.size > 0 and not np.may_share_memory(x, out)
+        unit = out if can_hold_x else np.empty_like(x, _result_type(x), subok=False)
+        np.copyto(unit, x)
+        norms = _native.normalize(unit, unit, summed, return_norm)
+        if unit is not out:
+            np.copyto(out, unit)
 
-    computed = np.dtype("f") if dtype.char == "e" else dtype
-    if out is not None and out.dtype == computed and out.flags.aligned and out.flags.forc:
-        unit = out
-        if out is not x:
-            np.copyto(out, x)
-    else:
-        unit = np.array(x, computed)
-    norms = _in_place(np.asarray(unit), axis, return_norm)
-
-    if out is None:
-        out = unit.astype(dtype, copy=False)
-        if type(x) is not np.ndarray or x.ndim == 0:
-            out = x.__array_wrap__(out, None, x.ndim == 0)
-    elif out is not unit:
-        np.copyto(out, unit)
-    return (out, norms) if return_norm else out
+    if is_new and (type(x) is not np.ndarray or x.ndim == 0):
+        out = x.__array_wrap__(out, None, x.ndim == 0)
+    if not return_norm:
+        return out
+    return out, norms.item() if axis is None else _shaped(norms, x.shape, summed, False)
 
 
-def _checked(out: Any, x: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
+def _summed(axis: _Axes, ndim: int) -> int:
+    """A bit for each axis that the vectors lie along."""
+    if axis is None:
+        return (1 << ndim) - 1
+    if isinstance(axis, tuple):
+        return sum(1 << k for k in normalize_axis_tuple(axis, ndim))
+    return 1 << normalize_axis_index(axis, ndim)
+
+
+def _shaped(norms: NDArray[Any], shape: tuple[int, ...], summed: int, keepdims: bool) -> Any:
+    sizes = [(size, summed >> k & 1) for k, size in enumerate(shape)]
+    return norms.reshape([1 if gone else size for size, gone in sizes if keepdims or not gone])[()]
+
+
+def _result_type(x: NDArray[Any]) -> np.dtype[Any]:
+    return np.dtype("d" if x.dtype.kind in "biu" else x.dtype.type)
+
+
+def _checked(out: Any, x: NDArray[Any]) -> NDArray[Any]:
     if not isinstance(out, np.ndarray):
         raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
     if out is not x:
         plain_array("out", out)
-    if not out.flags.writeable:
-        raise ValueError("out is read-only")
     if out.shape != x.shape:
         raise ValueError(f"out has shape {out.shape}, but x has shape {x.shape}")
-    if out.dtype.char != dtype.char:
+    if out.dtype.type is not (dtype := _result_type(x)).type:
         raise TypeError(f"out has dtype {out.dtype}, but the result has dtype {dtype}")
     return out
-
-
-def _in_place(x: NDArray[Any], axis: int | None, return_norm: bool) -> Any:
-    """Normalises an array that is dense with its axes in some order."""
-    if not x.flags.c_contiguous:
-        order = sorted(range(x.ndim), key=lambda k: -x.strides[k])
-        norms = _in_place(
-            x.transpose(order), None if axis is None else order.index(axis), return_norm
-        )
-        if axis is None or not return_norm:
-            return norms
-        return norms.transpose(np.argsort([k for k in order if k != axis]))
-    if axis is None:
-        norms = _native.normalize(x.reshape(1, x.size, 1), return_norm)
-        return norms.item() if return_norm else None
-    before, after = x.shape[:axis], x.shape[axis + 1 :]
-    norms = _native.normalize(
-        x.reshape(math.prod(before), x.shape[axis], math.prod(after)), return_norm
-    )
-    return norms.reshape(before + after)[()] if return_norm else None

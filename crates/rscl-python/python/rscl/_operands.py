@@ -1,6 +1,7 @@
 """What is accepted as numbers, and why the rest is refused."""
 
 import numbers
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,20 +10,19 @@ import numpy as np
 PYTHON_NUMBERS = frozenset([int, float, complex])
 SERVED = "?bBhHiIlLqQefdFD"
 _MARKS_OF_A_UNIT = ("units", "unit", "dimensionality")
+_MARKS_OF_AN_ARRAY = ("__array__", "__array_interface__", "__array_struct__")
+_NUMPYS = frozenset([np.ndarray, *np.sctypeDict.values()])
+_BARE = (int, float, complex, np.generic)
 
 
 def operand(name: str, value: Any) -> Any:
     """`value` itself if a ufunc can take it, or else an array of its numbers."""
     kind = type(value)
-    if kind in PYTHON_NUMBERS or (kind is np.ndarray and value.dtype.char in SERVED):
-        return value
-    if isinstance(value, np.generic) and value.dtype.char in SERVED:
+    if kind in PYTHON_NUMBERS or (kind in _NUMPYS and value.dtype.char in SERVED):
         return value
     _refuse_units(name, value)
-    if isinstance(value, list | tuple):
-        _refuse_rich_items(name, value)
     is_array = getattr(kind, "__array_ufunc__", None) is not None or isinstance(value, np.generic)
-    array = value if is_array else np.asanyarray(value)
+    array = value if is_array else _converted(name, value)
     dtype = getattr(array, "dtype", None)
     if isinstance(dtype, np.dtype) and dtype.char not in SERVED:
         raise TypeError(_why_not(name, value, array))
@@ -30,14 +30,57 @@ def operand(name: str, value: Any) -> Any:
 
 
 def plain_array(name: str, value: Any) -> Any:
-    """`value` as a NumPy array, unless that would lose what its numbers mean."""
-    value = operand(name, value)
-    _refuse_rich(name, value)
-    return operand(name, np.asanyarray(value))
+    """`value` as a NumPy array of served numbers or `bfloat16`, unless that would lose meaning."""
+    array = value if type(value) is np.ndarray else _lossless(name, value)
+    if array.dtype.char not in SERVED and array.dtype.name != "bfloat16":
+        raise TypeError(_why_not(name, value, array))
+    return array
+
+
+def _lossless(name: str, value: Any) -> Any:
+    """Converts `value`, and refuses a result that means more than its numbers."""
+    _refuse_units(name, value)
+    if hasattr(type(value), "dims") and hasattr(type(value), "data"):
+        value = value.data
+    # Dask's own conversion would drop a mask before it could be seen.
+    array = _converted(name, value.compute() if hasattr(type(value), "__dask_graph__") else value)
+    if type(array) is np.ndarray:
+        return array
+    _refuse_units(name, array)
+    if isinstance(array, np.ma.MaskedArray):
+        advice = f"pass {name}.filled(0), and mask the result"
+        raise TypeError(f"{name} is a masked array, whose mask would be lost; {advice}")
+    if type(array).__array_ufunc__ is not np.ndarray.__array_ufunc__:
+        found = f"{name} is a {type(array).__name__}, which has its own rules for division"
+        raise TypeError(f"{found}; pass numpy.asarray({name})")
+    return array
+
+
+def _converted(name: str, value: Any) -> Any:
+    """NumPy strips masks and units from a sequence's items as it stacks them, so they go first."""
+    if _is_sequence(value) and not all(issubclass(k, _BARE) for k in set(map(type, value))):
+        value = [_lossless(f"{name}[{index}]", item)[()] for index, item in enumerate(value)]
+    return np.asanyarray(value)
+
+
+def _is_sequence(value: Any) -> bool:
+    """Whether NumPy would convert it item by item."""
+    if type(value) is list:
+        return True
+    if isinstance(value, str | dict) or any(hasattr(value, mark) for mark in _MARKS_OF_AN_ARRAY):
+        return False
+    with suppress(TypeError):
+        memoryview(value)  # NumPy reads a buffer as a whole.
+        return False
+    with suppress(TypeError):
+        return hasattr(type(value), "__getitem__") and len(value) > 0
+    return False
 
 
 def _refuse_units(name: str, value: Any) -> None:
     """Finds a unit on `value`, or on what an xarray, Dask or pandas object wraps."""
+    if type(value) in (list, np.ndarray):
+        return
     if hasattr(type(value), "dims"):
         # Asking for `data` would load an array that is still in its file.
         value = getattr(getattr(value, "variable", value), "_data", None)
@@ -46,44 +89,14 @@ def _refuse_units(name: str, value: Any) -> None:
     dtype = getattr(value, "dtype", None)
     # A DataArray or a Series answers to any name in its labels, so only its type is asked.
     owners = (value if isinstance(value, np.ndarray) else type(value), type(dtype))
-    has_unit = any(hasattr(owner, mark) for owner in owners for mark in _MARKS_OF_A_UNIT)
-    if has_unit and getattr(dtype, "kind", "") not in ("m", "M"):
-        raise TypeError(
-            f"{name} is a {type(value).__name__} with a unit, which would be lost; "
-            "pass its magnitude, and give the result its unit"
-        )
-
-
-def _refuse_rich(name: str, value: Any) -> None:
-    if isinstance(value, np.ma.MaskedArray):
-        raise TypeError(
-            f"{name} is a masked array, whose mask would be lost; pass {name}.filled(0), "
-            "and mask the result"
-        )
-    if (
-        isinstance(value, np.ndarray)
-        and type(value).__array_ufunc__ is not np.ndarray.__array_ufunc__
-    ):
-        raise TypeError(
-            f"{name} is a {type(value).__name__}, which has its own rules for division; "
-            f"pass numpy.asarray({name})"
-        )
-
-
-def _refuse_rich_items(name: str, items: list[Any] | tuple[Any, ...]) -> None:
-    """NumPy strips masks and units from the items of a list as it stacks them."""
-    if all(issubclass(kind, int | float | complex | np.generic) for kind in set(map(type, items))):
-        return
-    for index, item in enumerate(items):
-        if isinstance(item, list | tuple):
-            _refuse_rich_items(f"{name}[{index}]", item)
-        elif type(item) is not np.ndarray:
-            _refuse_units(f"{name}[{index}]", item)
-            _refuse_rich(f"{name}[{index}]", item)
+    units = [getattr(owner, mark, None) for owner in owners for mark in _MARKS_OF_A_UNIT]
+    if any(unit is not None for unit in units) and getattr(dtype, "kind", "") not in ("m", "M"):
+        found = f"{name} is a {type(value).__name__} with a unit, which would be lost"
+        raise TypeError(f"{found}; pass its magnitude, and give the result its unit")
 
 
 def _why_not(name: str, value: Any, array: Any) -> str:
-    if hasattr(value, "toarray"):
+    if hasattr(type(value), "toarray"):
         return (
             f"{name} is a sparse {type(value).__name__}; pass {name}.toarray(), "
             f"or {name}.data to divide what it stores"
@@ -94,8 +107,12 @@ def _why_not(name: str, value: Any, array: Any) -> str:
     if array.dtype.kind != "O" or not isinstance(array, np.ndarray) or array.size == 0:
         found = "is a str" if isinstance(value, str) else f"has dtype {array.dtype}"
         return f"{name} {found}; pass booleans, integers, floats or complex numbers"
-    item = next((item for item in array.flat if type(item) not in (float, complex)), array.flat[0])
+    item = next(
+        (item for item in array.flat if not isinstance(item, float | complex)), array.flat[0]
+    )
     advice = "pass booleans, integers, floats or complex numbers"
     if isinstance(item, numbers.Number):
         advice = f"pass float({name})" if item is value else f"pass numpy.array({name}, float)"
+    elif hasattr(type(item), "__dask_graph__"):
+        advice = "compute it, or make it a Dask array"
     return f"{name} {'is' if item is value else 'holds'} a Python {type(item).__name__}; {advice}"

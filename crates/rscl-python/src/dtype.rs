@@ -1,0 +1,89 @@
+//! NumPy's floating-point types, as the loops of a ufunc compute them.
+
+use half::f16;
+use numpy::npyffi::NPY_TYPES::{self, NPY_CDOUBLE, NPY_CFLOAT, NPY_DOUBLE, NPY_FLOAT, NPY_HALF};
+use rscl::{Complex, Complex32, Complex64, Real, Scalar};
+
+pub(crate) trait Dtype: Copy {
+    const CODE: NPY_TYPES;
+
+    /// The least and the greatest normal magnitude of a part.
+    const RANGE: [f64; 2];
+
+    /// The type that rscl computes it in.
+    type Computed: Scalar;
+
+    /// The type of its kind in double precision, which a Python number has.
+    type Double: Scalar<Real = f64> + Dtype<Computed = Self::Double>;
+
+    fn read(self) -> Self::Computed;
+    fn written(value: Self::Computed) -> Self;
+
+    /// The nearest number.
+    fn narrow(value: Self::Double) -> Self {
+        let Complex { re, im } = value.to_complex();
+        Self::written(Scalar::from_complex(Complex::new(Real::narrow(re), Real::narrow(im))))
+    }
+
+    fn widen(self) -> Self::Double {
+        let Complex { re, im } = self.read().to_complex();
+        Scalar::from_complex(Complex::new(re.widen(), im.widen()))
+    }
+
+    /// Whether no finite part of `value` would overflow or become subnormal in this type.
+    fn fits(value: Self::Double) -> bool {
+        let ([least, most], Complex { re, im }) = (Self::RANGE, value.to_complex());
+        [re, im]
+            .iter()
+            .all(|part| *part == 0.0 || !part.is_finite() || (least..=most).contains(&part.abs()))
+    }
+}
+
+/// An `f32` has more than twice the digits, so a quotient is still right when it is rounded again.
+impl Dtype for f16 {
+    const CODE: NPY_TYPES = NPY_HALF;
+    const RANGE: [f64; 2] = [Self::MIN_POSITIVE.to_f64_const(), Self::MAX.to_f64_const()];
+    type Computed = f32;
+    type Double = f64;
+
+    fn read(self) -> f32 {
+        self.to_f32()
+    }
+
+    fn written(value: f32) -> Self {
+        Self::from_f32(value)
+    }
+
+    /// Cutting to 24 bits, with the last one set if any is lost, keeps this a single rounding.
+    fn narrow(value: f64) -> Self {
+        const DROPPED: u64 = (1 << 29) - 1;
+        let bits = value.to_bits();
+        Self::from_f32(f64::from_bits((bits | ((bits & DROPPED) + DROPPED)) & !DROPPED) as f32)
+    }
+}
+
+macro_rules! computed_as_stored {
+    ($($T:ty: $code:ident, $R:ty, $Double:ty;)+) => {$(
+        impl Dtype for $T {
+            const CODE: NPY_TYPES = $code;
+            const RANGE: [f64; 2] = [<$R>::MIN_POSITIVE as f64, <$R>::MAX as f64];
+            type Computed = Self;
+            type Double = $Double;
+
+            fn read(self) -> Self {
+                self
+            }
+
+            fn written(value: Self) -> Self {
+                value
+            }
+        }
+    )+};
+}
+
+computed_as_stored! {
+    f32: NPY_FLOAT, f32, f64;
+    f64: NPY_DOUBLE, f64, f64;
+    Complex32: NPY_CFLOAT, f32, Complex64;
+    Complex64: NPY_CDOUBLE, f64, Complex64;
+}

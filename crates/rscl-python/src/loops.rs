@@ -1,0 +1,204 @@
+//! A ufunc's inner loop. NumPy has already broadcast, cast and aligned the operands, and let go of
+//! the GIL. As in NumPy itself, an array that two threads use at once is the caller's race.
+
+#![allow(unsafe_code)]
+
+use std::ffi::{c_char, c_void};
+use std::mem::MaybeUninit;
+use std::slice;
+
+use rscl::factor::Method;
+use rscl::nearest::Each;
+use rscl::{Algorithm, Native, Scalar, Scales};
+use rscl_simd::Vectors;
+
+use crate::dtype::Dtype;
+use crate::stream::Stream;
+
+/// The elements that are gathered at a time from a stream that rscl cannot take as it lies.
+const CHUNK: usize = 256;
+
+/// What every loop of a ufunc is told.
+pub(crate) struct Context {
+    pub(crate) method: Method<'static, Native>,
+    /// Whether the numerator and the divisor are Python numbers, which arrive in double precision.
+    pub(crate) numbers: [bool; 2],
+    /// NumPy's `PyUFunc_clearfperr`. NumPy would warn of any flag that a loop leaves raised.
+    pub(crate) clear_flags: unsafe extern "C" fn(),
+}
+
+/// A type of divisor for the dtype `T`.
+pub(crate) trait Divides<T: Dtype>:
+    Dtype<
+        Computed: Scalar<Real = <T::Computed as Scalar>::Real> + Scales<T::Computed>,
+        Double: Scales<T::Double>,
+    >
+{
+}
+
+impl<T: Dtype, A> Divides<T> for A where
+    A: Dtype<
+            Computed: Scalar<Real = <T::Computed as Scalar>::Real> + Scales<T::Computed>,
+            Double: Scales<T::Double>,
+        >
+{
+}
+
+/// `y ← x / a`.
+///
+/// # Safety
+///
+/// These are the arguments of an inner loop with the dtypes `T`, `A` and `T`, and a [`Context`]. An
+/// operand that the context calls a number has the `Double` of its dtype instead.
+pub(crate) unsafe extern "C" fn divide<T: Dtype, A: Divides<T>>(
+    data: *mut *mut c_char,
+    len: *mut isize,
+    steps: *mut isize,
+    context: *mut c_void,
+) {
+    // SAFETY: NumPy passes three streams of these types.
+    unsafe {
+        let (len, Context { method, numbers, clear_flags }) = (*len as usize, &*context.cast());
+        let [x, a, y] = [0, 1, 2].map(|k| Stream::<T> {
+            first: (*data.add(k)).cast(),
+            step: *steps.add(k),
+            len,
+        });
+        let (a, is_planned) = (a.cast::<A>(), matches!(method, Method::Planned(..)));
+        // A number or a planned divisor is one value, though NumPy may buffer copies of it. Any
+        // other caller of the ufunc is served a run of equal values at a time.
+        let (mut start, takes_turns) = (0, len > 1 && (y.feeds(x) || y.feeds(a)));
+        while start < len {
+            let end = if takes_turns { start + 1 } else { len };
+            let end = if numbers[0] { x.cast::<T::Double>().end_of_run(start..end) } else { end };
+            let end = match numbers[1] {
+                true => a.cast::<A::Double>().end_of_run(start..end),
+                false if is_planned => a.end_of_run(start..end),
+                false => end,
+            };
+            let run = start..end;
+            let mut a = a.part(run.clone());
+            a.step = if is_planned || numbers[1] { 0 } else { a.step };
+            with_numbers(method, *numbers, x.part(run.clone()), a, y.part(run));
+            start = end;
+        }
+        clear_flags();
+    }
+}
+
+/// Rounds each number to its dtype, as NumPy does. If one does not fit, divides in double precision.
+///
+/// # Safety
+///
+/// The streams are valid and not empty, no result is a later operand, and each of the `numbers` has one value throughout.
+unsafe fn with_numbers<T: Dtype, A: Divides<T>>(
+    method: &Method<'_, Native>,
+    numbers: [bool; 2],
+    x: Stream<T>,
+    a: Stream<A>,
+    y: Stream<T>,
+) {
+    // SAFETY: the caller's promise. The rounded numbers outlive the streams that repeat them.
+    unsafe {
+        let numerator = numbers[0].then(|| x.cast::<T::Double>().first.read());
+        let divisor = numbers[1].then(|| a.cast::<A::Double>().first.read());
+        let fit = numerator.is_none_or(T::fits) && divisor.is_none_or(A::fits);
+        if fit || size_of::<T>() == size_of::<T::Double>() {
+            let (mut numerator, mut divisor) = (numerator.map(T::narrow), divisor.map(A::narrow));
+            let x = numerator.as_mut().map_or(x, |first| Stream { first, step: 0, ..x });
+            let a = divisor.as_mut().map_or(a, |first| Stream { first, step: 0, ..a });
+            return divide_streams(method, x, a, y);
+        }
+        by_chunks(
+            method,
+            |at| numerator.unwrap_or_else(|| x.at(at).read().widen()),
+            (a, |at| divisor.unwrap_or_else(|| a.at(at).read().widen())),
+            (y, T::narrow),
+        );
+    }
+}
+
+/// # Safety
+///
+/// The streams are valid and not empty.
+unsafe fn divide_streams<T: Dtype, A: Divides<T>>(
+    method: &Method<'_, Native>,
+    x: Stream<T>,
+    a: Stream<A>,
+    y: Stream<T>,
+) {
+    let is_in_place = x.first == y.first;
+    let are_slices = x.is_dense()
+        && y.is_dense()
+        && (is_in_place || x.is_apart_from(y))
+        && (a.step == 0 || (a.is_dense() && a.is_apart_from(y)));
+    // SAFETY: slices are formed only of streams that are dense, and apart from the one that is written.
+    unsafe {
+        if !are_slices {
+            let (read_x, read_a) = (|at| x.at(at).read().read(), |at| a.at(at).read().read());
+            return by_chunks(method, read_x, (a, read_a), (y, T::written));
+        }
+        let only = [a.first.read().read()];
+        let a = if a.step == 0 { &only } else { slice::from_raw_parts(a.first.cast(), a.len) };
+        let y = slice::from_raw_parts_mut(y.first.cast::<T::Computed>(), y.len);
+        if is_in_place {
+            divide_slices(method, a, Vectors::in_place(y));
+        } else if let Ok(x) = Vectors::apart(slice::from_raw_parts(x.first.cast(), x.len), y) {
+            divide_slices(method, a, x);
+        }
+    }
+}
+
+/// Divides by way of two buffers. The closures convert to and from their types.
+///
+/// # Safety
+///
+/// `y` is valid and not empty.
+#[inline(never)]
+unsafe fn by_chunks<T: Dtype, A: Dtype, U: Scalar, B: Scalar<Real = U::Real> + Scales<U>>(
+    method: &Method<'_, Native>,
+    read_x: impl Fn(usize) -> U,
+    (a, read_a): (Stream<A>, impl Fn(usize) -> B),
+    (y, written): (Stream<T>, impl Fn(U) -> T),
+) {
+    let (mut numerators, mut divisors) =
+        ([MaybeUninit::uninit(); CHUNK], [MaybeUninit::uninit(); CHUNK]);
+    for start in (0..y.len).step_by(CHUNK) {
+        let len = CHUNK.min(y.len - start);
+        let quotients = filled(&mut numerators[..len], |at| read_x(start + at));
+        let divisors =
+            filled(&mut divisors[..if a.step == 0 { 1 } else { len }], |at| read_a(start + at));
+        divide_slices(method, divisors, Vectors::in_place(&mut *quotients));
+        for (at, &quotient) in quotients.iter().enumerate() {
+            // SAFETY: it is an element of `y`.
+            unsafe { y.at(start + at).write(written(quotient)) };
+        }
+    }
+}
+
+fn filled<T>(buffer: &mut [MaybeUninit<T>], element: impl Fn(usize) -> T) -> &mut [T] {
+    for (at, slot) in buffer.iter_mut().enumerate() {
+        slot.write(element(at));
+    }
+    // SAFETY: every slot has just been written.
+    unsafe { slice::from_raw_parts_mut(buffer.as_mut_ptr().cast(), buffer.len()) }
+}
+
+/// Divides by the one divisor in `a`, or by one for each element.
+fn divide_slices<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
+    method: &Method<'_, Native>,
+    a: &[A],
+    x: Vectors<'_, T>,
+) {
+    let &[a] = a else {
+        // The lengths are equal, so this cannot fail.
+        return Each::new(a).divide(x).unwrap_or(());
+    };
+    // Only the nearest algorithm gives C's results for a divisor that is zero or not finite.
+    let is_special = a.is_zero() || !a.to_complex().is_finite();
+    match method {
+        Method::Planned(Algorithm::Default, _) if is_special => &Method::Nearest,
+        _ => method,
+    }
+    .apply(a, x);
+}

@@ -1,0 +1,30 @@
+//! How many threads a large call uses.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread::available_parallelism;
+
+use pyo3::prelude::*;
+
+static LIMIT: AtomicUsize = AtomicUsize::new(1);
+static CHOSEN: AtomicUsize = AtomicUsize::new(0);
+
+/// Sets the count, or with `chosen` zero follows the CPUs of the process up to `limit`.
+#[pyfunction]
+pub(crate) fn set_threads(chosen: usize, limit: usize) {
+    LIMIT.store(limit, Ordering::Relaxed);
+    CHOSEN.store(chosen, Ordering::Relaxed);
+}
+
+/// The most threads that one call uses, the caller's included.
+///
+/// Unless `set_num_threads` chose it, this is the number of CPUs that the process may run on, or
+/// `OMP_NUM_THREADS` if that was less when rscl was imported.
+#[pyfunction]
+pub(crate) fn get_num_threads() -> usize {
+    match (CHOSEN.load(Ordering::Relaxed), LIMIT.load(Ordering::Relaxed)) {
+        (0, 1) => 1,
+        // It is asked at each large call, since a worker's affinity may be set after its imports.
+        (0, limit) => available_parallelism().map_or(1, |cpus| cpus.get().min(limit)),
+        (chosen, _) => chosen,
+    }
+}

@@ -1,0 +1,128 @@
+"""Large calls use threads, and are good guests while they do."""
+
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+import pytest
+
+import rscl
+
+LINUX = pytest.mark.skipif(sys.platform != "linux", reason="it asks Linux about threads")
+
+# `others()` is the CPU time of every thread but this one, past and present.
+PRELUDE = """
+import os, time, numpy as np
+threads = lambda: len(os.listdir("/proc/self/task"))
+others = lambda: time.process_time() - time.thread_time()
+before = threads()
+import rscl
+x = np.full((4096, 4096), 3, "f")
+"""
+
+
+def run(script: str, **variables: str) -> subprocess.CompletedProcess[str]:
+    environment = {key: value for key, value in os.environ.items() if key != "OMP_NUM_THREADS"}
+    environment |= {"OPENBLAS_NUM_THREADS": "1", **variables}
+    command = [sys.executable, "-c", PRELUDE + script]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def results() -> list[bytes]:
+    x = np.random.default_rng(1).standard_normal((3000, 1500), "f")
+    z, axes = x.view("F"), [None, 0, 1]
+    found = [
+        rscl.divide(z, z[::-1].copy()),
+        rscl.divide(z, 3 - 1j),
+        rscl.normalize(x.astype("e"), axis=1),
+    ]
+    found += [rscl.normalize(x, axis=axis) for axis in axes] + [rscl.norm(x, axis) for axis in axes]
+    return [result.tobytes() for result in found]
+
+
+def test_any_number_of_threads_and_of_callers_gives_the_same_bits() -> None:
+    try:
+        rscl.set_num_threads(1)
+        expected = results()
+        rscl.set_num_threads(3)
+        assert rscl.get_num_threads() == 3
+        with ThreadPoolExecutor(3) as pool:
+            assert all(found == expected for found in pool.map(lambda _: results(), range(3)))
+    finally:
+        rscl.set_num_threads(None)
+
+
+@LINUX
+@pytest.mark.parametrize("call", ["divide(x, 1.0, x)", "norm(x)", "normalize(x, x, axis=1)"])
+def test_only_a_large_call_starts_threads_and_none_is_left(call: str) -> None:
+    run(f"""
+def is_shared(x):
+    start = others()
+    for _ in range(20):
+        rscl.{call}
+    return others() - start > 1e-3
+rscl.set_num_threads(2)
+assert threads() == before and not is_shared(x[:100])
+assert is_shared(x)
+time.sleep(0.1)
+assert threads() == before
+rscl.set_num_threads(1)
+assert not is_shared(x)
+""")
+
+
+@LINUX
+def test_the_default_follows_the_affinity_and_openmp() -> None:
+    show = "print(rscl.get_num_threads())"
+    free = int(run(show).stdout)
+    assert 1 <= free <= len(os.sched_getaffinity(0))
+    assert run(f"os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]); {show}").stdout == "1\n"
+    for text, expected in [
+        ("1", 1),
+        (" 1,4", 1),
+        ("99999", free),
+        ("", free),
+        ("many", free),
+        ("0", free),
+    ]:
+        done = run(show, OMP_NUM_THREADS=text)
+        assert int(done.stdout) == expected
+        assert ("not a positive integer" in done.stderr) == (text in ("many", "0"))
+    again = f"rscl.set_num_threads(5); {show}; rscl.set_num_threads(None); {show}"
+    assert run(again, OMP_NUM_THREADS="1").stdout == "5\n1\n"
+
+
+@LINUX
+def test_a_child_forked_after_a_threaded_call_works() -> None:
+    run("""
+import multiprocessing
+rscl.set_num_threads(2)
+def norm(_):
+    return rscl.norm(x)
+assert norm(0) == 3 * 4096
+with multiprocessing.get_context("fork").Pool(2) as pool:
+    assert pool.map(norm, range(4)) == [3 * 4096] * 4
+""")
+
+
+@LINUX
+def test_a_call_runs_alone_if_no_thread_can_start() -> None:
+    # No system can give a thread a stack of this size.
+    script = "rscl.set_num_threads(4); assert (rscl.normalize(x, axis=1) == 1 / 64).all()"
+    run(f"start = others(); {script}; assert others() - start < 1e-3", RUST_MIN_STACK=str(1 << 60))
+
+
+@pytest.mark.parametrize(
+    ("count", "error"),
+    [(0, ValueError), (-1, ValueError), (1 << 70, ValueError), (2.0, TypeError), (True, TypeError)],
+)
+def test_a_bad_count_is_named_and_changes_nothing(count: Any, error: type[Exception]) -> None:
+    before = rscl.get_num_threads()
+    with pytest.raises(error, match="the number of threads must be"):
+        rscl.set_num_threads(count)
+    assert rscl.get_num_threads() == before
