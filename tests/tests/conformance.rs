@@ -2,15 +2,21 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use rscl::{Complex32, Complex64, Native, Scal, Strided, conformance};
+use rscl::{Complex32, Complex64, Factor, Native, Scal, Scalar, Strided, conformance};
 
-/// The native backend with a `zdscal` and a `dscal_into` that may be faulty.
+/// The native backend with some routines that may be faulty.
 struct Faulty {
+    dscal: fn(f64, Strided<'_, f64>),
+    zscal: fn(Complex64, Strided<'_, Complex64>),
+    zscal_into: fn(Complex64, &[Complex64], &mut [Complex64]),
     zdscal: fn(f64, Strided<'_, Complex64>),
     dscal_into: fn(f64, &[f64], &mut [f64]),
 }
 
 const SOUND: Faulty = Faulty {
+    dscal: |alpha, x| Native::new().dscal(alpha, x),
+    zscal: |alpha, x| Native::new().zscal(alpha, x),
+    zscal_into: |alpha, x, y| Native::new().zscal_into(alpha, x, y),
     zdscal: |alpha, x| Native::new().zdscal(alpha, x),
     dscal_into: |alpha, x, y| Native::new().dscal_into(alpha, x, y),
 };
@@ -20,19 +26,22 @@ impl Scal for Faulty {
         Native::new().sscal(alpha, x);
     }
     fn dscal(&self, alpha: f64, x: Strided<'_, f64>) {
-        Native::new().dscal(alpha, x);
+        (self.dscal)(alpha, x);
     }
     fn cscal(&self, alpha: Complex32, x: Strided<'_, Complex32>) {
         Native::new().cscal(alpha, x);
     }
     fn zscal(&self, alpha: Complex64, x: Strided<'_, Complex64>) {
-        Native::new().zscal(alpha, x);
+        (self.zscal)(alpha, x);
     }
     fn csscal(&self, alpha: f32, x: Strided<'_, Complex32>) {
         Native::new().csscal(alpha, x);
     }
     fn zdscal(&self, alpha: f64, x: Strided<'_, Complex64>) {
         (self.zdscal)(alpha, x);
+    }
+    fn zscal_into(&self, alpha: Complex64, x: &[Complex64], y: &mut [Complex64]) {
+        (self.zscal_into)(alpha, x, y);
     }
     fn dscal_into(&self, alpha: f64, x: &[f64], y: &mut [f64]) {
         (self.dscal_into)(alpha, x, y);
@@ -66,6 +75,46 @@ fn a_faulty_product_into_another_vector_is_found() {
     for dscal_into in [reads_the_target, skips_the_tail] {
         let violation = conformance::check(&Faulty { dscal_into, ..SOUND }).unwrap_err();
         assert_eq!(violation.routine, "dscal_into");
+    }
+}
+
+/// `value` with 24 bits, unless it is not a normal number.
+fn cut(value: f64) -> f64 {
+    if value.is_normal() { f64::from_bits(value.to_bits() & (u64::MAX << 29)) } else { value }
+}
+
+/// A sound product, unless its length is from `LEAST` to `MOST`: then the last element is skipped.
+fn skips_at<const LEAST: usize, const MOST: usize, T: Scalar>(alpha: T, x: &[T], y: &mut [T]) {
+    let len = x.len() - usize::from((LEAST..=MOST).contains(&x.len()));
+    y[..len].copy_from_slice(&x[..len]);
+    Factor::new(alpha).scal(&Native::new(), (&mut y[..len]).into());
+}
+
+#[test]
+fn lost_digits_and_faults_at_a_few_lengths_are_found() {
+    let cuts =
+        Faulty { dscal: |alpha, mut x| x.iter_mut().for_each(|x| *x = cut(*x * alpha)), ..SOUND };
+    let cuts_general_products: fn(Complex64, Strided<'_, Complex64>) = |alpha, mut x| {
+        for x in x.iter_mut() {
+            let is_general = [alpha.re, alpha.im, x.re, x.im].iter().all(|&part| cut(part) != part);
+            Native::new().zscal(alpha, std::slice::from_mut(x).into());
+            *x = if is_general { Complex64::new(cut(x.re), cut(x.im)) } else { *x };
+        }
+    };
+    let drops_a_small_part: fn(Complex64, Strided<'_, Complex64>) = |alpha, x| {
+        let is_small = (1e-100..1e-17).contains(&(alpha.im / alpha.re).abs());
+        Native::new().zscal(if is_small { alpha.re.into() } else { alpha }, x);
+    };
+    for (backend, routine) in [
+        (cuts, "dscal"),
+        (Faulty { zscal: cuts_general_products, ..SOUND }, "zscal"),
+        (Faulty { zscal: drops_a_small_part, ..SOUND }, "zscal"),
+        (Faulty { dscal_into: skips_at::<4, 6, _>, ..SOUND }, "dscal_into"),
+        (Faulty { dscal_into: skips_at::<48, 48, _>, ..SOUND }, "dscal_into"),
+        (Faulty { zscal_into: skips_at::<96, { usize::MAX }, _>, ..SOUND }, "zscal_into"),
+        (Faulty { zscal_into: skips_at::<1000, { usize::MAX }, _>, ..SOUND }, "zscal_into"),
+    ] {
+        assert_eq!(conformance::check(&backend).unwrap_err().routine, routine);
     }
 }
 

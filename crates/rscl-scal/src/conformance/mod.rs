@@ -1,20 +1,26 @@
 //! A test of the rules that [`Scal`] sets for its implementations.
 
+mod digits;
 mod rules;
 mod sweep;
+
+use core::{array, iter};
 
 use num_complex::{Complex, Complex32, Complex64};
 use num_traits::{One, Zero, float::FloatCore};
 
 pub use self::rules::Violation;
 use self::rules::broken_rule;
+use self::sweep::Multiply;
 #[doc(hidden)]
 pub use self::sweep::{FactorKind, probe};
 use crate::{Factor, Real, Scal, Scalar, Strided};
 
 /// Lengths that reach the unrolled loops and the tails of vector kernels.
-const LENGTHS: [usize; 8] = [0, 1, 2, 3, 7, 16, 37, MAX_LEN];
-const MAX_LEN: usize = 71;
+const SOME_LENGTHS: [usize; 8] = [0, 1, 2, 3, 7, 16, 37, 71];
+
+/// The longest vector, and the most places that a strided one spans.
+const MAX_SPAN: usize = 1031;
 const MAX_STRIDE: usize = 3;
 const GUARDS: usize = 4;
 
@@ -23,7 +29,9 @@ const GUARDS: usize = 4;
 /// between the elements.
 ///
 /// It then takes real, imaginary, unit and general factors to parts from subnormal to huge in every
-/// position: in the main loop, in each tail, and strided.
+/// position: in the main loop, in each tail, and strided. Last come numbers with all their digits,
+/// factors with one part far below the other, and every length up to 130 with some beyond 1000.
+/// Each product is the same whether or not it is fused.
 ///
 /// # Errors
 ///
@@ -61,13 +69,44 @@ fn check_routine<A: Scalar<Real = T::Real>, T: Scalar, B: Scal + ?Sized>(
     backend: &B,
 ) -> Result<(), Violation> {
     let routine = sweep::routine_name::<A, T>();
-    values::<A>().map(Factor::new).try_for_each(|alpha| {
-        let run = |x: Strided<'_, T>| alpha.scal(backend, x);
-        check_layouts(routine, alpha, MAX_STRIDE, run, |before, after| {
-            broken_rule(alpha, before, after)
-        })
-    })?;
-    sweep::every_tail::<A, T, B>(backend)
+    check_product::<A, T>(routine, MAX_STRIDE, &|alpha, x| alpha.scal(backend, x))
+}
+
+fn check_into<T: Scalar, B: Scal + ?Sized>(
+    backend: &B,
+    routine: &'static str,
+) -> Result<(), Violation> {
+    check_product::<T, T>(routine, 1, &|alpha, mut y| {
+        let y = y.as_mut_slice().expect("the stride is 1");
+        // The elements move to a vector of their own, so that a routine that reads `y` fails.
+        let x = &mut [guard(); MAX_SPAN][..y.len()];
+        x.swap_with_slice(y);
+        alpha.scal_into(None, backend, x, y);
+    })
+}
+
+/// One routine that multiplies by a factor of type `A`.
+fn check_product<A: Scalar<Real = T::Real>, T: Scalar>(
+    routine: &'static str,
+    max_stride: usize,
+    multiply: Multiply<'_, T>,
+) -> Result<(), Violation> {
+    let check = |alpha, lengths: &[usize], elements: &mut dyn Iterator<Item = T>| {
+        let rule = |before, after| broken_rule(alpha, before, after);
+        check_layouts(routine, alpha, (lengths, max_stride), elements, |x| multiply(alpha, x), rule)
+    };
+    values::<A>()
+        .try_for_each(|alpha| check(Factor::new(alpha), &SOME_LENGTHS, &mut values().cycle()))?;
+    sweep::every_tail::<A, T>(routine, max_stride, multiply)?;
+    for (alpha, x) in digits::pairs::<A, T>() {
+        check(Factor::new(alpha), &SOME_LENGTHS, &mut iter::repeat(x))?;
+    }
+    check(Factor::new(digits::factor::<A>()), &every_length(), &mut digits::distinct())
+}
+
+fn every_length() -> [usize; 137] {
+    let long = [191, 255, 256, 513, 1024, MAX_SPAN];
+    array::from_fn(|at| at.checked_sub(131).map_or(at, |at| long[at]))
 }
 
 fn check_twice<T: Scalar, B: Scal + ?Sized>(
@@ -85,9 +124,11 @@ fn check_twice<T: Scalar, B: Scal + ?Sized>(
         (real(huge), own(tiny)),
         (own(tiny), own(huge)),
     ];
-    pairs.into_iter().try_for_each(|(first, second)| {
+    let check = |(first, second): (Factor<T::Real>, _),
+                 lengths: &[usize],
+                 elements: &mut dyn Iterator<Item = T>| {
         let run = |x: Strided<'_, T>| first.scal_twice(second, backend, x);
-        check_layouts(routine, first, MAX_STRIDE, run, |before, after| {
+        check_layouts(routine, first, (lengths, MAX_STRIDE), elements, run, |before, after| {
             let mut expected = [before];
             first.scal(backend, expected.as_mut_slice().into());
             second.scal(backend, expected.as_mut_slice().into());
@@ -95,23 +136,13 @@ fn check_twice<T: Scalar, B: Scal + ?Sized>(
             let agree = expected == after || !(expected.is_finite() || after.is_finite());
             (!agree).then_some("it equals two calls")
         })
-    })
-}
-
-fn check_into<T: Scalar, B: Scal + ?Sized>(
-    backend: &B,
-    routine: &'static str,
-) -> Result<(), Violation> {
-    values::<T>().map(Factor::new).try_for_each(|alpha| {
-        let run = |mut y: Strided<'_, T>| {
-            let y = y.as_mut_slice().expect("the stride is 1");
-            // The elements move to a vector of their own, so that a routine that reads `y` fails.
-            let x = &mut [guard(); MAX_LEN][..y.len()];
-            x.swap_with_slice(y);
-            alpha.scal_into(None, backend, x, y);
-        };
-        check_layouts(routine, alpha, 1, run, |before, after| broken_rule(alpha, before, after))
-    })
+    };
+    pairs.into_iter().try_for_each(|pair| check(pair, &SOME_LENGTHS, &mut values().cycle()))?;
+    let (own, real) =
+        (Factor::new(digits::factor::<T>()), Factor::new(digits::factor::<T::Real>()));
+    [(own, real), (real, own)]
+        .into_iter()
+        .try_for_each(|pair| check(pair, &every_length(), &mut digits::distinct()))
 }
 
 fn guard<T: Scalar>() -> T {
@@ -121,24 +152,27 @@ fn guard<T: Scalar>() -> T {
 fn check_layouts<T: Scalar>(
     routine: &'static str,
     alpha: Factor<T::Real>,
-    max_stride: usize,
+    (lengths, max_stride): (&[usize], usize),
+    elements: &mut dyn Iterator<Item = T>,
     run: impl Fn(Strided<'_, T>),
     broken_rule: impl Fn(T, T) -> Option<&'static str>,
 ) -> Result<(), Violation> {
     let guard = guard::<T>();
-    let mut elements = values::<T>().cycle();
-    for (len, stride) in
-        LENGTHS.into_iter().flat_map(|len| (1..=max_stride).map(move |stride| (len, stride)))
-    {
-        let mut before = [guard; 2 * GUARDS + MAX_LEN * MAX_STRIDE];
+    let layouts = lengths.iter().flat_map(|&len| (1..=max_stride).map(move |stride| (len, stride)));
+    let [before, after] = &mut [[guard; MAX_SPAN + 2 * GUARDS]; 2];
+    for (len, stride) in layouts.filter(|(len, stride)| len * stride <= MAX_SPAN) {
+        // A routine may overrun by a whole register, so more than the nearest guards are looked at.
+        let end = (len * stride + 64).min(before.len());
+        let (before, after) = (&mut before[..end], &mut after[..end]);
         let positions = (GUARDS..).step_by(stride).take(len);
-        positions.clone().zip(&mut elements).for_each(|(at, value)| before[at] = value);
+        before.fill(guard);
+        positions.clone().zip(&mut *elements).for_each(|(at, value)| before[at] = value);
 
-        let mut after = before;
+        after.copy_from_slice(before);
         run(Strided::new(&mut after[GUARDS..], len, stride).expect("the buffer fits every layout"));
 
         let mut positions = positions.peekable();
-        for (at, (before, after)) in before.into_iter().zip(after).enumerate() {
+        for (at, (&before, &after)) in before.iter().zip(&*after).enumerate() {
             let rule = match positions.next_if_eq(&at) {
                 Some(_) => broken_rule(before, after),
                 None => (after != guard).then_some("memory outside the vector is untouched"),

@@ -12,6 +12,9 @@ use crate::{Factor, Real, Scal, Scalar, Strided};
 /// One element less than this fills a main loop and then every tail.
 const LONGEST_BYTES: usize = 1024;
 
+/// A call of the routine under test.
+pub(super) type Multiply<'a, T> = &'a dyn Fn(Factor<<T as Scalar>::Real>, Strided<'_, T>);
+
 /// The kinds of finite, nonzero factor that vendors tell apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FactorKind {
@@ -100,23 +103,30 @@ pub fn probe<A: Scalar<Real = T::Real>, T: Scalar, B: Scal + ?Sized>(
     kind: FactorKind,
     strided: bool,
 ) -> Result<(), Violation> {
-    let contiguous = [(1, 1), (LONGEST_BYTES / size_of::<T>() - 1, 1)];
-    sweep::<A, T, B>(backend, kind, if strided { &[(15, 2)] } else { &contiguous })
+    let layouts = if strided { &[(15, 2)][..] } else { &contiguous::<T>() };
+    sweep::<A, T>(routine_name::<A, T>(), &|alpha, x| alpha.scal(backend, x), kind, layouts)
+}
+
+fn contiguous<T>() -> [(usize, usize); 2] {
+    [(1, 1), (LONGEST_BYTES / size_of::<T>() - 1, 1)]
 }
 
 /// The sweep of one routine at each short length too, where a library may take other paths.
-pub(super) fn every_tail<A: Scalar<Real = T::Real>, T: Scalar, B: Scal + ?Sized>(
-    backend: &B,
+pub(super) fn every_tail<A: Scalar<Real = T::Real>, T: Scalar>(
+    routine: &'static str,
+    max_stride: usize,
+    multiply: Multiply<'_, T>,
 ) -> Result<(), Violation> {
     FactorKind::all::<A>().iter().try_for_each(|&kind| {
-        probe::<A, T, B>(backend, kind, false)?;
-        (1..=17)
-            .try_for_each(|len| sweep::<A, T, B>(backend, kind, &[(len, 1), (len, 2), (len, 3)]))
+        let sweep = |layouts: &[_]| sweep::<A, T>(routine, multiply, kind, layouts);
+        sweep(&contiguous::<T>())?;
+        (1..=17).try_for_each(|len| sweep(&[(len, 1), (len, 2), (len, 3)][..max_stride]))
     })
 }
 
-fn sweep<A: Scalar<Real = T::Real>, T: Scalar, B: Scal + ?Sized>(
-    backend: &B,
+fn sweep<A: Scalar<Real = T::Real>, T: Scalar>(
+    routine: &'static str,
+    multiply: Multiply<'_, T>,
     kind: FactorKind,
     layouts: &[(usize, usize)],
 ) -> Result<(), Violation> {
@@ -127,7 +137,7 @@ fn sweep<A: Scalar<Real = T::Real>, T: Scalar, B: Scal + ?Sized>(
         for &(len, stride) in layouts {
             let span = &mut buffer[..len * stride];
             span.fill(before);
-            alpha.scal(backend, Strided::new(span, len, stride).expect("the span fits"));
+            multiply(alpha, Strided::new(span, len, stride).expect("the span fits"));
             for after in span.iter().step_by(stride) {
                 if accepted
                     .is_some_and(|right| bytemuck::bytes_of(&right) == bytemuck::bytes_of(after))
@@ -136,7 +146,7 @@ fn sweep<A: Scalar<Real = T::Real>, T: Scalar, B: Scal + ?Sized>(
                 }
                 if let Some(rule) = broken_rule(alpha, before, *after) {
                     return Err(Violation::new(
-                        routine_name::<A, T>(),
+                        routine,
                         rule,
                         alpha,
                         [before, *after],
