@@ -75,6 +75,41 @@ run "${shared[@]}" -DPLUGIN -DINT=int tests/capi/solver.c -o "$scratch/32.so" "$
 run "${shared[@]}" -DPLUGIN -DINT=long tests/capi/solver.c -o "$scratch/64.so" "$openblas64"
 run gcc -Wall -Wextra -Werror tests/capi/plugins.c -o "$scratch/plugins"
 LD_PRELOAD=$library "$scratch/plugins" "$scratch"/{host,32,64}.so
+run "${shared[@]}" -DPLUGIN -DINT=int tests/capi/solver.c -o "$scratch/linked32.so" $(flags lapack rscl) "$openblas"
+run "${shared[@]}" -DPLUGIN -DINT=long tests/capi/solver.c -o "$scratch/linked64.so" $(flags lapack rscl) "$openblas64"
+"$scratch/plugins" "$scratch"/{host,linked32,linked64}.so
+"$scratch/plugins" "$scratch"/{host,linked64,linked32}.so
+
+# The rule for the width, and the loader's lock. The library is preloaded under another name.
+cp "$library" "$scratch/renamed.so"
+echo 'void dgetrf_(void) {}' | "${shared[@]}" -x c - -o "$scratch/no-ilaver.so"
+wrapper=("${shared[@]}" -O2 tests/capi/wrapper.c)
+run "${wrapper[@]}" -DINT=int -o "$scratch/wrap32.so" "$openblas"
+run "${wrapper[@]}" -DINT=long -o "$scratch/wrap64.so" "$openblas64"
+run "${wrapper[@]}" -DINT=int -o "$scratch/alone.so" $(flags lapack rscl)
+run "${wrapper[@]}" -DINT=long -o "$scratch/unknown.so" $(flags lapack rscl) "$scratch/no-ilaver.so"
+run "${wrapper[@]}" -DINT=long -DWAITS -o "$scratch/waits.so" "$openblas64"
+run gcc -Wall -Wextra -Werror tests/capi/callers.c -o "$scratch/callers"
+# calls HOW LIBRARIES...
+calls() { (cd "$scratch" && OPENBLAS_NUM_THREADS=1 LD_PRELOAD=$scratch/renamed.so run ./callers "$1" $(printf './%s.so ' "${@:2}")); }
+# stops CAUSE HOW LIBRARIES...
+stops() {
+    local status=0
+    calls "${@:2}" 2>"$scratch/words" || status=$?
+    ((status == 42)) && grep -q "$1.*Set RSCL_INTEGER_BITS" "$scratch/words" || fail "rscl does not stop, saying that $1"
+}
+calls tail wrap64
+calls tail wrap32
+calls direct wrap64 alone wrap32
+stops "both widths" tail wrap32 wrap64
+stops "both widths" tail wrap64 wrap32
+stops 'no-ilaver.so" has no ilaver_' tail unknown
+RSCL_INTEGER_BITS=64 calls tail unknown
+RSCL_INTEGER_BITS=64 calls direct unknown wrap32
+RSCL_INTEGER_BITS=long stops 'is "long"' tail wrap64
+calls locked wrap64
+calls locked alone
+calls direct waits
 
 # The manual's own commands, on a program that names none of our symbols.
 reference=$system/lapack:$system/blas
@@ -84,6 +119,14 @@ awk '/^## As a drop-in/ { section = 1 } section && /^```sh$/ { inside = 1; next 
     sed "s#~/.local#$scratch/manual#g; s#-llapack#-L$system/lapack -L$system/blas &#; 1a cd $scratch" >"$scratch/manual.sh"
 [[ $(LD_LIBRARY_PATH=$reference bash -ex "$scratch/manual.sh" | grep -c 'is repaired') == 6 ]] ||
     fail "the manual's commands do not repair both drivers: relinked, preloaded and static"
+mkdir "$scratch/cmake"
+cp "$scratch/program.f90" "$scratch/cmake"
+{
+    printf 'cmake_minimum_required(VERSION 3.18)\nproject(program Fortran)\nadd_executable(program program.f90)\n'
+    awk '/^```cmake$/ { inside = 1; next } /^```/ { inside = 0 } inside' docs/c-and-fortran.md
+} >"$scratch/cmake/CMakeLists.txt"
+(cd "$scratch/cmake" && PKG_CONFIG_PATH=$scratch/lapack/lib/pkgconfig run cmake . >/dev/null && run cmake --build . >/dev/null)
+[[ $(LD_LIBRARY_PATH=$reference "$scratch/cmake/program" | grep -c 'is repaired') == 2 ]] || fail "the manual's lines for CMake do not reach rscl"
 LD_LIBRARY_PATH=$system/openblas-pthread "$scratch/relinked" | grep dgeqrf || fail "OpenBLAS's dgeqrf is not repaired"
 run gfortran "$scratch/program.f90" -o "$scratch/on-mkl" "$mkl" -Wl,-rpath,"${mkl%/*}"
 [[ $(LD_PRELOAD=$library "$scratch/on-mkl") == $("$scratch/on-mkl") ]] || fail "MKL's drivers are reached, which the manual denies"

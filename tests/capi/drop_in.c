@@ -121,11 +121,10 @@ int main(int argc, char **argv) {
     factors(1, 5000, 0);
     factors(300, 300, 0);
 
+    /* This program would not have reached the XERBLA of a library that it opened privately. */
     int info, ipiv[2];
     dgetrf_(&two, &two, NULL, &one, ipiv, &info);
-    CHECK(info == -4 && *reported == 4);
-    drscl_(&two, &(double){2}, NULL, &one);
-    CHECK(*reported == 3);
+    CHECK(info == -4 && *reported == 0);
 
     /* The host's routines are remembered, so it must stay though the program is done with it. */
     CHECK(dlclose(host) == 0);

@@ -171,6 +171,13 @@ static void refuses(void) {
     CHECK(rscl_dgetf2(2, 2, x, 2, NULL, NULL) == RSCL_NULL_POINTER);
     CHECK(rscl_dgetf2(2, 3, x, SIZE_MAX, pivots, NULL) == RSCL_OVERFLOW);
     CHECK(rscl_dlarfg(2, x, x + 1, 1, NULL) == RSCL_NULL_POINTER);
+    CHECK(rscl_dlarfg(3, x + 2, x, 2, x + 1) == RSCL_OVERLAP && rscl_dlarfg(3, x + 1, x, 2, x) == RSCL_OVERLAP);
+    CHECK(rscl_dlarfg(2, x, x + 1, 1, x) == RSCL_OVERLAP);
+    CHECK(rscl_dgetf2(2, 2, x, 2, (size_t *)(x + 2), NULL) == RSCL_OVERLAP);
+    CHECK(rscl_dgetf2(2, 2, x, 2, pivots, (size_t *)(x + 3)) == RSCL_OVERLAP);
+    CHECK(rscl_dgetf2(2, 2, x, 2, pivots, pivots + 1) == RSCL_OVERLAP);
+    struct { double first[2]; size_t pivots[2]; double second[2]; } gapped = {{1, 2}, {9, 9}, {3, 4}};
+    CHECK(rscl_dgetf2(2, 2, gapped.first, 4, gapped.pivots, NULL) == RSCL_OK && gapped.pivots[0] == 1);
     CHECK(memcmp(x, before, sizeof x) == 0);
     CHECK(strstr(rscl_status_message(RSCL_ZERO_STRIDE), "stride"));
 }

@@ -34,7 +34,23 @@ void solve(int order) {
     free(a), free(b), free(ipiv);
 }
 
-#ifndef PLUGIN
+#ifdef PLUGIN
+static int own_report;
+
+void xerbla_(const char *name, const INT *position, size_t len) {
+    (void)name, (void)len;
+    own_report = *position;
+}
+
+/* Bad arguments reach this library's XERBLA, and no other's. */
+void misuse(void) {
+    INT one = 1, two = 2, ipiv[2], info;
+    dgetrf_(&two, &two, NULL, &one, ipiv, &info);
+    CHECK(info == -4 && own_report == 4);
+    drscl_(&two, &(double){2}, NULL, &one);
+    CHECK(own_report == 3);
+}
+#else
 int main(void) {
     solve(500);
     solve(500);

@@ -141,14 +141,23 @@ pub(crate) unsafe fn getf2<T: Scalar>(
 ) -> c_int {
     status_of(|| {
         let shape = Shape::new(m, n).with_leading_dimension(lda);
-        // SAFETY: the caller's pointers are valid and apart. The slice also spans the gaps between
-        // the columns, which `getf2` neither reads nor writes.
+        // SAFETY: the caller's pointers are valid, and are shown to be apart. The slice also spans
+        // the gaps between the columns, which `getf2` neither reads nor writes.
         let (a, pivots, report) = unsafe {
-            (
-                Vector::new(a, shape.span().map_err(code)?, 1)?.slice_mut(),
-                Vector::new(pivots, m.min(n), 1)?.slice_mut(),
-                Vector::optional(zero_pivot, 1)?.slice_mut(),
-            )
+            let (whole, pivots, report) = (
+                Vector::new(a, shape.span().map_err(code)?, 1)?,
+                Vector::new(pivots, m.min(n), 1)?,
+                Vector::optional(zero_pivot, 1)?,
+            );
+            pivots.check_apart_from(report)?;
+            for other in
+                [pivots, report].into_iter().filter(|&it| whole.check_apart_from(it).is_err())
+            {
+                // It may still lie in a gap.
+                (0..n)
+                    .try_for_each(|k| Vector::new(a.add(k * lda), m, 1)?.check_apart_from(other))?;
+            }
+            (whole.slice_mut(), pivots.slice_mut(), report.slice_mut())
         };
         match rscl_factor::nearest::getf2(shape, a, pivots).map_err(code)? {
             Status::Regular => Ok(()),
@@ -176,13 +185,14 @@ pub(crate) unsafe fn larfg<T: Scalar>(
     tau: *mut T,
 ) -> c_int {
     status_of(|| {
-        // SAFETY: the caller's pointers are valid and apart.
+        // SAFETY: the caller's pointers are valid, and are shown to be apart.
         let (alpha, x, tau) = unsafe {
-            (
-                Vector::new(alpha, n.min(1), 1)?.slice_mut(),
-                Vector::new(x, n.saturating_sub(1), incx)?.strided(),
-                Vector::new(tau, 1, 1)?.slice_mut(),
-            )
+            let (alpha, tau) = (Vector::new(alpha, n.min(1), 1)?, Vector::new(tau, 1, 1)?);
+            let x = Vector::new(x, n.saturating_sub(1), incx)?;
+            [(alpha, tau), (x, alpha), (x, tau)]
+                .into_iter()
+                .try_for_each(|(p, q)| p.check_apart_from(q))?;
+            (alpha.slice_mut(), x.strided(), tau.slice_mut())
         };
         tau[0] = T::zero();
         if let [alpha] = alpha {

@@ -101,7 +101,12 @@ impl<T: Copy> Vector<T> {
     }
 
     /// Fails if the two share a byte. They may interleave, as the rows of a matrix do.
+    #[inline]
     pub(crate) fn check_apart_from<U: Copy>(self, other: Vector<U>) -> Result<(), c_int> {
+        // Most lie far apart, which needs no division to see.
+        if self.end() <= other.first.addr() || other.end() <= self.first.addr() {
+            return Ok(());
+        }
         let (mut ours, mut theirs) = (0, 0);
         while ours < self.len && theirs < other.len {
             // Each skips the elements that end before the other's next one starts.
@@ -121,6 +126,11 @@ impl<T: Copy> Vector<T> {
 
     fn step(self) -> usize {
         self.stride * size_of::<T>()
+    }
+
+    /// The address after its last element.
+    fn end(self) -> usize {
+        self.len.checked_sub(1).map_or(0, |last| self.address(last) + size_of::<T>())
     }
 
     fn address(self, index: usize) -> usize {

@@ -52,6 +52,13 @@ pub(crate) fn into_result(status: c_int) -> Result<(), c_int> {
     if status == RSCL_OK { Ok(()) } else { Err(status) }
 }
 
+/// Prints a line on standard error. There is nowhere to report a failure to do so.
+#[cfg(feature = "lapack-symbols")]
+pub(crate) fn warn(message: &str) {
+    let _ =
+        std::io::Write::write_all(&mut std::io::stderr(), format!("rscl: {message}\n").as_bytes());
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

@@ -1,126 +1,101 @@
 //! Who is calling, and so which LAPACK the call would have reached without rscl.
 //!
-//! A process can hold several, as Python's extensions do. Each thread remembers its last callers.
+//! A process can hold several, as Python's extensions do. The loader is asked once about each caller.
+//! The answers are in a list that only grows, so reading it takes no lock, even after a `fork`.
 
-use std::cell::Cell;
+use std::ffi::c_int;
+use std::mem::transmute;
+use std::ops::Range;
+use std::ptr;
+use std::sync::atomic::{AtomicPtr, Ordering};
 
-use rscl_scal::Scalar;
+use rscl_scal::{Complex32, Complex64, Scalar};
 
-use super::host::Host;
-use super::integers::Width;
-use super::loader::{self, Address, Object, Scope};
+use super::host::{Host, find, type_index};
+use super::integers::{Either, Width, width_of};
+use super::loader::{self, Address, Newest, Object};
+use crate::status::warn;
 
-const REMEMBERED: usize = 8;
+/// The name of the routine, the position of its bad argument, and the length of the name.
+type Xerbla = unsafe extern "C-unwind" fn(*const u8, &Either, usize);
 
-thread_local! {
-    static CALLERS: [Cell<Option<Caller>>; REMEMBERED] = const { [const { Cell::new(None) }; REMEMBERED] };
-    /// The host of each of them, for each of the four types.
-    static HOSTS: [[Cell<Option<Host>>; 4]; REMEMBERED] =
-        const { [const { [const { Cell::new(None) }; 4] }; REMEMBERED] };
-    static NEXT_SLOT: Cell<usize> = const { Cell::new(0) };
-}
+static LATEST: AtomicPtr<Caller> = AtomicPtr::new(ptr::null_mut());
 
-/// The code between two addresses.
-#[derive(Clone, Copy)]
+/// The program, a library, or the space between two, where a JIT compiler puts its code.
 pub(super) struct Caller {
-    start: usize,
-    end: usize,
-    /// The loader's generation when it was identified, if other code may take its addresses.
-    generation: Option<u64>,
-    slot: usize,
+    addresses: Range<usize>,
     /// The width of its integers.
     pub(super) width: Width,
+    xerbla: Option<Address>,
+    /// The BLAS for the updates of its LU, for each of the four types.
+    hosts: [Option<Host>; 4],
+    /// If loading another library could change the addresses or the width, the last one so far.
+    known_up_to: Option<Newest>,
+    /// Likewise for a host that was needed and is missing.
+    searched_up_to: Option<Newest>,
+    earlier: *mut Caller,
 }
 
 impl Caller {
     #[inline]
-    pub(super) fn at(address: usize) -> Self {
-        let is_it = |caller: &Self| {
-            (caller.start..=caller.end).contains(&address)
-                && caller.generation.is_none_or(|generation| generation == loader::generation())
-        };
-        let known = CALLERS.with(|callers| callers.iter().filter_map(Cell::get).find(is_it));
-        known.unwrap_or_else(|| Self::identify(address))
+    pub(super) fn at(address: usize) -> &'static Self {
+        let mut next = LATEST.load(Ordering::Acquire);
+        // SAFETY: a caller is complete before it is listed, and is never changed or freed.
+        while let Some(it) = unsafe { next.as_ref() } {
+            if it.addresses.contains(&address) && it.known_up_to.is_none_or(Newest::is_current) {
+                return it;
+            }
+            next = it.earlier;
+        }
+        Self::identify(address, false)
     }
 
     #[cold]
-    fn identify(address: usize) -> Self {
-        let (generation, object) = (loader::generation(), Object::containing(address));
-        let own = own_lapack(object.as_ref());
-        let width_of = |ilaver: Address| {
-            loader::keep_loaded(ilaver);
-            // SAFETY: a symbol of this name is that routine.
-            unsafe { Width::of_lapack(ilaver) }
-        };
-        let width = match own {
-            Some(ilaver) => width_of(ilaver),
-            // A call that a library makes last returns to its own caller, which may have no LAPACK.
-            None if is_preloaded() => {
-                Scope::all().iter().filter_map(|scope| scope.symbol("ilaver_")).find_map(width_of)
-            }
-            None => None,
-        };
-        let stays = object.as_ref().is_some_and(|object| match own {
-            Some(ilaver) => object.scope == Scope::Global || object.defines(ilaver),
-            None => object.scope == Scope::Global && !is_preloaded(),
+    fn identify(address: usize, needs_host: bool) -> &'static Self {
+        let all = &loader::objects();
+        let object = all.iter().find(|object| object.addresses.contains(&address));
+        let (program, own) = (&all[0], object.unwrap_or(&all[0]));
+        let ilaver = own.symbol("ilaver_").or_else(|| program.symbol("ilaver_"));
+        let xerbla = program.symbol("xerbla_").or_else(|| own.symbol("xerbla_"));
+        let (width, is_final) = width_of(ilaver, object.is_some_and(|it| it.links_rscl), all);
+        let hosts = [find::<f32>, find::<f64>, find::<Complex32>, find::<Complex64>];
+        own.keep_loaded();
+        loader::home(all, xerbla).map(Object::keep_loaded);
+
+        let bounds = || all.iter().flat_map(|it| [it.addresses.start, it.addresses.end]);
+        let start = bounds().filter(|&bound| bound <= address).max().unwrap_or(0);
+        let caller = Box::leak(Box::new(Self {
+            addresses: start..bounds().filter(|&it| it > address).min().unwrap_or(usize::MAX),
+            width,
+            xerbla,
+            hosts: hosts.map(|find| find(loader::home(all, ilaver), own, all)),
+            known_up_to: (!is_final || object.is_none()).then(|| Newest::of(all)),
+            searched_up_to: needs_host.then(|| Newest::of(all)),
+            earlier: ptr::null_mut(),
+        }));
+        let _ = LATEST.fetch_update(Ordering::AcqRel, Ordering::Acquire, |latest| {
+            caller.earlier = latest;
+            Some(&raw mut *caller)
         });
-        let (start, end) = object.map_or((address, address), |object| {
-            (object.addresses.start, object.addresses.end - 1)
-        });
-        let slot = NEXT_SLOT.replace((NEXT_SLOT.get() + 1) % REMEMBERED);
-        // A LAPACK that is linked to the program serves every caller, so none can go stale.
-        let is_linked = own.is_some() && own == loader::linked("ilaver_");
-        let generation = (!stays && !is_linked).then_some(generation);
-        let caller = Self { start, end, generation, slot, width: width.unwrap_or(Width::Bits32) };
-        CALLERS.with(|callers| callers[slot].set(Some(caller)));
-        HOSTS.with(|hosts| hosts[slot].iter().for_each(|host| host.set(None)));
         caller
     }
 
-    /// The BLAS for its updates. Only a success is remembered, since one may be loaded at any time.
-    pub(super) fn host<T: Scalar>(self) -> Option<Host> {
-        let kind = 2 * usize::from(T::IS_COMPLEX) + usize::from(size_of::<T::Real>() == 8);
-        HOSTS.with(|hosts| hosts[self.slot][kind].get()).or_else(|| {
-            let host = self.find_host::<T>(['s', 'd', 'c', 'z'][kind]);
-            HOSTS.with(|hosts| hosts[self.slot][kind].set(host));
-            host
-        })
+    /// The BLAS for its updates. If it has none, one may have been loaded since the last search.
+    pub(super) fn host<T: Scalar>(&self) -> Option<Host> {
+        let again = || Self::identify(self.addresses.start, true).hosts[type_index::<T>()];
+        let is_current = || self.searched_up_to.is_some_and(Newest::is_current);
+        self.hosts[type_index::<T>()].or_else(|| if is_current() { None } else { again() })
     }
 
-    /// Tries the library whose LU rscl replaces, then what the caller's own calls to BLAS reach, and
-    /// then any other. A library that has both LAPACK and BLAS is a tuned one, so those come first.
+    /// Reports a bad argument to its `XERBLA`. If it has none, prints what that would print.
     #[cold]
-    fn find_host<T: Scalar>(self, letter: char) -> Option<Host> {
-        let object = Object::containing(self.start);
-        let with_own_blas = |ilaver: Address| {
-            let library = Object::containing(ilaver.addr().get())?;
-            library
-                .defines(library.scope.symbol(&format!("{letter}gemm_"))?)
-                .then_some(library.scope)
+    pub(super) fn report(&self, routine: &str, position: c_int) {
+        let Some(xerbla) = self.xerbla else {
+            return warn(&format!("argument {position} of {routine} has an illegal value"));
         };
-        let others = Scope::all();
-        let tuned = others.iter().filter_map(|scope| with_own_blas(scope.symbol("ilaver_")?));
-        (own_lapack(object.as_ref()).and_then(with_own_blas).into_iter())
-            .chain([Scope::Global])
-            .chain(object.map(|object| object.scope))
-            .chain(tuned)
-            .map(|scope| (scope, ""))
-            .chain(
-                ["scipy_", ""]
-                    .into_iter()
-                    .flat_map(|prefix| others.iter().map(move |scope| (scope.clone(), prefix))),
-            )
-            .find_map(|(scope, prefix)| Host::proven::<T>(&scope, prefix, letter))
+        // Handlers written in C look for a terminator instead of the length.
+        let (name, position) = (format!("{routine}\0"), Either::from(position));
+        // SAFETY: a symbol of that name is this routine.
+        unsafe { transmute::<Address, Xerbla>(xerbla)(name.as_ptr(), &position, routine.len()) }
     }
-}
-
-/// The `ILAVER` that the loader would give the code in `object`.
-fn own_lapack(object: Option<&Object>) -> Option<Address> {
-    Scope::Global.symbol("ilaver_").or_else(|| object?.scope.symbol("ilaver_"))
-}
-
-/// Whether rscl came into the process uninvited. A program that links to it and has no LAPACK passes
-/// 32-bit integers, whatever else is loaded.
-fn is_preloaded() -> bool {
-    std::env::var_os("LD_PRELOAD").is_some_and(|files| files.to_string_lossy().contains("librscl"))
 }

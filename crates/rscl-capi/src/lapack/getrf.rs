@@ -1,6 +1,5 @@
 //! Recursive LU, as in LAPACK's `?GETRF2`: our panels, and the host's BLAS for the updates.
 
-use std::io::{self, Write};
 use std::slice;
 use std::sync::Once;
 
@@ -9,6 +8,7 @@ use rscl_scal::Scalar;
 
 use super::caller::Caller;
 use super::host::Host;
+use crate::status::warn;
 
 /// A matrix with no more elements than a square of this order is factored unblocked, which keeps
 /// equal rows equal.
@@ -58,7 +58,7 @@ impl<T: Scalar> Matrix<T> {
 
     /// Factors the matrix and returns its first zero pivot. `pivots` has a place for each step, and
     /// rows count from 0.
-    pub(super) fn factor(self, caller: Caller, pivots: &mut [usize]) -> Option<usize> {
+    pub(super) fn factor(self, caller: &Caller, pivots: &mut [usize]) -> Option<usize> {
         let elements = self.rows * self.columns;
         if elements > UNBLOCKED_ORDER * UNBLOCKED_ORDER {
             if let Some(host) = caller.host::<T>() {
@@ -135,11 +135,9 @@ impl<T: Scalar> Matrix<T> {
 fn warn_of_no_host() {
     static WARNING: Once = Once::new();
     WARNING.call_once(|| {
-        // There is nowhere to report a failure to print.
-        let _ = writeln!(
-            io::stderr(),
-            "rscl: no working BLAS is loaded, so a large LU is about ten times slower; \
-             link one after the flags from `pkg-config --libs rscl`"
+        warn(
+            "no working BLAS is loaded, so a large LU is about ten times slower; \
+             link one after the flags from `pkg-config --libs rscl`",
         );
     });
 }

@@ -6,7 +6,7 @@ use std::mem::transmute;
 use rscl_scal::{Complex, Real, Scalar};
 
 use super::integers::{Either as Int, Width};
-use super::loader::{self, Address, Object, Scope};
+use super::loader::{Address, Object, home};
 
 // The last arguments are the lengths of the strings.
 #[rustfmt::skip]
@@ -34,15 +34,39 @@ pub(super) struct Host {
     laswp: Option<(Address, Width)>,
 }
 
+/// The place of a type in BLAS's order: s, d, c, z.
+pub(super) fn type_index<T: Scalar>() -> usize {
+    2 * usize::from(T::IS_COMPLEX) + usize::from(size_of::<T::Real>() == 8)
+}
+
+/// Tries the `lapack` whose LU rscl replaces, then what the calls of `own` to BLAS reach, and then
+/// any other library. One that has both LAPACK and BLAS is tuned, and goes first.
+pub(super) fn find<T: Scalar>(
+    lapack: Option<&Object>,
+    own: &Object,
+    all: &[Object],
+) -> Option<Host> {
+    let letter = ["s", "d", "c", "z"][type_index::<T>()];
+    let has_blas = |it: &&Object| it.own(&format!("{letter}gemm_")).is_some();
+    let tuned = all.iter().filter(|it| it.own("ilaver_").is_some()).filter(has_blas);
+    let mut preferred = lapack.filter(has_blas).into_iter().chain([&all[0], own]).chain(tuned);
+    let any = |prefix| all.iter().find_map(|it| Host::proven::<T>(it, [prefix, letter], all));
+    let found = preferred.find_map(|it| Host::proven::<T>(it, ["", letter], all));
+    found.or_else(|| any("scipy_")).or_else(|| any(""))
+}
+
 impl Host {
-    /// The routines in `scope`, if they get a tiny product and solve right.
-    pub(super) fn proven<T: Scalar>(scope: &Scope, prefix: &str, letter: char) -> Option<Self> {
+    /// The routines that `scope` reaches, if they get a tiny product and solve right.
+    fn proven<T: Scalar>(
+        scope: &Object,
+        [prefix, letter]: [&str; 2],
+        all: &[Object],
+    ) -> Option<Self> {
         let routine = |name: &str| scope.symbol(&format!("{prefix}{letter}{name}_"));
         let mut host = Self { gemm: routine("gemm")?, trsm: routine("trsm")?, laswp: None };
+        let libraries = [host.gemm, host.trsm].map(|routine| home(all, Some(routine)));
         // Only the `?LASWP` of a library with its own BLAS can be faster than ours.
-        let library = Object::containing(host.gemm.addr().get());
-        let own = |routine: &Address| library.as_ref().is_some_and(|it| it.defines(*routine));
-        let ilaver = scope.symbol(&format!("{prefix}ilaver_")).filter(own);
+        let own = |name: &str| libraries[0]?.own(&format!("{prefix}{name}_"));
 
         let numbers = |reals: [f64; 4]| {
             reals.map(|real| T::from_complex(Complex::from(T::Real::narrow(real))))
@@ -57,14 +81,14 @@ impl Host {
             if c != numbers([-36.0, -29.0, -63.0, -42.0]) {
                 return None;
             }
-            host.laswp =
-                routine("laswp").filter(own).zip(ilaver.and_then(|it| Width::of_lapack(it)));
+            let width = own("ilaver").and_then(|ilaver| Width::of_lapack(ilaver));
+            host.laswp = own(&format!("{letter}laswp")).zip(width);
             host.swap_rows(2, operand(&mut c), &[1]);
         }
         if c != numbers([-29.0, -36.0, -42.0, -63.0]) {
             host.laswp = None;
         }
-        [host.gemm, host.trsm].into_iter().for_each(loader::keep_loaded);
+        libraries.into_iter().flatten().for_each(|library| _ = library.keep_loaded());
         Some(host)
     }
 

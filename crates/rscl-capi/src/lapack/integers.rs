@@ -1,9 +1,12 @@
 //! LAPACK's integers, which have 32 or 64 bits under the same names.
 
 use std::ffi::c_int;
-use std::mem;
+use std::{env, mem, process};
 
-use super::loader::Address;
+use super::loader::{Address, Object};
+use crate::status::warn;
+
+const VARIABLE: &str = "RSCL_INTEGER_BITS";
 
 /// What is passed to another library. A pointer to a small `i64` is here also one to that `i32`, so
 /// a library of either width reads it.
@@ -30,11 +33,8 @@ impl Width {
         let [mut major, mut minor, mut patch] = [-1_i64; 3];
         // SAFETY: these are its arguments, with room for either width.
         unsafe { mem::transmute::<Address, Ilaver>(ilaver)(&mut major, &mut minor, &mut patch) };
-        (major != -1).then_some(if (0..1000).contains(&major) {
-            Self::Bits64
-        } else {
-            Self::Bits32
-        })
+        let width = if (0..1000).contains(&major) { Self::Bits64 } else { Self::Bits32 };
+        (major != -1).then_some(width)
     }
 
     /// # Safety
@@ -64,4 +64,41 @@ impl Width {
             }
         }
     }
+}
+
+/// The width of a caller that reaches this `ILAVER`, and whether no other library could change it.
+/// Where the evidence is missing or conflicts, it stops the program: a guess overwrites memory.
+pub(super) fn width_of(ilaver: Option<Address>, links_rscl: bool, all: &[Object]) -> (Width, bool) {
+    // SAFETY: a symbol of this name is that routine.
+    let ask = |ilaver: Option<Address>| unsafe { Width::of_lapack(ilaver?) };
+    match (ask(ilaver), env::var_os(VARIABLE).unwrap_or_default()) {
+        (Some(width), _) => return (width, true),
+        (_, bits) if bits == "32" => return (Width::Bits32, true),
+        (_, bits) if bits == "64" => return (Width::Bits64, true),
+        (_, bits) if !bits.is_empty() => stop(&format!("{VARIABLE} is {bits:?}")),
+        _ => {}
+    }
+    if let Some(it) = all.iter().find(|it| it.own("ilaver_").is_none() && is_lapack(it)) {
+        stop(&format!("{:?} has no ilaver_", it.file.as_deref().unwrap_or(c"the program")));
+    }
+    // A library that ends in this call returns to its own caller, which is all that rscl sees. So
+    // any LAPACK may be the one, unless that caller links rscl itself.
+    let mut widths = all.iter().filter(|_| !links_rscl).filter_map(|it| ask(it.own("ilaver_")));
+    let first = widths.next().unwrap_or(Width::Bits32);
+    if widths.any(|width| width != first) {
+        stop("it has no LAPACK of its own, and the process has LAPACKs of both widths");
+    }
+    (first, links_rscl)
+}
+
+/// Whether it has row swaps, which rscl never defines, or a routine that rscl replaces.
+fn is_lapack(object: &Object) -> bool {
+    let has = |name: &&str| "sdcz".chars().any(|it| object.own(&format!("{it}{name}_")).is_some());
+    let is_rscl = object.holds_rscl || object.own("rscl_status_message").is_some();
+    has(&"laswp") || (!is_rscl && ["getrf", "getf2", "larfg", "rscl"].iter().any(has))
+}
+
+fn stop(cause: &str) -> ! {
+    warn(&format!("the caller's integer width is unknown: {cause}. Set {VARIABLE} to 32 or 64."));
+    process::abort()
 }

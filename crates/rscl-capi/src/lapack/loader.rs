@@ -1,29 +1,36 @@
-//! What the linker and the dynamic loader know of the process's other libraries.
+//! What the linker and the dynamic loader know of the process's other libraries. All of it but
+//! [`Newest::is_current`] may wait for the loader's lock.
 
-use std::ffi::{CStr, CString, c_void};
+use std::ffi::{CString, c_void};
 use std::ops::Range;
-use std::ptr::NonNull;
+use std::ptr::{self, NonNull};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// The address of a routine.
 pub(super) type Address = NonNull<c_void>;
 
-/// Declares the routines that the linker may supply. A weak reference lets rscl link without them,
-/// finds them in a static program, and makes the linker export a program's own. Stable Rust has one
-/// only in assembly.
+/// Defines `linked`, which gives those of these routines that the linker has supplied. A weak
+/// reference lets rscl link without them, finds them in a static program, and makes the linker export
+/// a program's own. Stable Rust has one only in assembly.
 macro_rules! weak_references {
     ($($name:literal),+) => {
         #[cfg(any(target_os = "linux", target_os = "freebsd"))]
         std::arch::global_asm!(
-            ".pushsection .data.rel.ro.rscl_linked, \"aw\"",
-            ".balign 8",
-            ".globl rscl_linked",
-            ".hidden rscl_linked",
-            "rscl_linked:",
-            $(concat!(".weak ", $name), concat!(".dc.a ", $name),)+
+            ".pushsection .data.rel.ro.rscl_linked, \"aw\"\n.balign 8",
+            ".globl rscl_linked\n.hidden rscl_linked\nrscl_linked:",
+            $(concat!(".weak ", $name, "\n.dc.a ", $name),)+
             ".popsection",
         );
 
-        const LINKED: &[&str] = &[$($name),+];
+        fn linked(name: &str) -> Option<Address> {
+            unsafe extern "C" {
+                // SAFETY: the linker sets each word to the address of its routine, or to zero.
+                safe static rscl_linked: [Option<Address>; [$($name),+].len()];
+            }
+            let index = [$($name),+].iter().position(|&linked| linked == name)?;
+            const IS_ELF: bool = cfg!(any(target_os = "linux", target_os = "freebsd"));
+            if IS_ELF { rscl_linked[index] } else { None }
+        }
     };
 }
 
@@ -32,161 +39,129 @@ weak_references!(
     "ztrsm_", "slaswp_", "dlaswp_", "claswp_", "zlaswp_"
 );
 
-/// The routine that rscl was linked to, statically or as it was loaded.
-pub(super) fn linked(name: &str) -> Option<Address> {
-    let _index = LINKED.iter().position(|&linked| linked == name)?;
-    #[cfg(any(target_os = "linux", target_os = "freebsd"))]
-    {
-        unsafe extern "C" {
-            static rscl_linked: [Option<Address>; LINKED.len()];
-        }
-        // SAFETY: the linker sets each word to the address of its routine, or to zero.
-        unsafe { rscl_linked[_index] }
-    }
-    #[cfg(not(any(target_os = "linux", target_os = "freebsd")))]
-    None
-}
-
-/// Where a symbol is looked for.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Scope {
-    /// The program, and the libraries that serve every caller. The loader looks here first.
-    Global,
-    /// A library and those that it needs, even if it was opened privately, as Python does.
-    Library(CString),
-}
-
-impl Scope {
-    pub(super) fn symbol(&self, name: &str) -> Option<Address> {
-        match self {
-            Self::Global => linked(name).or_else(|| look_up(None, name)),
-            Self::Library(file) => look_up(Some(file), name),
-        }
-    }
-
-    /// The global scope, then that of each library in the order of their loading.
-    pub(super) fn all() -> Vec<Self> {
-        let mut scopes = vec![Self::Global];
-        visit_objects(&mut |object| {
-            scopes.extend(Some(object.scope()).filter(|scope| *scope != Self::Global));
-            false
-        });
-        scopes
-    }
-}
-
 /// The program or a shared library, as it is loaded.
+#[derive(Default)]
 pub(super) struct Object {
-    pub(super) scope: Scope,
+    /// The program has none.
+    pub(super) file: Option<CString>,
     pub(super) addresses: Range<usize>,
+    pub(super) holds_rscl: bool,
+    /// Whether it holds rscl or names it as a dependency, as opposed to meeting it by preloading.
+    pub(super) links_rscl: bool,
 }
 
 impl Object {
-    pub(super) fn containing(address: usize) -> Option<Self> {
-        let mut found = None;
-        visit_objects(&mut |object| {
-            found = Some(object.addresses.clone())
-                .filter(|addresses| addresses.contains(&address))
-                .map(|addresses| Self { scope: object.scope(), addresses });
-            found.is_some()
-        });
-        found
+    /// The routine as this object would find it alone: in itself, or in the libraries that it needs.
+    /// For the program, those are all that serve every caller.
+    pub(super) fn symbol(&self, name: &str) -> Option<Address> {
+        // A weak reference may also lead to the LAPACK of whichever library loaded rscl first.
+        linked(name).filter(|&routine| self.defines(routine)).or_else(|| self.open(Some(name)))
+    }
+
+    /// The routine, if this object itself defines it.
+    pub(super) fn own(&self, name: &str) -> Option<Address> {
+        self.symbol(name).filter(|&routine| self.defines(routine))
     }
 
     pub(super) fn defines(&self, routine: Address) -> bool {
         self.addresses.contains(&routine.addr().get())
     }
-}
 
-/// Keeps the library of `routine` loaded for good, since its address is remembered.
-pub(super) fn keep_loaded(routine: Address) {
-    #[cfg(unix)]
-    if let Some(Object { scope: Scope::Library(file), .. }) =
-        Object::containing(routine.addr().get())
-    {
-        // SAFETY: the name is a C string, and `RTLD_NOLOAD` only counts a reference.
-        unsafe { libc::dlopen(file.as_ptr(), libc::RTLD_LAZY | libc::RTLD_NOLOAD) };
+    /// Keeps it loaded for good, since addresses in it are remembered. Returns its handle.
+    pub(super) fn keep_loaded(&self) -> Option<Address> {
+        self.open(None)
     }
-}
 
-/// A number that changes whenever a library is loaded or unloaded.
-pub(super) fn generation() -> u64 {
-    let mut generation = 0;
-    visit_objects(&mut |object| {
-        generation = object.generation;
-        true
-    });
-    generation
-}
-
-#[cfg(unix)]
-fn look_up(file: Option<&CStr>, name: &str) -> Option<Address> {
-    let name = CString::new(name).ok()?;
-    // SAFETY: the names are C strings, and `RTLD_NOLOAD` runs no code: it only counts a reference
-    // to a library that is loaded already. `dlerror` clears our failures from the program's view.
-    unsafe {
-        let found = match file {
-            None => libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr()),
-            Some(file) => {
-                let handle = libc::dlopen(file.as_ptr(), libc::RTLD_LAZY | libc::RTLD_NOLOAD);
-                NonNull::new(handle).map_or(std::ptr::null_mut(), |_| {
-                    let found = libc::dlsym(handle, name.as_ptr());
-                    libc::dlclose(handle);
-                    found
-                })
-            }
-        };
-        libc::dlerror();
-        NonNull::new(found)
-    }
-}
-
-#[cfg(not(unix))]
-fn look_up(_: Option<&CStr>, _: &str) -> Option<Address> {
-    None
-}
-
-/// The loader's record of an object. The program's has no name.
-struct Record<'a> {
-    file: &'a CStr,
-    addresses: Range<usize>,
-    generation: u64,
-}
-
-impl Record<'_> {
-    fn scope(&self) -> Scope {
-        if self.file.is_empty() { Scope::Global } else { Scope::Library(self.file.to_owned()) }
-    }
-}
-
-/// Shows `visit` each object until it returns `true`.
-#[cfg(any(target_os = "linux", target_os = "freebsd"))]
-fn visit_objects(mut visit: &mut dyn FnMut(Record<'_>) -> bool) {
-    unsafe extern "C" fn show(
-        info: *mut libc::dl_phdr_info,
-        _: usize,
-        visit: *mut c_void,
-    ) -> std::ffi::c_int {
-        // SAFETY: the loader passes a valid record, and `visit` is the closure below.
+    /// Looks up a symbol. With no name, it leaves the object open and returns its handle.
+    fn open(&self, _name: Option<&str>) -> Option<Address> {
+        #[cfg(not(unix))]
+        return None;
+        // SAFETY: the names are C strings, and `RTLD_NOLOAD` only counts a reference to what is
+        // loaded already. `dlerror` clears our failures from the program's view.
+        #[cfg(unix)]
         unsafe {
-            let info = &*info;
-            let headers = std::slice::from_raw_parts(info.dlpi_phdr, info.dlpi_phnum.into());
-            // The segments are listed in the order of their addresses.
-            let mut segments = headers.iter().filter(|header| header.p_type == libc::PT_LOAD);
-            let base = info.dlpi_addr as usize;
-            let start = segments.clone().next().map_or(0, |first| first.p_vaddr as usize);
-            let end = segments.next_back().map_or(0, |last| (last.p_vaddr + last.p_memsz) as usize);
-            let record = Record {
-                file: if info.dlpi_name.is_null() { c"" } else { CStr::from_ptr(info.dlpi_name) },
-                addresses: base.wrapping_add(start)..base.wrapping_add(end),
-                generation: info.dlpi_adds + info.dlpi_subs,
-            };
-            (*visit.cast::<&mut dyn FnMut(Record<'_>) -> bool>())(record).into()
+            let file = self.file.as_ref().map_or(ptr::null(), |file| file.as_ptr());
+            let mut found = libc::dlopen(file, libc::RTLD_LAZY | libc::RTLD_NOLOAD);
+            if let Some((handle, name)) = NonNull::new(found).zip(_name) {
+                found = libc::dlsym(handle.as_ptr(), format!("{name}\0").as_ptr().cast());
+                libc::dlclose(handle.as_ptr());
+            }
+            libc::dlerror();
+            NonNull::new(found)
         }
     }
-    // SAFETY: `show` is given the closure that it expects.
-    unsafe { libc::dl_iterate_phdr(Some(show), (&raw mut visit).cast()) };
 }
 
-#[cfg(not(any(target_os = "linux", target_os = "freebsd")))]
-fn visit_objects(_: &mut dyn FnMut(Record<'_>) -> bool) {}
+/// The one of `objects` that defines `routine`.
+pub(super) fn home(objects: &[Object], routine: Option<Address>) -> Option<&Object> {
+    objects.iter().find(|object| routine.is_some_and(|routine| object.defines(routine)))
+}
+
+/// The link from the library that was loaded last to the next, which the loader sets as it loads one.
+#[derive(Clone, Copy)]
+pub(super) struct Newest(Option<&'static AtomicUsize>);
+
+impl Newest {
+    /// Keeps the last of `objects` loaded, so that its link can be read with no lock.
+    pub(super) fn of(objects: &[Object]) -> Self {
+        let map = &mut ptr::null::<[AtomicUsize; 4]>();
+        // SAFETY: the handle stays open, and the fourth word of its `link_map` is that link.
+        unsafe {
+            if let Some(_handle) = objects.last().and_then(Object::keep_loaded) {
+                #[cfg(any(target_os = "linux", target_os = "freebsd"))]
+                libc::dlinfo(_handle.as_ptr(), libc::RTLD_DI_LINKMAP, ptr::from_mut(map).cast());
+            }
+            Self(map.as_ref().map(|words| &words[3]))
+        }
+    }
+
+    /// Whether no library has been loaded since.
+    pub(super) fn is_current(self) -> bool {
+        self.0.is_none_or(|next| next.load(Ordering::Relaxed) == 0)
+    }
+}
+
+/// The program, and then each library in the order of their loading. Not every system lists those.
+pub(super) fn objects() -> Vec<Object> {
+    let all = &mut Vec::new();
+    // SAFETY: `note` is given the vector that it expects.
+    #[cfg(any(target_os = "linux", target_os = "freebsd"))]
+    let _ = unsafe { libc::dl_iterate_phdr(Some(note), ptr::from_mut(all).cast()) };
+    all.resize_with(all.len().max(1), Object::default);
+    std::mem::take(all)
+}
+
+#[cfg(any(target_os = "linux", target_os = "freebsd"))]
+unsafe extern "C" fn note(info: *mut libc::dl_phdr_info, _: usize, all: *mut c_void) -> i32 {
+    use std::{ffi::CStr, slice::from_raw_parts};
+    const DT_NEEDED: usize = 1;
+    const DT_STRTAB: usize = 5;
+    // SAFETY: the loader passes a valid record, and `all` is the vector of `objects`. A dynamic
+    // section is pairs of a tag and a value, up to a tag of zero.
+    unsafe {
+        let (info, all) = (&*info, &mut *all.cast::<Vec<Object>>());
+        let (base, mut object, mut dynamic) = (info.dlpi_addr as usize, Object::default(), &[][..]);
+        let span = &mut object.addresses;
+        // The segments are listed in the order of their addresses.
+        for header in from_raw_parts(info.dlpi_phdr, info.dlpi_phnum.into()) {
+            let (start, len) = (base.wrapping_add(header.p_vaddr as _), header.p_memsz as usize);
+            match header.p_type {
+                libc::PT_LOAD if span.end == 0 => *span = start..start + len,
+                libc::PT_LOAD => span.end = start + len,
+                libc::PT_DYNAMIC => dynamic = from_raw_parts(start as _, len / size_of::<usize>()),
+                _ => {}
+            }
+        }
+        let entries = || dynamic.chunks(2).take_while(|entry| entry[0] != 0);
+        let values = |tag: usize| entries().filter(move |it| it[0] == tag).map(|it| it[1]);
+        // Some loaders have already added the base to the address of the object's names.
+        let names = values(DT_STRTAB).next().unwrap_or(0);
+        let names = names.wrapping_add(if object.addresses.contains(&names) { 0 } else { base });
+        let is_rscl = |name: usize| CStr::from_ptr((names + name) as _) == c"librscl.so.0";
+        object.holds_rscl = object.addresses.contains(&(note as *const ()).addr());
+        object.links_rscl = object.holds_rscl || values(DT_NEEDED).any(is_rscl);
+        object.file = (!all.is_empty()).then(|| CStr::from_ptr(info.dlpi_name).to_owned());
+        all.push(object);
+    }
+    0
+}

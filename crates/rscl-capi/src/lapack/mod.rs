@@ -1,5 +1,5 @@
-//! LAPACK's names and arguments. The integers have 32 bits, or 64 if those of the caller's own
-//! LAPACK do.
+//! LAPACK's names and arguments. The integers have 32 or 64 bits, by the rule in
+//! `docs/c-and-fortran.md`.
 //!
 //! They may unwind, so that an exception from the program's `XERBLA` reaches the program. A panic
 //! in rscl never does.
@@ -11,7 +11,6 @@ mod host;
 mod integers;
 mod loader;
 mod routines;
-mod xerbla;
 
 use std::ffi::c_int;
 

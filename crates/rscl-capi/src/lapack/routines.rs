@@ -14,23 +14,27 @@ use rscl_scal::{Scalar, Scales};
 use super::aligned::{Runs, with_aligned};
 use super::caller::Caller;
 use super::getrf::Matrix;
-use super::xerbla;
 use crate::checked;
 use crate::status::{RSCL_OK, into_result, status_of};
 
 /// Runs `work`, which fails with the position of the argument to blame, and reports that. A panic
 /// is blamed on the data, at `data_position`.
-fn reporting(name: &str, data_position: c_int, work: impl FnOnce() -> Result<(), c_int>) {
+fn reporting(
+    name: &str,
+    caller: &Caller,
+    data_position: c_int,
+    work: impl FnOnce() -> Result<(), c_int>,
+) {
     let status = status_of(work);
     if status != RSCL_OK {
-        xerbla::report(name, if status > 0 { status } else { data_position });
+        caller.report(name, if status > 0 { status } else { data_position });
     }
 }
 
 /// Like `?SCAL`, it does nothing unless `n` and `incx` are positive.
 pub(super) unsafe fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
     name: &str,
-    caller: Caller,
+    caller: &Caller,
     n: *const c_int,
     a: *const A,
     x: *mut T,
@@ -43,7 +47,7 @@ pub(super) unsafe fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
     }
     let runs = Runs { count: n as usize, len: 1, stride: incx as usize };
     // SAFETY: the caller's `x` has these runs, and `a` is not null.
-    reporting(name, 3, || unsafe {
+    reporting(name, caller, 3, || unsafe {
         let a = if a.is_null() { return Err(2) } else { a.read_unaligned() };
         with_aligned(x, runs, |x, stride| {
             into_result(checked::rscl(
@@ -61,7 +65,7 @@ pub(super) unsafe fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
 /// zero the reflector is that of `alpha` alone.
 pub(super) unsafe fn larfg<T: Scalar>(
     name: &str,
-    caller: Caller,
+    caller: &Caller,
     n: *const c_int,
     alpha: *mut T,
     x: *mut T,
@@ -76,7 +80,7 @@ pub(super) unsafe fn larfg<T: Scalar>(
         len: 1,
         stride: incx.unsigned_abs().max(1) as usize,
     };
-    reporting(name, 3, || {
+    reporting(name, caller, 3, || {
         if tau.is_null() || (order > 0 && alpha.is_null()) {
             return Err(if tau.is_null() { 5 } else { 2 });
         }
@@ -106,7 +110,7 @@ pub(super) enum Lu {
 #[expect(clippy::too_many_arguments, reason = "six are LAPACK's")]
 pub(super) unsafe fn lu<T: Scalar>(
     name: &str,
-    caller: Caller,
+    caller: &Caller,
     method: Lu,
     m: *const c_int,
     n: *const c_int,
@@ -155,6 +159,6 @@ pub(super) unsafe fn lu<T: Scalar>(
     // SAFETY: it points to one of the caller's integers.
     unsafe { caller.width.write(info, 0, code) };
     if let Some(position) = blamed {
-        xerbla::report(name, position);
+        caller.report(name, position);
     }
 }
