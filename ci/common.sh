@@ -30,3 +30,15 @@ snapshot() {
     git -C "$1" add -A
     git -C "$1" -c user.name=check -c user.email=check@example.invalid -c commit.gpgsign=false commit -qm snapshot
 }
+
+# Makes cargo able to build for the target $1: with rustup's standard library if it has one, and else
+# with Debian's compiler. `build_std` gets the arguments that build a library which Debian lacks too.
+use_target() {
+    build_std=()
+    [[ ! -d $(rustc --print sysroot)/lib/rustlib/$1 ]] || return 0
+    bash ci/unpack-toolchain.sh "$root/target/debian-toolchain"
+    export RUSTC=$root/target/debian-toolchain/rustc
+    [[ $1 != *-linux-* ]] || return 0
+    export RUSTC_BOOTSTRAP=1
+    build_std=(-Zbuild-std)
+}

@@ -13,11 +13,7 @@ x86() {
 
 aarch64() {
     target=aarch64-unknown-linux-gnu
-    if [[ ! -d $(rustc --print sysroot)/lib/rustlib/$target ]]; then
-        sysroot=$root/target/aarch64-toolchain
-        [[ -d $sysroot ]] || bash ci/unpack-aarch64-toolchain.sh "$sysroot"
-        export RUSTC=$sysroot/rustc
-    fi
+    use_target $target
     run env RSCL_EXPECT_ISA=neon CARGO_TARGET_DIR="$root/target/aarch64" \
         CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUSTFLAGS="-D warnings" \
         CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc \

@@ -1,17 +1,23 @@
 #!/usr/bin/env bash
-# Unpacks Debian's rustc-web, with its standard library for amd64 and arm64, into the folder $1.
-# This stands in for `rustup target add`, and changes nothing outside that folder.
+# Unpacks Debian's rustc-web, with its standard library for amd64 and arm64 and as source, into the
+# folder $1. This stands in for `rustup target add`, and changes nothing outside that folder.
 source "$(dirname "$0")/common.sh"
 destination=$1
+
+# Two stages may ask at once.
+mkdir -p "$(dirname "$destination")"
+exec 9>"$destination.lock"
+flock 9
+[[ ! -d $destination ]] || exit 0
 
 mkdir -p "$scratch"/{lists/partial,cache,debs,toolchain}
 apt=(-q -o "Dir::State::Lists=$scratch/lists" -o "Dir::Cache=$scratch/cache" -o "APT::Sandbox::User=$(id -un)"
     -o APT::Architectures::=amd64 -o APT::Architectures::=arm64)
 run apt-get "${apt[@]}" update
 std=$(apt-cache "${apt[@]}" depends libstd-rust-web-dev | grep -oE 'libstd-rust-web-[0-9.]+' | sed -n 1p)
-(cd "$scratch/debs" && run apt-get "${apt[@]}" download rustc-web {"$std",libstd-rust-web-dev}:{amd64,arm64})
+(cd "$scratch/debs" && run apt-get "${apt[@]}" download rustc-web rust-web-src {"$std",libstd-rust-web-dev}:{amd64,arm64})
 for package in "$scratch"/debs/*.deb; do
-    dpkg-deb --extract "$package" "$scratch/toolchain"
+    dpkg-deb --fsys-tarfile "$package" | tar -xC "$scratch/toolchain" --no-wildcards-match-slash --exclude='./usr/src/rustc-*/'{compiler,src}
 done
 
 cat >"$scratch/toolchain/rustc" <<'WRAPPER'
@@ -21,5 +27,4 @@ LD_LIBRARY_PATH=$usr/lib/x86_64-linux-gnu:$usr/lib exec "$usr/bin/rustc" --sysro
 WRAPPER
 chmod +x "$scratch/toolchain/rustc"
 "$scratch/toolchain/rustc" --version
-mkdir -p "$(dirname "$destination")"
 mv "$scratch/toolchain" "$destination"

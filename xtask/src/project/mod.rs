@@ -14,8 +14,18 @@ use self::shell::run;
 pub(crate) use self::vendors::fetch_vendors;
 
 /// The scripts in `ci/` that make up the test command, in the order in which they start.
-pub(crate) const STAGES: [&str; 9] =
-    ["lint", "release", "test", "report", "capi", "python", "platforms", "consumers", "valgrind"];
+pub(crate) const STAGES: [&str; 10] = [
+    "lint",
+    "release",
+    "test",
+    "report",
+    "capi",
+    "python",
+    "platforms",
+    "systems",
+    "consumers",
+    "valgrind",
+];
 
 pub(crate) fn test(install: bool, wanted: &[String]) -> Result<()> {
     let stages = STAGES.into_iter().filter(|stage| {

@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Other operating systems: the tests for Windows under Wine, and a type check for MSVC and macOS.
+source "$(dirname "$0")/common.sh"
+export CARGO_TARGET_DIR=$root/target/systems RSCL_TEST_SCALE=0.1 RUSTFLAGS="-D warnings"
+
+windows() {
+    target=x86_64-pc-windows-gnu
+    use_target $target
+    if ((${#build_std[@]})); then
+        # The linker expects these two, which `-Zbuild-std` does not make.
+        sysroot=$("$RUSTC" --print sysroot)/lib/rustlib
+        mkdir -p "$sysroot/$target/lib"
+        for object in rsbegin rsend; do
+            run "$RUSTC" --target $target --emit obj -o "$sysroot/$target/lib/$object.o" "$sysroot/src/rust/library/rtstartup/$object.rs"
+        done
+    fi
+    # Rust's standard library needs this function, which Wine 8 lacks.
+    run x86_64-w64-mingw32-gcc -Wall -Werror -shared tests/outside/process_prng.c -o "$scratch/bcryptprimitives.dll" -ladvapi32
+    export WINEPREFIX=$scratch/wine WINEPATH=$scratch WINEDEBUG=-all
+    trap 'wineserver --kill' EXIT
+    run env CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER=wine \
+        cargo test --locked "${build_std[@]}" --target $target -p rscl-tests "${numerical[@]}" --test=conformance
+}
+(windows)
+
+# Checking needs no linker.
+for target in x86_64-pc-windows-msvc aarch64-apple-darwin; do
+    (
+        use_target $target
+        run cargo check --locked "${build_std[@]}" --target $target -p rscl-rs -p rscl-capi \
+            --features rscl-rs/dynamic,rscl-rs/reference,rscl-rs/rayon,rscl-rs/ndarray,rscl-capi/lapack-symbols
+    )
+done
