@@ -43,6 +43,7 @@ for archive in "$CARGO_TARGET_DIR"/package/*.crate; do
     for file in LICENSE-MIT LICENSE-APACHE README.md; do
         [[ -s $scratch/packages/$package/$file ]] || fail "$package lacks $file"
     done
+    if grep -E '\]\(|URL' "$scratch/packages/$package/README.md"; then fail "the page of $package has a link that is dead on crates.io"; fi
     grep -q '^rust-version' "$scratch/packages/$package/Cargo.toml" || fail "$package states no rust-version"
     patches+="${package%-*} = { path = \"$scratch/packages/$package\" }"$'\n'
 done

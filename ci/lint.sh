@@ -24,6 +24,14 @@ for page in ndarray/index.html openblas/index.html struct.Blas.html; do
     grep -q 'Available on.*crate feature' "$pages/$page" || fail "$page does not name its feature"
 done
 if find "$pages" -name '*.html' | grep -E '\.(Method|Batch|Each|Corrected)\.html'; then fail "the pages above are internal"; fi
+if grep -L 'rust-example-rendered' "$pages"/{.,nearest,published,factor/nearest}/fn.*.html | grep .; then fail "the functions above have no example"; fi
+# The consumer `released` names every public item, field, variant and method.
+{
+    grep -oE 'href="[a-z_/]*(fn|struct|enum|trait|constant|type)\.\w+' "$pages/all.html"
+    grep -rhoE 'id="(variant|structfield|tymethod|associatedconstant|associatedtype|method)\.\w+" class="(variant|structfield[^"]*|method)"' "$pages" | cut -d'"' -f2
+} | sed 's/.*\.//' | sort -u >"$scratch/public"
+(($(wc -l <"$scratch/public") > 100)) || fail "the docs' items were not found"
+if grep -vxFf <(grep -oE '\w+' tests/consumers/released/src/lib.rs) "$scratch/public"; then fail "tests/consumers/released lacks the items above"; fi
 grep -q 'unit roundoff' "$pages/contract/index.html" || fail "the docs lack the contract"
 if grep -rE '//[/!] +(use )?rscl_[a-z]+::' crates; then fail "these examples need more than rscl-rs"; fi
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The Python package: linted, typed, and tested as installed from a wheel and from a git URL.
+# The Python package: linted, typed, and tested as installed from its wheel and from a git URL.
 source "$(dirname "$0")/common.sh"
 package=crates/rscl-python
 export CARGO_TARGET_DIR=$root/target/python PIP_DISABLE_PIP_VERSION_CHECK=1 PYTHONDONTWRITEBYTECODE=1
@@ -12,13 +12,18 @@ run "$tools/pip" install --quiet --requirement $package/requirements-test.txt
 run "$tools/ruff" check
 run "$tools/ruff" format --check
 
-run "$tools/maturin" build --release --locked --manifest-path $package/Cargo.toml --out "$scratch/wheels"
-run "$tools/pip" install --quiet "$scratch"/wheels/rscl-*-abi3-*.whl
+bash ci/wheels.sh "$scratch/wheels"
+for wheel in "$scratch"/wheels/*manylinux2014_{x86_64,aarch64}*.whl; do
+    "$tools/python" -m zipfile --list "$wheel" | grep -q licenses/LICENSE-THIRD-PARTY || fail "$wheel lacks the licences"
+done
+# Its users have no Rust, so the wheel is installed and tested with nothing but its own tools on the path.
+without_rust=(env PATH="$tools")
+run "${without_rust[@]}" pip install --quiet "$scratch"/wheels/*x86_64*.whl
 run "$scratch/git/bin/pip" install --quiet pytest "git+file://$scratch/repository#subdirectory=$package"
 
 cd $package
-run "$tools/python" -m pytest --quiet -p no:cacheprovider
+run "${without_rust[@]}" python -m pytest --quiet -p no:cacheprovider
 # This one has NumPy alone, which is all that the package may need.
 run "$scratch/git/bin/python" -m pytest --quiet -p no:cacheprovider --ignore tests/test_containers.py
-run "$tools/mypy" --cache-dir "$scratch/mypy" python tests benchmark.py
+run "$tools/mypy" --cache-dir "$scratch/mypy" python tests benchmark.py licenses.py
 (cd "$scratch" && run "$tools/python" -m mypy.stubtest rscl)

@@ -26,6 +26,8 @@ pub use scale::{scaled, thinned};
 mod manual {
     #[doc = include_str!("../../README.md")]
     mod readme {}
+    #[doc = include_str!("../../crates/rscl/README.md")]
+    mod page {}
     #[doc = include_str!("../../docs/accuracy.md")]
     mod accuracy {}
     #[doc = include_str!("../../docs/algorithm.md")]

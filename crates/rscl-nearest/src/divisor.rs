@@ -8,6 +8,15 @@ use crate::tiers::{FirstTier, routines};
 use crate::{complex32, complex64};
 
 /// A divisor of type `A`, prepared once to divide any number of vectors, correctly rounded.
+///
+/// ```
+/// # mod rscl { pub use rscl_nearest as nearest; }
+/// let divisor = rscl::nearest::Divisor::new(49.0);
+/// for mut x in [[49.0, 98.0], [49.0, 98.0]] {
+///     divisor.apply(&mut x);
+///     assert_eq!(x, [1.0, 2.0]);
+/// }
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Divisor<A: Scalar> {
     a: A,

@@ -41,12 +41,26 @@ use rscl_scal::{LengthMismatch, Scalar, Scales};
 /// Divides every element of `x` by `a`, correctly rounded.
 ///
 /// `T` is `f32`, `f64`, `Complex32` or `Complex64`, and `a` is a `T` or its real type.
+///
+/// ```
+/// # mod rscl { pub use rscl_nearest as nearest; }
+/// let mut x = [49.0, 147.0];
+/// rscl::nearest::rscl(49.0, &mut x);
+/// assert_eq!(x, [1.0, 3.0]);
+/// ```
 #[inline]
 pub fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(a: A, x: &mut [T]) {
     Divisor::new(a).apply(x);
 }
 
 /// As [`rscl`], but leaves `x` alone and writes the quotients to `y`.
+///
+/// ```
+/// # mod rscl { pub use rscl_nearest as nearest; }
+/// let mut y = [0.0; 2];
+/// rscl::nearest::rscl_into(49.0, &[49.0, 147.0], &mut y).unwrap();
+/// assert_eq!(y, [1.0, 3.0]);
+/// ```
 ///
 /// # Errors
 ///
@@ -64,6 +78,13 @@ pub fn rscl_into<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
 ///
 /// The types are those of [`rscl`], and so are the bits of each quotient.
 ///
+/// ```
+/// # mod rscl { pub use rscl_nearest as nearest; }
+/// let mut x = [49.0, 1.0];
+/// rscl::nearest::rscl_each(&[49.0, 4.0], &mut x).unwrap();
+/// assert_eq!(x, [1.0, 0.25]);
+/// ```
+///
 /// # Errors
 ///
 /// If the lengths differ. Nothing is written then.
@@ -76,6 +97,13 @@ pub fn rscl_each<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
 }
 
 /// As [`rscl_each`], but leaves `x` alone and writes the quotients to `y`.
+///
+/// ```
+/// # mod rscl { pub use rscl_nearest as nearest; }
+/// let mut y = [0.0; 2];
+/// rscl::nearest::rscl_each_into(&[49.0, 4.0], &[49.0, 1.0], &mut y).unwrap();
+/// assert_eq!(y, [1.0, 0.25]);
+/// ```
 ///
 /// # Errors
 ///

@@ -207,7 +207,7 @@ def test_normalize_gives_the_numbers_of_other_containers_as_an_array() -> None:
         np.testing.assert_array_equal(rscl.normalize(x), np.array([0.6, 0.8]), strict=True)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "crates/rscl-python/README.md"])
 def test_the_examples_of_the_manual_hold(page: str) -> None:
     text = "\n".join(re.findall(r"```pycon\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
     test = doctest.DocTestParser().get_doctest(text, {}, page, None, 0)

@@ -11,8 +11,7 @@ pub(crate) use selected::with;
 /// `reference` that is on, or else [`Native`](crate::Native). It is loaded once.
 ///
 /// ```
-/// println!("dividing with {}", rscl::default_backend()?.identity());
-/// # Ok::<(), rscl::BackendError>(())
+/// println!("dividing with {}", rscl::default_backend().unwrap().identity());
 /// ```
 ///
 /// # Errors

@@ -99,6 +99,12 @@ pub use rscl_scal::{
 /// `T` is `f32`, `f64`, [`Complex32`] or [`Complex64`], and `a` is a `T` or its real type. Every
 /// divisor is accepted; [`Plan::new`] bounds the error.
 ///
+/// ```
+/// let mut x = [1.0, 6.0];
+/// rscl::rscl(4.0, &mut x);
+/// assert_eq!(x, [0.25, 1.5]);
+/// ```
+///
 /// # Panics
 ///
 /// If a feature selects a backend that cannot be loaded. [`default_backend`] asks first.
@@ -111,6 +117,12 @@ pub fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(a: A, x: &mut [T])
 }
 
 /// As [`rscl()`], but leaves `x` alone and writes the quotients to `y`, in one trip through memory.
+///
+/// ```
+/// let mut y = [0.0; 2];
+/// rscl::rscl_into(4.0, &[1.0, 6.0], &mut y).unwrap();
+/// assert_eq!(y, [0.25, 1.5]);
+/// ```
 ///
 /// # Errors
 ///
@@ -134,6 +146,12 @@ pub mod published {
 
     /// As [`crate::rscl()`], with the algorithm of [`Plan::published`].
     ///
+    /// ```
+    /// let mut x = [1.0, 6.0];
+    /// rscl::published::rscl(4.0, &mut x);
+    /// assert_eq!(x, [0.25, 1.5]);
+    /// ```
+    ///
     /// # Panics
     ///
     /// If a feature selects a backend that cannot be loaded.
@@ -143,6 +161,12 @@ pub mod published {
     }
 
     /// As [`crate::rscl_into`], with the algorithm of [`Plan::published`].
+    ///
+    /// ```
+    /// let mut y = [0.0; 2];
+    /// rscl::published::rscl_into(4.0, &[1.0, 6.0], &mut y).unwrap();
+    /// assert_eq!(y, [0.25, 1.5]);
+    /// ```
     ///
     /// # Errors
     ///

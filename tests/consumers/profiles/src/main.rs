@@ -52,7 +52,9 @@ fn every_call<T: Scalar>(x: T, a: T, len: usize) {
     }
     rscl::rscl_into::<T, T>(a, &fresh(), &mut fresh()).unwrap();
     black_box(rscl::normalize(&mut fresh()));
+    black_box(rscl::norm(&fresh()));
     for width in [3, len] {
+        rscl::normalize_rows_into(&fresh(), &mut fresh(), width, None).unwrap();
         rscl::normalize_rows(&mut fresh(), width, None).unwrap();
         rscl::normalize_columns(&mut fresh(), width, None).unwrap();
     }

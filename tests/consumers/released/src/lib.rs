@@ -286,3 +286,25 @@ where
         [each.unwrap().apply::<T>(x), each.unwrap().apply_into::<T>(x, y)];
     nearest::Batch::<'_, A, T>::default().push(x[0], a, &mut y[0]);
 }
+
+pub fn norms<T: Scalar>(x: &[T], y: &mut [T], norms: &mut [T::Real]) {
+    let _: T::Real = rscl::norm::<T>(x);
+    let _: Result<T::Real, LayoutError> = rscl::norm_strided::<T>(x, 1_usize, 1_usize);
+    let _: Result<T::Real, LengthMismatch> = rscl::normalize_into::<T>(x, y);
+    let _: [Result<(), factor::Error>; 2] = [
+        rscl::normalize_rows_into::<T>(x, y, 1_usize, Some(norms)),
+        rscl::normalize_columns_into::<T>(x, y, 1_usize, Some(norms)),
+    ];
+}
+
+pub fn norms_along_an_axis(x: &ndarray::Array2<f64>, y: &mut ndarray::Array2<f64>) {
+    use ndarray::{Array1, Axis, Ix2};
+    use rscl::ndarray::{Error, IntoViewMut, norm, normalize_into};
+
+    let _: <&mut ndarray::Array2<f64> as IntoViewMut<f64, Ix2>>::Dimension = x.raw_dim();
+    let _: Result<Array1<f64>, Error> = norm::<f64, Ix2>(x, Axis(0));
+    let _: [Result<(), Error>; 2] = [
+        normalize_into::<f64, Ix2, Ix2>(x, y, Axis(0)),
+        Err(Error::Shape { source: vec![0_usize], target: vec![0_usize] }),
+    ];
+}

@@ -1,0 +1,46 @@
+# What `cargo xtask test` cannot run on one Debian machine: the three systems themselves.
+name: test
+on: [push, pull_request]
+permissions:
+  contents: read
+
+jobs:
+  test:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    defaults:
+      run:
+        shell: bash
+    steps:
+      # The crates' licences and the contract are links.
+      - run: git config --global core.symlinks true
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.10"
+
+      # xtask is for Unix.
+      - run: cargo test --locked ${{ runner.os == 'Windows' && '--workspace --exclude xtask --exclude rscl-openblas --exclude rscl-python' || '' }}
+      - name: The minimum Rust version
+        run: |
+          rustup toolchain install 1.89 --profile minimal
+          cargo +1.89 test --locked -p rscl-rs -p rscl-capi --features rscl-rs/rayon,rscl-rs/ndarray
+
+      - if: runner.os == 'Linux'
+        run: rustup target add aarch64-unknown-linux-gnu && bash ci/wheels.sh dist
+      - if: runner.os != 'Linux'
+        run: |
+          pip install maturin==1.16.0
+          maturin build --release --locked --strip --manifest-path crates/rscl-python/Cargo.toml --out dist
+      - name: Test the wheel
+        run: |
+          pip install pytest numpy
+          pip install --no-index --only-binary :all: --find-links dist rscl
+          cd crates/rscl-python && python -m pytest --ignore tests/test_containers.py
+      - uses: actions/upload-artifact@v4
+        with:
+          name: dist-${{ matrix.os }}
+          path: dist
