@@ -1,5 +1,5 @@
-//! The callers that the algorithm was made for: LU factorisation, Householder reflectors and
-//! normalisation.
+//! The callers that the algorithm was made for: LU factorisation and Householder reflectors, and a
+//! unit vector on any backend.
 //!
 //! All are generic over the four element types. They divide through a [`Plan`](rscl_core::Plan) on
 //! any backend or, in [`nearest`], with correct rounding.

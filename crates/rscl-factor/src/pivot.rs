@@ -81,7 +81,8 @@ fn magnitude<T: Scalar>(element: T) -> T::Real {
     if T::IS_COMPLEX { z.re.abs() + z.im.abs() } else { z.re.abs() }
 }
 
-/// For a column with a part in the top binade or beyond. Halving cannot cost such a winner a digit.
+/// For a column with a part of at least half the largest number, where `|re| + |im|` could overflow.
+/// Halving avoids that, and is exact for every element large enough to win.
 #[cold]
 fn among_extremes<T: Scalar>(column: &[T]) -> usize {
     let halved = |row: usize| magnitude(column[row].to_complex() * T::Real::narrow(0.5));

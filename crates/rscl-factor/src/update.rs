@@ -44,8 +44,8 @@ impl<T: Scalar> Task<&[T], &mut [T]> for OuterProduct {
         trailing: &mut [T],
     ) {
         let Self { leading_dimension } = self;
-        // The odd rows come first, so that each step of LU loads the very registers that the last
-        // one stored.
+        // The rows that do not fill a register come first. Each step of LU then loads the same groups
+        // of rows that the step before stored, which the CPU can pass on without waiting.
         let len = multipliers.len();
         let head = len % (size_of::<W::Bits>() / size_of::<T>());
         // Long columns go a few at a time, so that each is still read as a stream.

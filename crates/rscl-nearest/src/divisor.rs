@@ -88,7 +88,7 @@ impl<A: Scalar> Divisor<A> {
         Vectors::apart(x, y).map(|x| self.divide(x))
     }
 
-    /// The three in one, for rscl's own crates.
+    /// Divides in place or into another vector, for rscl's own crates.
     #[doc(hidden)]
     #[inline(always)]
     pub fn divide<T: Scalar<Real = A::Real>>(&self, x: Vectors<'_, T>)

@@ -48,7 +48,7 @@ impl<'a, A: Scalar> Each<'a, A> {
         self.divide(Vectors::apart(x, y)?)
     }
 
-    /// The two in one. `x` has no gaps.
+    /// Divides in place or into another vector. `x` has no gaps.
     #[inline(always)]
     pub fn divide<T: Scalar<Real = A::Real>>(self, x: Vectors<'_, T>) -> Result<(), LengthMismatch>
     where

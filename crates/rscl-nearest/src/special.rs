@@ -19,7 +19,7 @@ impl<R: Real> Operation<Complex<R>> for BySpecial<R> {
 
     #[inline(always)]
     fn attempt<L: Lanes>(&self, x: Register<L, R>, at: Position<L, 1>) -> Attempt<L, R> {
-        // The one that is finite is zero.
+        // The only special divisor that is finite is zero.
         if self.0.is_finite() {
             return (x * x.constant(R::infinity() * self.0.re.signum())).into();
         }

@@ -79,8 +79,7 @@ impl<R: Real> Found<R> {
 struct Stored<W: Lanes>([Sums<W>; GROUP]);
 
 impl<W: Lanes> Stored<W> {
-    /// Those of rows that do not exist are 1, or left from an earlier group: they are never zero
-    /// unless a row is.
+    /// The sums start at 1, so that a row that a last group lacks does not look unsettled.
     #[inline(always)]
     fn new(wide: W) -> Self {
         Self([Sums::splat(wide, [1.0, 0.0]); GROUP])

@@ -89,8 +89,8 @@ impl<L: Lanes> Sums<L> {
         }
         let x = clamped(x.reinterpret());
         if const { L::FUSED } {
-            // `added` is about the square. As `sum ≥ high`, what it lacks of their difference is
-            // found exactly.
+            // `added` is `sum − high`, rounded. The low word gets what it lacks of the square, and
+            // the error of that rounding, which is exact because `sum ≥ high`.
             let sum = x.mul_add(x, high);
             let added = sum - high;
             Self { high: sum, low: low + (x.mul_sub(x, added) + (high - (sum - added))) }

@@ -1,6 +1,8 @@
 //! The way in to `rscl.divide`. A call in Python would cost as much again as NumPy's division of a
 //! short array, so the commonest calls go from here straight to a ufunc.
 
+#![allow(unsafe_code)]
+
 use numpy::PyUntypedArray;
 use numpy::prelude::*;
 use pyo3::prelude::*;
@@ -118,8 +120,9 @@ pub(crate) fn divide<'py>(
 
 /// `object`, if it is an array of floats that is of no subclass.
 fn floats<'a, 'py>(object: &'a Bound<'py, PyAny>) -> Option<&'a Bound<'py, PyUntypedArray>> {
-    object
-        .cast_exact::<PyUntypedArray>()
-        .ok()
-        .filter(|array| b"efdFD".contains(&array.dtype().char()))
+    let array = object.cast_exact::<PyUntypedArray>().ok()?;
+    // SAFETY: an array holds its dtype. Reading that directly spares a small call two counted
+    // references.
+    let code = unsafe { (*(*array.as_array_ptr()).fields.descr).fields.type_ } as u8;
+    matches!(code, b'e' | b'f' | b'd' | b'F' | b'D').then_some(array)
 }

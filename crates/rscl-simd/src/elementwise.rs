@@ -100,8 +100,8 @@ impl<T: Scalar, O: Operation<T>> Contiguous<T, O> {
                 if !self.operation.admits(&at.load_from(source), at) {
                     return false;
                 }
-                // Loading again costs less than the registers and shuffles that keeping the group
-                // takes, and no arithmetic can move before the test.
+                // The fence makes the compiler load the elements again, which is cheaper than keeping
+                // them. It also cannot start the arithmetic, and raise a flag, before the test.
                 compiler_fence(Ordering::SeqCst);
             }
             let mut group = at.load_from(source);
@@ -133,7 +133,8 @@ impl<T: Scalar, O: Operation<T>> Kernel for Contiguous<T, O> {
     #[cfg_attr(optimised, inline(always))]
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
         if const { COUNT > 1 && size_of::<L::Bits>() == 64 && O::FALLBACK_BYTES == 0 } {
-            // Whole cache lines go 5% faster one at a time, once the data is in the second cache.
+            // For data in the second cache, registers of 64 bytes are 5% faster if each is stored
+            // before the next is loaded.
             for index in 0..COUNT {
                 self.step(at.nth(index));
             }
@@ -149,7 +150,7 @@ impl<T: Scalar, O: Operation<T>> Kernel for Contiguous<T, O> {
         if self.group(at) {
             return end;
         }
-        // Only a group may hand over more than itself: the edges go on from their own end.
+        // Only the main loop can go on from a later element, so only it may hand over more.
         let least = if COUNT > 1 { O::FALLBACK_BYTES / size_of::<T>() } else { 0 };
         let len = least.max(end - start).min(self.len - start);
         self.decline(start, len);

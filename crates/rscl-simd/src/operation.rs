@@ -26,8 +26,8 @@ pub trait Operation<T: Scalar>: Copy + Send + Sync {
     /// The bytes per element that it reads from other streams. With any, it takes slices only.
     const OTHER_BYTES: usize = 0;
 
-    /// How many bytes the fallback takes over from a declined group on, if that is more than the
-    /// group. It spares both the call and the attempt where declines come in runs.
+    /// How many bytes the fallback is given when a group is declined, starting at that group. Hard
+    /// elements tend to come in runs, so giving it more saves calls and failed attempts.
     const FALLBACK_BYTES: usize = 0;
 
     /// Whether the arithmetic is so long that the CPU cannot reach the next loads in time by itself.

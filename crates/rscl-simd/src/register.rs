@@ -72,8 +72,8 @@ impl<L: Lanes, R: Real> Register<L, R> {
         doubled
     }
 
-    /// A copy for, or from, a rare call that takes it in memory. The compiler would otherwise keep
-    /// the original in memory on the usual path too.
+    /// A copy that the compiler does not take for the same variable. Where a rare path needs a
+    /// register in memory, giving it this copy lets the usual path keep the original in a register.
     #[cfg_attr(optimised, inline(always))]
     #[expect(clippy::eq_op, reason = "an operation is what makes it another value")]
     pub fn detached(self) -> Self {

@@ -61,7 +61,7 @@ impl<'a, T: Scalar> Vectors<'a, T> {
         is_apart.then(|| unsafe { slice::from_raw_parts(self.source, self.len()) })
     }
 
-    /// That slice and the target, for a backend, whose two routines take them so.
+    /// The slice that is read, unless the results replace it, and the target.
     #[cfg_attr(optimised, inline(always))]
     pub fn into_inner(mut self) -> (Option<&'a [T]>, Strided<'a, T>) {
         (self.other_source(), self.target)
@@ -121,7 +121,8 @@ impl<T: Scalar, O: Operation<T>> Loops<T, O> {
         let bytes = (x.stride() * size_of::<T>()).min(LINE_BYTES) + read + O::OTHER_BYTES;
         let cost = len.wrapping_mul(bytes * O::COST);
         if const { cfg!(feature = "threads") } && is_worth_sharing(cost) {
-            // Fresh copies of both keep the originals out of memory on the usual path.
+            // This cold call takes its arguments in memory. Giving it copies lets the usual path keep
+            // the originals in registers.
             let work = move |x, start: usize| self.run(cpu, operation.skip(start), x);
             return share(x.split_at(len).0, [len, cost], Vectors::split_at, work);
         }
@@ -132,7 +133,7 @@ impl<T: Scalar, O: Operation<T>> Loops<T, O> {
     fn run(&self, cpu: Cpu, operation: O, mut x: Vectors<'_, T>) {
         let target = slice_from_raw_parts_mut(x.target.as_mut_ptr(), x.len());
         if x.stride() == 1 {
-            // Whole cache lines suit the widest registers, however few they are.
+            // A short vector takes narrower registers, unless it is whole, aligned cache lines.
             let bytes = x.len() * size_of::<T>();
             let cpu =
                 if (target.addr() | bytes).is_multiple_of(64) { cpu } else { cpu.for_size(bytes) };

@@ -18,7 +18,8 @@ pub trait Kernel {
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize;
 }
 
-/// Visits each of `len` elements of type `T` once, the first `head` of them in narrow registers.
+/// Visits each of `len` elements of type `T` once. The first `head` of them, which are fewer than
+/// fill a wide register, go in narrow ones: a caller uses that to align the rest.
 #[cfg_attr(optimised, inline(always))]
 pub fn walk<T, W: Lanes, N: Lanes, K: Kernel>(
     kernel: &mut K,
@@ -63,8 +64,8 @@ fn body<T, W: Lanes, K: Kernel, const COUNT: usize>(
     at
 }
 
-/// Handles less than one wide register. Masked stores would be shorter, but the next load of the
-/// same elements cannot be forwarded from them.
+/// Handles fewer elements than fill a wide register. One masked store would be less code, but a load
+/// of those elements soon after would then have to wait until it reaches the cache.
 #[cfg_attr(optimised, inline(always))]
 fn edge<T, W: Lanes, N: Lanes, K: Kernel>(
     kernel: &mut K,
@@ -72,7 +73,7 @@ fn edge<T, W: Lanes, N: Lanes, K: Kernel>(
     Range { start: mut at, end }: Range<usize>,
 ) {
     let each = size_of::<N::Bits>() / size_of::<T>();
-    // The remainder changes nothing, but tells the compiler that these loops are short.
+    // There are fewer than that already. Saying so keeps the compiler from unrolling these loops.
     let end = at + (end - at) % (size_of::<W::Bits>() / size_of::<T>());
     if const { size_of::<T>() < size_of::<N::Bits>() } {
         while end - at >= each {

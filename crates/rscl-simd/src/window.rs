@@ -48,8 +48,9 @@ impl<R: Real> Window<R> {
         if self.core_holds(group) {
             return true;
         }
-        // Adding the quiet bit carries a NaN round to below zero. Taking off one more than that
-        // bit then carries both round to the top, where they are no minimum.
+        // Zero and NaN must count as inside. Adding the quiet bit to a NaN wraps its magnitude round
+        // to the bottom, so it is never the greatest. Taking off that bit and 1 more then wraps both
+        // round to the top, so neither is ever the least.
         let quiet = group[0].constant(R::with_bits(1 << (R::PRECISION - 2)));
         let one = group[0].constant(R::with_bits(1));
         let floor = group[0].constant(self.above);

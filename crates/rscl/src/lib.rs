@@ -43,6 +43,7 @@
 /// [algorithm]: #the-other-pages
 /// [losses]: #the-other-pages
 /// [nearest]: #the-other-pages
+/// [proof]: #the-other-pages
 /// [flush-to-zero]: #the-other-pages
 #[doc = include_str!("../contract.md")]
 /// ## The other pages

@@ -93,7 +93,8 @@ impl Operation<Complex64> for &DoubleWord {
         let excess = (excesses[0] - lows) + excesses[1];
         let low = bias.mul_add(x.constant(MARGIN), -excess) - minus_head;
         let high = bias.mul_add(x.constant(-MARGIN), -excess) - minus_head;
-        // Neither test doubts a NaN, which is its own answer. A comparison is slow with AVX-512's masks.
+        // Both tests pass a NaN, which is the right result. The first avoids a comparison, whose mask
+        // is slow to turn into a register with AVX-512.
         let doubt = if L::MASKED { (high - low).max(x.constant(0.0)) } else { low.less(high) };
         Attempt { value: low, doubt: Some(doubt) }
     }

@@ -9,7 +9,8 @@ use super::{InverseNorm, MARGIN};
 /// A term this many binades below another is far inside the margin, so it is scaled no further.
 pub(super) const NEGLIGIBLE: i32 = 300;
 
-/// Tells which divisors have no bit more than 16 places below their first. Only a doubt asks.
+/// Tells which divisors have no bit more than 16 places below their first. It is a trait so that
+/// the answer is computed only if a quotient is in doubt.
 pub(super) trait FewBits<L: Lanes> {
     fn has_few_bits(self, like: Register<L, f64>) -> Register<L, f64>;
 }

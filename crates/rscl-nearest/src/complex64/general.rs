@@ -35,7 +35,7 @@ impl ByOne {
         Self::prepared(a, |_, _| inverse)
     }
 
-    /// `invert` finds that from the significands, and how far each exponent is below the larger.
+    /// `invert` finds that inverse norm from the significands, and how far each exponent is below the larger.
     fn prepared(a: Complex64, invert: impl FnOnce(Complex64, [i32; 2]) -> [f64; 2]) -> Self {
         let exponents = [a.re, a.im].map(|part| (part != 0.0).then(|| part.exponent()));
         let larger = exponents[0].max(exponents[1]).unwrap_or(0);
@@ -52,7 +52,7 @@ impl ByOne {
             })
         };
         let is_plain = exponents.iter().flatten().all(|exponent| exponent.abs() < PLAIN_EXPONENT);
-        // This shift is in range for every divisor, so it is harmless wherever the compiler puts it.
+        // The compiler may multiply by this even if `a` is not plain. Clamped, it cannot overflow.
         let unscaled = f64::power_of_two(-2 * larger.clamp(-PLAIN_EXPONENT, PLAIN_EXPONENT));
         Self {
             a,
