@@ -36,7 +36,7 @@ impl<T: Scalar> Case<T> {
         Self { x: period.repeat(repeats), norm, unit: pod_collect_to_vec(&unit.repeat(repeats)) }
     }
 
-    /// One of eleven kinds. From the ninth on they are ordinary.
+    /// Kinds 0 to 8 are hard or special, 9 has small whole numbers, and later ones are random.
     fn of_kind(random: &mut Random, kind: usize, len: usize) -> Self {
         let max = T::Real::MAX_EXPONENT;
         let least = 2 - max - T::Real::PRECISION;
@@ -64,7 +64,15 @@ impl<T: Scalar> Case<T> {
                 let middle = middles[random.below(7) as usize];
                 x = random.vector(len, (middle - 3).max(least)..=(middle + 3).min(max));
             }
-            8 => x.fill_with(|| narrow(f64::from(random.integer(-9..=9)).into())),
+            8 => {
+                // One part is the norm, and the others' quotients are ties among the subnormals.
+                let exponent = random.integer(1..=max * 2 / 5);
+                let tie =
+                    |random: &mut Random| 49.0 * f64::from(2 * random.integer(-999..=999) + 1);
+                x.fill_with(|| narrow(scalbn(tie(random), exponent + least - 1).into()));
+                x[at] = narrow(scalbn(49.0, exponent).into());
+            }
+            9 => x.fill_with(|| narrow(f64::from(random.integer(-9..=9)).into())),
             _ => {}
         }
         Self::new(x, 1)
@@ -185,7 +193,7 @@ impl PerRoutine for LongVectors {
         // of four times keeps its norm next to a midpoint.
         for repeats in [1 << 10, 1 << 12] {
             let case = |kind| Case::new(Case::<T>::of_kind(&mut random, kind, 20).x, repeats);
-            let cases = Vec::from_iter(thinned([0, 0, 0, 0, 0, 0, 9]).map(case));
+            let cases = Vec::from_iter(thinned([0, 0, 0, 0, 0, 0, 10]).map(case));
             for cpu in cpus() {
                 cases.iter().for_each(|case| case.check(cpu, 1));
                 check_together(cpu, &cases);

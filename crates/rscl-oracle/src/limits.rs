@@ -65,6 +65,11 @@ pub(crate) fn float(integer: &BigInt) -> f64 {
 
 /// `x` and `a` with `x·2^bits − m·a` a small integer, for an odd `m` of at most `bits` bits.
 fn real(random: &mut Random, precision: i32, bits: i32) -> (Complex64, Complex64) {
+    // Only a subnormal quotient, with its fewer bits, can be a tie.
+    if bits <= precision - 2 && random.below(2) == 0 {
+        let a = odd(random, precision - bits);
+        return (float(&(odd(random, bits) * &a)).into(), float(&a).into());
+    }
     let (a, modulus) = (odd(random, precision), BigInt::from(1) << bits);
     let miss = BigInt::from(2 * random.integer(-3..=2) + 1);
     let midpoint = (-&miss * a.modinv(&modulus).expect("it is odd")).rem_euclid(&modulus);
