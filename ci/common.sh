@@ -40,5 +40,5 @@ use_target() {
     export RUSTC=$root/target/debian-toolchain/rustc
     [[ $1 != *-linux-* ]] || return 0
     export RUSTC_BOOTSTRAP=1
-    build_std=(-Zbuild-std)
+    build_std=(-Zbuild-std=std)
 }

@@ -8,7 +8,8 @@ run rustfmt --edition 2024 --check tests/consumers/*/src/*.rs
 run cargo clippy --locked --all-targets -- -D warnings
 run cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
 run cargo clippy --locked -p rscl-native -p rscl-nearest --no-default-features -- -D warnings
-run cargo doc --locked --no-deps --workspace --all-features
+# With the examples, the dependencies have the features that clippy has just checked them with.
+run cargo doc --locked --no-deps --workspace --all-features --lib --bins --examples
 run cargo doc --locked --no-deps -p rscl-rs
 for feature in "${features[@]}"; do
     run cargo clippy --locked -p rscl-rs -p rscl-tests --lib --examples --test=features --test=arrays --features "rscl-tests/$feature" -- -D warnings
@@ -25,10 +26,10 @@ for page in ndarray/index.html openblas/index.html struct.Blas.html; do
 done
 if find "$pages" -name '*.html' | grep -E '\.(Method|Batch|Each|Corrected)\.html'; then fail "the pages above are internal"; fi
 if grep -L 'rust-example-rendered' "$pages"/{.,nearest,published,factor/nearest}/fn.*.html | grep .; then fail "the functions above have no example"; fi
-# The consumer `released` names every public item, field, variant and method.
+# The consumer `released` names every public item, field, variant and method, but for those of num-complex.
 {
     grep -oE 'href="[a-z_/]*(fn|struct|enum|trait|constant|type)\.\w+' "$pages/all.html"
-    grep -rhoE 'id="(variant|structfield|tymethod|associatedconstant|associatedtype|method)\.\w+" class="(variant|structfield[^"]*|method)"' "$pages" | cut -d'"' -f2
+    grep -rhoE --exclude='*.Complex*.html' 'id="(variant|structfield|tymethod|associatedconstant|associatedtype|method)\.\w+" class="(variant|structfield[^"]*|method)"' "$pages" | cut -d'"' -f2
 } | sed 's/.*\.//' | sort -u >"$scratch/public"
 (($(wc -l <"$scratch/public") > 100)) || fail "the docs' items were not found"
 if grep -vxFf <(grep -oE '\w+' tests/consumers/released/src/lib.rs) "$scratch/public"; then fail "tests/consumers/released lacks the items above"; fi

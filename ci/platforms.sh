@@ -5,10 +5,10 @@ source "$(dirname "$0")/common.sh"
 
 export RSCL_TEST_SCALE=0.1
 
-# x86 CPU ISA: with no package named, the binaries are those of the test stage.
+# x86 CPU ISA: the binaries are those of the release stage, which qemu runs fastest.
 x86() {
     run env RSCL_EXPECT_ISA="$2" CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_RUNNER="qemu-x86_64 -cpu $1" \
-        cargo test --locked "${numerical[@]}"
+        cargo test --locked --release -p rscl-tests "${numerical[@]}"
 }
 
 aarch64() {

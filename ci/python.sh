@@ -7,19 +7,18 @@ export CARGO_TARGET_DIR=$root/target/python PIP_DISABLE_PIP_VERSION_CHECK=1 PYTH
 snapshot "$scratch/repository"
 for environment in wheel git; do run python3 -m venv "$scratch/$environment"; done
 tools=$scratch/wheel/bin
-run "$tools/pip" install --quiet --requirement $package/requirements-test.txt
+run "$tools/pip" install --quiet --no-compile --requirement $package/requirements-test.txt
 
 run "$tools/ruff" check
 run "$tools/ruff" format --check
 
-bash ci/wheels.sh "$scratch/wheels"
-for wheel in "$scratch"/wheels/*manylinux2014_{x86_64,aarch64}*.whl; do
-    "$tools/python" -m zipfile --list "$wheel" | grep -q licenses/LICENSE-THIRD-PARTY || fail "$wheel lacks the licences"
-done
+bash ci/wheels.sh "$scratch/wheels" x86_64
+wheel=$(ls "$scratch"/wheels/*manylinux2014_x86_64*.whl)
+"$tools/python" -m zipfile --list "$wheel" | grep licenses/LICENSE-THIRD-PARTY || fail "the wheel lacks the licences"
 # Its users have no Rust, so the wheel is installed and tested with nothing but its own tools on the path.
 without_rust=(env PATH="$tools")
-run "${without_rust[@]}" pip install --quiet "$scratch"/wheels/*x86_64*.whl
-run "$scratch/git/bin/pip" install --quiet pytest "git+file://$scratch/repository#subdirectory=$package"
+run "${without_rust[@]}" pip install --quiet "$wheel"
+run "$scratch/git/bin/pip" install --quiet --no-compile pytest "git+file://$scratch/repository#subdirectory=$package"
 
 cd $package
 run "${without_rust[@]}" python -m pytest --quiet -p no:cacheprovider

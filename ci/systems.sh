@@ -18,8 +18,9 @@ windows() {
     run x86_64-w64-mingw32-gcc -Wall -Werror -shared tests/outside/process_prng.c -o "$scratch/bcryptprimitives.dll" -ladvapi32
     export WINEPREFIX=$scratch/wine WINEPATH=$scratch WINEDEBUG=-all
     trap 'wineserver --kill' EXIT
-    run env CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER=wine \
-        cargo test --locked "${build_std[@]}" --target $target -p rscl-tests "${numerical[@]}" --test=conformance
+    # rscl is optimised. Optimising the tests too would take longer than running them.
+    run env CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER=wine cargo test --config profile.dev.package.rscl-tests.opt-level=0 \
+        --locked "${build_std[@]}" --target $target -p rscl-tests "${numerical[@]}" --test=conformance
 }
 (windows)
 

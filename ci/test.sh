@@ -3,8 +3,10 @@
 source "$(dirname "$0")/common.sh"
 
 run cargo test --locked
-run cargo run --locked --example own_backend
-run cargo run --locked --example paper_matrices | tee "$scratch/matrices"
+# That has built the examples too.
+examples=${CARGO_TARGET_DIR:-target}/debug/examples
+run "$examples/own_backend"
+run "$examples/paper_matrices" | tee "$scratch/matrices"
 [[ $(grep -c 'LAPACK 3.11.*singular' "$scratch/matrices") == 2 && $(grep -c singular "$scratch/matrices") == 2 ]] ||
     fail "the example does not show two failures of LAPACK 3.11 and none of rscl"
 

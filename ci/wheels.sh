@@ -10,7 +10,7 @@ export CARGO_TARGET_DIR=$root/target/python PIP_DISABLE_PIP_VERSION_CHECK=1
 # Zig links against the old C library that manylinux2014 asks for.
 tools=$CARGO_TARGET_DIR/tools
 [[ -x $tools/bin/pip ]] || run python3 -m venv "$tools"
-run "$tools/bin/pip" install --quiet --requirement crates/rscl-python/requirements-build.txt
+run "$tools/bin/pip" install --quiet --no-compile --requirement crates/rscl-python/requirements-build.txt
 export PATH=$tools/bin:$PATH
 
 run python crates/rscl-python/licenses.py | diff -q - crates/rscl-python/LICENSE-THIRD-PARTY ||
