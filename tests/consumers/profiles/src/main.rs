@@ -76,6 +76,8 @@ fn check<T: Scalar>() {
     assert_eq!(x, [T::one(); 70]);
 }
 
+type InPlace<'a, T> = &'a dyn Fn(&mut [T]);
+
 fn time<T: Scalar>(name: &str) {
     const WIDTH: usize = 384;
     let a = black_box(if T::IS_COMPLEX { number::<T>(0.6, 0.8) } else { number(1.000001, 0.0) });
@@ -88,7 +90,7 @@ fn time<T: Scalar>(name: &str) {
             row.iter_mut().for_each(|x| *x = T::from_complex(x.to_complex() / norm));
         }
     };
-    let calls: [&dyn Fn(&mut [T]); 5] = [
+    let calls: [InPlace<T>; 5] = [
         &|x| x.iter_mut().for_each(|x| *x = *x / a),
         &|x| rscl::rscl::<T, T>(a, x),
         &|x| nearest::rscl::<T, T>(a, x),
