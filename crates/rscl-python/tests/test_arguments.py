@@ -201,7 +201,7 @@ def test_the_examples_of_the_docstrings_hold() -> None:
 def test_other_sequences_and_buffers_give_their_numbers() -> None:
     matrix = np.array([[3.0, 4.0]])
     holders: list[Any] = [deque([[3, 4]]), Unregistered(matrix[0]), [array.array("d", [3, 4])]]
-    for x in [*holders, memoryview(matrix), Convertible(matrix)]:
+    for x in [*holders, matrix.data, Convertible(matrix)]:
         assert (rscl.divide(x, 2).tolist(), rscl.norm(x, 1).tolist()) == ([[1.5, 2]], [5])
 
 

@@ -119,8 +119,8 @@ def test_a_python_number_of_any_size_keeps_each_container(container: str, dtype:
 
 
 def test_each_column_of_a_frame_keeps_its_precision() -> None:
-    frame = pd.DataFrame({"h": np.float16([3124]), "d": [3e11]})
-    expected = pd.DataFrame({"h": np.float16([0.03124]), "d": [3e6]})
+    frame = pd.DataFrame({"h": np.array([3124], np.float16), "d": [3e11]})
+    expected = pd.DataFrame({"h": np.array([0.03124], np.float16), "d": [3e6]})
     pd.testing.assert_frame_equal(rscl.divide(frame, 100_000), expected)
     lazy = rscl.divide(dd.from_pandas(frame), 100_000)
     pd.testing.assert_frame_equal(lazy.compute(), expected)
@@ -132,9 +132,10 @@ def test_a_mask_within_a_dask_array_is_never_dropped() -> None:
     unannounced = da.ones(2).map_blocks(lambda _: masked, meta=np.empty(0))
     holders: list[Any] = [known, unannounced, [known], dask.delayed(masked)]
     for x in holders:
-        for function in [rscl.norm, rscl.normalize]:
-            with pytest.raises(TypeError, match="is a masked array"):
-                function(x)
+        with pytest.raises(TypeError, match="is a masked array"):
+            rscl.norm(x)
+        with pytest.raises(TypeError, match="is a masked array"):
+            rscl.normalize(x)
     assert rscl.divide(known, 1e5).compute().tolist() == [3e-5, None]
 
 

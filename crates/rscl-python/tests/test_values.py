@@ -197,10 +197,10 @@ def test_the_norm_and_the_unit_vector_are_correctly_rounded(dtype: Any, size: st
 
 
 def test_half_precision_raises_nothing_as_it_underflows() -> None:
-    x = np.float16([1000, 1e-3])
+    x = np.array([1000, 1e-3], np.float16)
     with np.errstate(all="raise"):
         rscl.normalize(x, x)
-    assert np.asarray(x).tolist() == [1, 17 * 2.0**-24]
+    assert x.tolist() == [1, 17 * 2.0**-24]
 
 
 @pytest.mark.parametrize("dtype", COMPLEX)

@@ -12,7 +12,8 @@ def divide_frame(divide: Callable[[Any, Any], Any], x: Any, a: Any) -> Any:
     """The quotient, if one operand is a frame that a ufunc would mishandle. Otherwise `None`."""
     pandas, lazy = sys.modules.get("pandas"), sys.modules.get("dask.dataframe")
     for frame, other in [(x, a), (a, x)] if lazy else []:
-        if isinstance(frame, getattr(lazy, "DataFrame", ())) and np.isscalar(other):
+        is_lazy_frame = isinstance(frame, getattr(lazy, "DataFrame", ()))
+        if is_lazy_frame and np.isscalar(other):
             by_part = functools.partial(_divide_part, divide, other, frame is x)
             return frame.map_partitions(by_part)
     if pandas is None or not (isinstance(x, pandas.DataFrame) or isinstance(a, pandas.DataFrame)):
