@@ -1,15 +1,15 @@
-"""What is accepted as numbers, and why the rest is refused."""
+"""What is accepted as numbers, and its conversion to an array."""
 
-import numbers
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from rscl._refusals import refuse_units, why_not_served
+
 # Python's own numbers take the precision of the other operand.
 PYTHON_NUMBERS = frozenset([int, float, complex])
 SERVED = "?bBhHiIlLqQefdFD"
-_MARKS_OF_A_UNIT = ("units", "unit", "dimensionality")
 _MARKS_OF_AN_ARRAY = ("__array__", "__array_interface__", "__array_struct__")
 _NUMPYS = frozenset([np.ndarray, *np.sctypeDict.values()])
 _BARE = (int, float, complex, np.generic)
@@ -20,12 +20,12 @@ def operand(name: str, value: Any) -> Any:
     kind = type(value)
     if kind in PYTHON_NUMBERS or (kind in _NUMPYS and value.dtype.char in SERVED):
         return value
-    _refuse_units(name, value)
+    refuse_units(name, value)
     is_array = getattr(kind, "__array_ufunc__", None) is not None or isinstance(value, np.generic)
     array = value if is_array else _converted(name, value)
     dtype = getattr(array, "dtype", None)
     if isinstance(dtype, np.dtype) and dtype.char not in SERVED:
-        raise TypeError(_why_not(name, value, array))
+        raise TypeError(why_not_served(name, value, array))
     return array
 
 
@@ -33,20 +33,20 @@ def plain_array(name: str, value: Any) -> Any:
     """`value` as a NumPy array of served numbers or `bfloat16`, unless that would lose meaning."""
     array = value if type(value) is np.ndarray else _lossless(name, value)
     if array.dtype.char not in SERVED and array.dtype.name != "bfloat16":
-        raise TypeError(_why_not(name, value, array))
+        raise TypeError(why_not_served(name, value, array))
     return array
 
 
 def _lossless(name: str, value: Any) -> Any:
     """Converts `value`, and refuses a result that means more than its numbers."""
-    _refuse_units(name, value)
+    refuse_units(name, value)
     if hasattr(type(value), "dims") and hasattr(type(value), "data"):
         value = value.data
     # Dask's own conversion would drop a mask before it could be seen.
     array = _converted(name, value.compute() if hasattr(type(value), "__dask_graph__") else value)
     if type(array) is np.ndarray:
         return array
-    _refuse_units(name, array)
+    refuse_units(name, array)
     if isinstance(array, np.ma.MaskedArray):
         advice = f"pass {name}.filled(0), and mask the result"
         raise TypeError(f"{name} is a masked array, whose mask would be lost; {advice}")
@@ -75,44 +75,3 @@ def _is_sequence(value: Any) -> bool:
     with suppress(TypeError):
         return hasattr(type(value), "__getitem__") and len(value) > 0
     return False
-
-
-def _refuse_units(name: str, value: Any) -> None:
-    """Finds a unit on `value`, or on what an xarray, Dask or pandas object wraps."""
-    if type(value) in (list, np.ndarray):
-        return
-    if hasattr(type(value), "dims"):
-        # Asking for `data` would load an array that is still in its file.
-        value = getattr(getattr(value, "variable", value), "_data", None)
-    if hasattr(type(value), "_meta") and not hasattr(type(value), "units"):
-        value = value._meta
-    dtype = getattr(value, "dtype", None)
-    # A DataArray or a Series answers to any name in its labels, so only its type is asked.
-    owners = (value if isinstance(value, np.ndarray) else type(value), type(dtype))
-    units = [getattr(owner, mark, None) for owner in owners for mark in _MARKS_OF_A_UNIT]
-    if any(unit is not None for unit in units) and getattr(dtype, "kind", "") not in ("m", "M"):
-        found = f"{name} is a {type(value).__name__} with a unit, which would be lost"
-        raise TypeError(f"{found}; pass its magnitude, and give the result its unit")
-
-
-def _why_not(name: str, value: Any, array: Any) -> str:
-    if hasattr(type(value), "toarray"):
-        return (
-            f"{name} is a sparse {type(value).__name__}; pass {name}.toarray(), "
-            f"or {name}.data to divide what it stores"
-        )
-    if array.dtype.char in "gG":
-        wide = "complex128" if array.dtype.kind == "c" else "float64"
-        return f"{name} is a long double, which rscl has no arithmetic for; cast it to numpy.{wide}"
-    if array.dtype.kind != "O" or not isinstance(array, np.ndarray) or array.size == 0:
-        found = "is a str" if isinstance(value, str) else f"has dtype {array.dtype}"
-        return f"{name} {found}; pass booleans, integers, floats or complex numbers"
-    item = next(
-        (item for item in array.flat if not isinstance(item, float | complex)), array.flat[0]
-    )
-    advice = "pass booleans, integers, floats or complex numbers"
-    if isinstance(item, numbers.Number):
-        advice = f"pass float({name})" if item is value else f"pass numpy.array({name}, float)"
-    elif hasattr(type(item), "__dask_graph__"):
-        advice = "compute it, or make it a Dask array"
-    return f"{name} {'is' if item is value else 'holds'} a Python {type(item).__name__}; {advice}"

@@ -1,0 +1,50 @@
+"""Why an argument is refused, and what to pass instead."""
+
+import numbers
+from typing import Any
+
+import numpy as np
+
+_MARKS_OF_A_UNIT = ("units", "unit", "dimensionality")
+
+
+def refuse_units(name: str, value: Any) -> None:
+    """Finds a unit on `value`, or on what an xarray, Dask or pandas object wraps."""
+    if type(value) in (list, np.ndarray):
+        return
+    if hasattr(type(value), "dims"):
+        # Asking for `data` would load an array that is still in its file.
+        value = getattr(getattr(value, "variable", value), "_data", None)
+    if hasattr(type(value), "_meta") and not hasattr(type(value), "units"):
+        value = value._meta
+    dtype = getattr(value, "dtype", None)
+    # A DataArray or a Series answers to any name in its labels, so only its type is asked.
+    owners = (value if isinstance(value, np.ndarray) else type(value), type(dtype))
+    units = [getattr(owner, mark, None) for owner in owners for mark in _MARKS_OF_A_UNIT]
+    if any(unit is not None for unit in units) and getattr(dtype, "kind", "") not in ("m", "M"):
+        found = f"{name} is a {type(value).__name__} with a unit, which would be lost"
+        raise TypeError(f"{found}; pass its magnitude, and give the result its unit")
+
+
+def why_not_served(name: str, value: Any, array: Any) -> str:
+    """The message for a `value` that converts to an `array` of a dtype that rscl lacks."""
+    if hasattr(type(value), "toarray"):
+        return (
+            f"{name} is a sparse {type(value).__name__}; pass {name}.toarray(), "
+            f"or {name}.data to divide what it stores"
+        )
+    if array.dtype.char in "gG":
+        wide = "complex128" if array.dtype.kind == "c" else "float64"
+        return f"{name} is a long double, which rscl has no arithmetic for; cast it to numpy.{wide}"
+    if array.dtype.kind != "O" or not isinstance(array, np.ndarray) or array.size == 0:
+        found = "is a str" if isinstance(value, str) else f"has dtype {array.dtype}"
+        return f"{name} {found}; pass booleans, integers, floats or complex numbers"
+    item = next(
+        (item for item in array.flat if not isinstance(item, float | complex)), array.flat[0]
+    )
+    advice = "pass booleans, integers, floats or complex numbers"
+    if isinstance(item, numbers.Number):
+        advice = f"pass float({name})" if item is value else f"pass numpy.array({name}, float)"
+    elif hasattr(type(item), "__dask_graph__"):
+        advice = "compute it, or make it a Dask array"
+    return f"{name} {'is' if item is value else 'holds'} a Python {type(item).__name__}; {advice}"
