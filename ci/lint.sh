@@ -34,7 +34,8 @@ if grep -L 'rust-example-rendered' "$pages"/{.,nearest,published,factor/nearest}
 (($(wc -l <"$scratch/public") > 100)) || fail "the docs' items were not found"
 if grep -vxFf <(grep -oE '\w+' tests/consumers/released/src/lib.rs) "$scratch/public"; then fail "tests/consumers/released lacks the items above"; fi
 grep -q 'unit roundoff' "$pages/contract/index.html" || fail "the docs lack the contract"
-if grep -rE '//[/!] +(use )?rscl_[a-z]+::' crates; then fail "these examples need more than rscl-rs"; fi
+# Examples show in the pages of rscl-rs, except those of rscl-simd, which it does not export.
+if grep -rE --exclude-dir=rscl-simd '//[/!] +(use )?rscl_[a-z]+::' crates; then fail "these examples need more than rscl-rs"; fi
 
 # The default build needs no system library and none of the optional crates.
 cargo tree --locked -p rscl-rs --edges normal,build --prefix none >"$scratch/tree"
