@@ -18,11 +18,11 @@ pub(crate) const STAGES: [&str; 10] = [
     "lint",
     "release",
     "test",
+    "systems",
+    "python",
     "report",
     "capi",
-    "python",
     "platforms",
-    "systems",
     "consumers",
     "valgrind",
 ];
