@@ -65,8 +65,7 @@ impl<R: Real> Found<R> {
         for at in (0..rows.min(BLOCK_ROWS).div_ceil(doubles)).map(|register| register * doubles) {
             let high = Register::load(wide, &self.highs[at..at + doubles]);
             let low = Register::load(wide, &self.lows[at..at + doubles]);
-            let low = if R::IS_SINGLE { low.constant(-0.0) } else { low };
-            let roots = Roots::of::<R>(Sums { high, low }, CHUNK);
+            let roots = Roots::of::<R>(Sums::of_words::<R>(high, low), CHUNK);
             roots.store(&mut self.norms[at..at + doubles]);
             self.highs[at..at + doubles].copy_from_slice(roots.unsettled.as_slice());
             unsettled = unsettled | roots.unsettled;
@@ -89,8 +88,7 @@ impl<W: Lanes> Stored<W> {
     fn in_registers<R: Real>(&self) -> [Sums<W>; GROUP] {
         let mut group = [self.0[0]; GROUP];
         for (sums, Sums { high, low }) in group.iter_mut().zip(&self.0) {
-            let low = if R::IS_SINGLE { high.constant(-0.0) } else { low.detached() };
-            *sums = Sums { high: high.detached(), low };
+            *sums = Sums::of_words::<R>(high.detached(), low.detached());
         }
         group
     }

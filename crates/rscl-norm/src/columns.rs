@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use rscl_scal::{FloatBits, Real};
+use rscl_scal::Real;
 use rscl_simd::{
     Cpu, Kernel, Lanes, Matrix, Position, Register, Task, is_worth_sharing, prefetch, share, walk,
 };
@@ -188,8 +188,7 @@ impl<R: Real> Kernel for Lines<'_, R> {
             }
         }
         for (index, Sums { high, low }) in group.into_iter().enumerate() {
-            let low = if R::IS_SINGLE { high.constant(-0.0) } else { low };
-            self.totals.join(at.nth(index), Sums { high, low });
+            self.totals.join(at.nth(index), Sums::of_words::<R>(high, low));
         }
         at.end()
     }

@@ -33,6 +33,13 @@ impl<L: Lanes> Sums<L> {
         Self { high: Register::splat(lanes, high), low: Register::splat(lanes, low) }
     }
 
+    /// The double words `high + low`. Those of `f32` parts have no low word: it is −0, which the
+    /// compiler drops from every addition.
+    #[inline(always)]
+    pub(crate) fn of_words<R: Real>(high: Register<L, f64>, low: Register<L, f64>) -> Self {
+        Self { high, low: if R::IS_SINGLE { low.constant(-0.0) } else { low } }
+    }
+
     /// These sums plus the squares of `parts`, of which the first `head` are not aligned. They are
     /// added in `RUNS` runs, so that the additions overlap.
     #[inline(always)]
@@ -126,12 +133,11 @@ impl<L: Lanes> Sums<L> {
         Self { high: highs[0], low: lows[0] }.plus::<R>(Self { high: highs[1], low: lows[1] })
     }
 
-    /// The same sums as double words. For `f32` parts that leaves −0 in `low`, which the compiler
-    /// then drops from every addition.
+    /// The same sums as [double words](Self::of_words).
     #[inline(always)]
     pub(crate) fn gathered<R: Real>(self) -> Self {
         if const { R::IS_SINGLE } {
-            Self { high: self.high + self.low, low: self.low.constant(-0.0) }
+            Self::of_words::<R>(self.high + self.low, self.low)
         } else {
             self
         }
