@@ -43,7 +43,8 @@ impl<T: Scalar> Stored for T {
     }
 }
 
-type RealOf<S> = <<S as Stored>::Computed as Scalar>::Real;
+/// The type of the norms.
+pub type RealOf<S> = <<S as Stored>::Computed as Scalar>::Real;
 
 /// One axis of the arrays.
 #[derive(Clone, Copy, Debug)]
@@ -151,6 +152,11 @@ impl<S: Stored> Arrays<S> {
         self.axes.iter().map(|axis| axis.len).product()
     }
 
+    /// The number of vectors, and so of norms.
+    pub fn count(&self) -> usize {
+        self.axes.iter().filter(|axis| !axis.is_summed).map(|axis| axis.len).product()
+    }
+
     /// The first `mid` indices along `axis`, and the rest.
     fn split(self, axis: usize, mid: usize) -> (Self, Self) {
         let Axis { len, strides: [read, written], .. } = self.axes[axis];
@@ -173,9 +179,8 @@ impl<S: Stored> Arrays<S> {
     }
 
     fn run(self, mut norms: Norms<'_, RealOf<S>>, buffers: &mut Buffers<S>) {
-        let len = self.len();
-        let vector_len: usize =
-            self.axes.iter().filter(|axis| axis.is_summed).map(|axis| axis.len).product();
+        let (len, vectors) = (self.len(), self.count());
+        let vector_len = len / vectors;
         let is_across = self.axes.last().is_some_and(|axis| !axis.is_summed);
         // A block of columns is wide enough to use the cache lines that it reads.
         let wanted =
@@ -187,11 +192,10 @@ impl<S: Stored> Arrays<S> {
             return S::compute(x, &mut buffers.computed, &mut |x| along.run(x, norms.take()));
         }
         let Some(axis) = self.axes.iter().position(|axis| !axis.is_summed) else {
-            let norm = if len <= capacity {
+            if len <= capacity {
                 return self.gathered(norms, buffers);
-            } else {
-                self.in_pieces(buffers)
-            };
+            }
+            let norm = self.in_pieces(buffers);
             return norms.into_iter().for_each(|norms| norms[0] = norm);
         };
         let count = self.axes[axis].len;
@@ -206,7 +210,7 @@ impl<S: Stored> Arrays<S> {
             return self.gathered(norms, buffers);
         }
         let step = if is_stack { 1 } else { (capacity / (len / count)).max(1) };
-        let each = len / vector_len / count;
+        let each = vectors / count;
         let split = |(x, norms), steps: usize| {
             let (x, norms) =
                 (Self::split(x, axis, steps * step), split_norms(norms, steps * step * each));
@@ -255,9 +259,7 @@ impl<S: Stored> Arrays<S> {
 
     /// Copies the vectors into the buffer, as rows or columns, and the results out of it.
     fn gathered(mut self, mut norms: Norms<'_, RealOf<S>>, buffers: &mut Buffers<S>) {
-        let (len, last) = (self.len(), self.axes.last().copied());
-        let count: usize =
-            self.axes.iter().filter(|axis| !axis.is_summed).map(|axis| axis.len).product();
+        let (len, count, last) = (self.len(), self.count(), self.axes.last().copied());
         let is_across = last.is_some_and(|axis| !axis.is_summed) && len >= LEAST_FOR_COLUMNS;
         self.axes.sort_by_key(|axis| axis.is_summed != is_across);
         let (width, along) =

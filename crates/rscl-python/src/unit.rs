@@ -10,7 +10,7 @@ use numpy::{Element, PyArray1, PyUntypedArray};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rscl::{Complex32, Complex64, Scalar};
-use rscl_norm::array::{Arrays, Axis, Stored};
+use rscl_norm::array::{Arrays, Axis, RealOf, Stored};
 
 use crate::halves::Half;
 
@@ -18,7 +18,6 @@ use crate::halves::Half;
 const LEAST_LEN_WITHOUT_GIL: usize = 4096;
 
 type Array<'py> = Bound<'py, PyUntypedArray>;
-type RealOf<S> = <<S as Stored>::Computed as Scalar>::Real;
 
 /// Finds the norms along the axes that have a bit in `summed`, and writes the unit vectors to `out`
 /// if there is one. It returns the norms in a flat array if they are `wanted`.
@@ -87,18 +86,13 @@ impl Call<'_, '_> {
                 return None;
             }
         }
-        let count =
-            axes.iter().filter(|axis| !axis.is_summed).map(|axis| axis.len).product::<usize>();
-        let norms = self.wanted.then(|| PyArray1::<RealOf<S>>::zeros(py, count, false));
         // SAFETY: the elements are aligned. Those of `out` can be written, are distinct, and are
         // those of `x` or none of them. As in NumPy itself, an array that two threads use at once is
-        // the caller's race. The array of norms is new.
-        let (arrays, places) = unsafe {
-            (
-                Arrays::new(source, self.out.and(Some(target)), axes),
-                norms.as_ref().and_then(|norms| norms.as_slice_mut().ok()),
-            )
-        };
+        // the caller's race.
+        let arrays = unsafe { Arrays::new(source, self.out.and(Some(target)), axes) };
+        let norms = self.wanted.then(|| PyArray1::<RealOf<S>>::zeros(py, arrays.count(), false));
+        // SAFETY: the array of norms is new.
+        let places = norms.as_ref().and_then(|norms| unsafe { norms.as_slice_mut() }.ok());
         let work = move || normalize(arrays, places);
         if x.len() < LEAST_LEN_WITHOUT_GIL {
             work()
