@@ -36,7 +36,7 @@ snapshot() {
 use_target() {
     build_std=()
     [[ ! -d $(rustc --print sysroot)/lib/rustlib/$1 ]] || return 0
-    bash ci/unpack-toolchain.sh "$root/target/debian-toolchain"
+    bash "$root/ci/unpack-toolchain.sh" "$root/target/debian-toolchain"
     export RUSTC=$root/target/debian-toolchain/rustc
     [[ $1 != *-linux-* ]] || return 0
     export RUSTC_BOOTSTRAP=1

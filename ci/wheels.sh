@@ -20,7 +20,7 @@ run maturin sdist --manifest-path crates/rscl-python/Cargo.toml --out "$scratch/
 tar -xmzf "$scratch"/built/*.tar.gz -C "$scratch" && cd "$scratch"/rscl-*
 for architecture in "${architectures[@]}"; do
     (
-        cd "$root" && use_target "$architecture-unknown-linux-gnu" && cd - >/dev/null
+        use_target "$architecture-unknown-linux-gnu"
         run maturin build --release --strip --zig --compatibility manylinux2014 \
             --target "$architecture-unknown-linux-gnu" --out "$scratch/built"
     )
