@@ -13,20 +13,23 @@ import rscl
 
 LINUX = pytest.mark.skipif(sys.platform != "linux", reason="it asks Linux about threads")
 
-# `others()` is the CPU time of every thread but this one, past and present.
-PRELUDE = """
-import os, time, numpy as np
+# A thread may come and go before it can be counted, but it maps a stack. So each gets a large one,
+# and `has_started_a_thread()` asks whether the address space has ever grown by half of that.
+STACK_BYTES = 1 << 29
+PRELUDE = f"""
+import os, re, time, numpy as np
 threads = lambda: len(os.listdir("/proc/self/task"))
-others = lambda: time.process_time() - time.thread_time()
-before = threads()
-import rscl
+peak = lambda: 1024 * int(re.search(r"VmPeak:\\s*(\\d+)", open("/proc/self/status").read())[1])
 x = np.full((4096, 4096), 3, "f")
+threads_before, peak_before = threads(), peak()
+has_started_a_thread = lambda: peak() - peak_before > {STACK_BYTES // 2}
+import rscl
 """
 
 
 def run(script: str, **variables: str) -> subprocess.CompletedProcess[str]:
     environment = {key: value for key, value in os.environ.items() if key != "OMP_NUM_THREADS"}
-    environment |= {"OPENBLAS_NUM_THREADS": "1", **variables}
+    environment |= {"OPENBLAS_NUM_THREADS": "1", "RUST_MIN_STACK": str(STACK_BYTES), **variables}
     command = [sys.executable, "-c", PRELUDE + script]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120)
     assert done.returncode == 0, done.stderr
@@ -61,18 +64,19 @@ def test_any_number_of_threads_and_of_callers_gives_the_same_bits() -> None:
 @pytest.mark.parametrize("call", ["divide(x, 1.0, x)", "norm(x)", "normalize(x, x, axis=1)"])
 def test_only_a_large_call_starts_threads_and_none_is_left(call: str) -> None:
     run(f"""
-def is_shared(x):
-    start = others()
-    for _ in range(20):
-        rscl.{call}
-    return others() - start > 1e-3
+call = lambda x: rscl.{call}
 rscl.set_num_threads(2)
-assert threads() == before and not is_shared(x[:100])
-assert is_shared(x)
-time.sleep(0.1)
-assert threads() == before
+call(x[:100])
+assert not has_started_a_thread(), "the import or a small call started a thread"
 rscl.set_num_threads(1)
-assert not is_shared(x)
+call(x)
+assert not has_started_a_thread(), "a call that may use one thread started another"
+rscl.set_num_threads(2)
+call(x)
+assert has_started_a_thread(), "a large call started no thread"
+# Linux lists a thread for a moment after it is joined. One that stays makes `run` time out.
+while threads() != threads_before:
+    time.sleep(0.01)
 """)
 
 
@@ -114,7 +118,7 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
 def test_a_call_runs_alone_if_no_thread_can_start() -> None:
     # No system can give a thread a stack of this size.
     script = "rscl.set_num_threads(4); assert (rscl.normalize(x, axis=1) == 1 / 64).all()"
-    run(f"start = others(); {script}; assert others() - start < 1e-3", RUST_MIN_STACK=str(1 << 60))
+    run(f"{script}; assert not has_started_a_thread()", RUST_MIN_STACK=str(1 << 60))
 
 
 @pytest.mark.parametrize(
