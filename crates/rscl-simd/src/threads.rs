@@ -130,3 +130,39 @@ mod team {
         }
     }
 }
+
+#[cfg(all(test, feature = "rayon"))]
+mod tests {
+    use std::collections::HashSet;
+    use std::sync::{Condvar, Mutex};
+    use std::time::Duration;
+
+    use super::{COST_PER_THREAD, share, use_own_threads};
+
+    /// The number of threads that take part in work that is enough for eight. Each waits in its piece
+    /// until `expected` have come, so the answer does not depend on how they are scheduled.
+    fn threads_at_work(expected: usize) -> usize {
+        let (seen, arrival) = (Mutex::new(HashSet::new()), Condvar::new());
+        let work = |(), _| {
+            let mut seen = seen.lock().unwrap();
+            if seen.insert(std::thread::current().id()) {
+                arrival.notify_all();
+                let patience = Duration::from_secs(60);
+                drop(arrival.wait_timeout_while(seen, patience, |seen| seen.len() < expected));
+            }
+        };
+        share((), [1000, 8 * COST_PER_THREAD], |(), _| ((), ()), work);
+        seen.into_inner().unwrap().len()
+    }
+
+    // One test, because the choice of own threads holds for the whole process.
+    #[test]
+    fn every_allowed_thread_takes_pieces_if_the_work_repays_it() {
+        for (allowed, expected) in [(1, 1), (3, 3), (12, 8)] {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(allowed).build().unwrap();
+            assert_eq!(pool.install(|| threads_at_work(expected)), expected);
+        }
+        use_own_threads(|| 5);
+        assert_eq!(threads_at_work(5), 5);
+    }
+}
