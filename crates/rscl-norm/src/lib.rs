@@ -19,6 +19,7 @@ mod roots;
 mod rows;
 mod short;
 mod squares;
+mod terms;
 #[cfg(test)]
 mod tier_tests;
 mod vector;

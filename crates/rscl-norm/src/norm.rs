@@ -1,5 +1,6 @@
 //! The norm of one vector, tier by tier.
 
+use std::marker::PhantomData;
 use std::sync::Mutex;
 
 use rscl_scal::{FloatBits, Real};
@@ -7,6 +8,7 @@ use rscl_simd::{Cpu, Lanes, Matrix, Task, is_worth_sharing, share};
 
 use crate::roots::Roots;
 use crate::squares::{CHUNK, Sums};
+use crate::terms::Terms;
 use crate::{cost, exact, short};
 
 /// Shows the parts of a vector, in slices of any length and order, as often as it is called.
@@ -54,14 +56,11 @@ impl<R: Real> Norm<R> {
     /// The norm of two `first` parts and all of `x`.
     #[inline]
     pub(crate) fn of(cpu: Cpu, first: [R; 2], x: &Matrix<'_, R>) -> Self {
-        let mut settled = None;
-        match x.dense() {
-            Some(parts) if parts.len() <= CHUNK => settled = short::norm(cpu, first, parts),
-            None if x.width() <= 2 && x.rows() * x.width() <= GATHERED => {
-                for_each_piece(x, &mut |parts| settled = short::norm(cpu, first, parts));
-            }
-            _ => settled = Self::in_chunks(cpu, first, x.read_only()),
-        }
+        let settled = match x.dense() {
+            Some(parts) if parts.len() <= CHUNK => short::norm(cpu, first, parts),
+            None if x.width() <= 2 && x.len() <= CHUNK => short::norm(cpu, first, x),
+            _ => Self::in_chunks(cpu, first, x.read_only()),
+        };
         settled.map_or_else(|| Self::of_unsettled(cpu, first, x), Self::unshifted)
     }
 
@@ -76,11 +75,11 @@ impl<R: Real> Norm<R> {
             let (total, size) = (Mutex::new(&mut total), [x.rows(), cost(&x)]);
             share(x, size, Matrix::split_rows, |x, _| {
                 let mut own = Total::default();
-                for_each_piece(&x, &mut |parts| own.add(cpu, parts));
+                own.add_matrix(cpu, x);
                 total.lock().expect("no thread panics with it").join(cpu, own);
             });
         } else {
-            for_each_piece(&x, &mut |parts| total.add(cpu, parts));
+            total.add_matrix(cpu, x);
         }
         total.root(cpu)
     }
@@ -158,10 +157,24 @@ pub(crate) struct Total {
 
 impl Total {
     pub(crate) fn add<R: Real>(&mut self, cpu: Cpu, parts: &[R]) {
-        for chunk in parts.chunks(CHUNK) {
-            self.words = cpu.for_size(size_of_val(chunk)).run(Add, self.words, chunk);
+        parts.chunks(CHUNK).for_each(|chunk| self.add_chunk(cpu, chunk));
+    }
+
+    fn add_matrix<R: Real>(&mut self, cpu: Cpu, mut x: Matrix<'_, R>) {
+        if x.dense().is_some() || x.width() > 2 {
+            return for_each_piece(&x, &mut |parts| self.add(cpu, parts));
         }
-        self.len += parts.len();
+        while x.rows() > 0 {
+            let chunk;
+            (chunk, x) = x.split_rows(CHUNK / 2);
+            self.add_chunk(cpu, &chunk);
+        }
+    }
+
+    fn add_chunk<R: Real>(&mut self, cpu: Cpu, chunk: impl Terms<R>) {
+        let cpu = cpu.for_size(chunk.len() * size_of::<R>());
+        self.words = cpu.run(Add(PhantomData), self.words, chunk);
+        self.len += chunk.len();
     }
 
     fn join(&mut self, cpu: Cpu, other: Self) {
@@ -174,9 +187,9 @@ impl Total {
     }
 }
 
-struct Add;
+struct Add<R>(PhantomData<R>);
 
-impl<R: Real> Task<[f64; 2], &[R]> for Add {
+impl<R: Real, X: Terms<R>> Task<[f64; 2], X> for Add<R> {
     type Output = [f64; 2];
 
     #[inline(always)]
@@ -186,9 +199,9 @@ impl<R: Real> Task<[f64; 2], &[R]> for Add {
         wide: W,
         narrow: N,
         total: [f64; 2],
-        parts: &[R],
+        parts: X,
     ) -> [f64; 2] {
-        let sums = Sums::zero(wide).plus_long_slice((wide, narrow), parts);
+        let sums = parts.add_to(Sums::zero(wide), (wide, narrow));
         Sums::splat(narrow, total).join(sums.total::<R, N>(narrow)).first()
     }
 }

@@ -68,14 +68,6 @@ impl<L: Lanes> Sums<L> {
         kernel.sum()
     }
 
-    /// As [`plus_slice`](Self::plus_slice) in four runs, with aligned loads if the slice is long enough to gain from them.
-    #[inline(always)]
-    pub(crate) fn plus_long_slice<R: Real, N: Lanes>(self, lanes: (L, N), parts: &[R]) -> Self {
-        let to_alignment = parts.as_ptr().addr().wrapping_neg() % size_of::<L::Bits>();
-        let head = if size_of_val(parts) > 4096 { to_alignment / size_of::<R>() } else { 0 };
-        self.plus_slice::<4, R, N>(lanes, parts, head)
-    }
-
     #[inline(always)]
     pub(crate) fn of_squares<R: Real>(x: Register<L, R>) -> Self {
         if const { R::IS_SINGLE } {
