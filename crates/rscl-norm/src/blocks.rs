@@ -75,9 +75,9 @@ impl<R: Real> Found<R> {
 }
 
 /// The sums of a group of rows, which are indexed by a variable and so live in memory.
-struct Stored<W: Lanes>([Sums<W>; GROUP]);
+struct GroupSums<W: Lanes>([Sums<W>; GROUP]);
 
-impl<W: Lanes> Stored<W> {
+impl<W: Lanes> GroupSums<W> {
     /// The sums start at 1, so that a row that a last group lacks does not look unsettled.
     #[inline(always)]
     fn new(wide: W) -> Self {
@@ -126,7 +126,7 @@ impl<R: Real> Task<Matrix<'_, R>, &mut Found<R>> for ByGroups<'_, '_, R> {
         let whole = (width - 1) / each * each;
         let span = (GROUP - 1) * width + whole + each;
         let own_lanes = first_lanes::<R, W>(wide, width - whole);
-        let (mut stored, mut spread) = (Stored::new(wide), Spread([0.0; SPREAD]));
+        let (mut stored, mut spread) = (GroupSums::new(wide), Spread([0.0; SPREAD]));
         let divisors: &mut [R] = cast_slice_mut(&mut spread.0);
 
         let mut first = 0;
@@ -219,7 +219,7 @@ impl<R: Real> Task<Matrix<'_, R>, &mut Found<R>> for ByRows<'_, '_, R> {
         found: &mut Found<R>,
     ) {
         let Block { ahead, rows, norms } = self.0;
-        let (mut x, mut stored) = (ahead.dense().expect("it has no gaps"), Stored::new(wide));
+        let (mut x, mut stored) = (ahead.dense().expect("it has no gaps"), GroupSums::new(wide));
         for (index, &norm) in norms[..rows].iter().enumerate() {
             let (mut row, parts);
             ((row, behind), (parts, x)) = (behind.split_rows(1), x.split_at(ahead.width()));

@@ -210,7 +210,7 @@ impl Task<&mut Totals, &Totals> for Merge {
         other: &Totals,
     ) {
         walk::<f64, _, _, _>(
-            &mut Join { totals, other: Some(other), offset: 0 },
+            &mut JoinPlaces { totals, other: Some(other), offset: 0 },
             (wide, narrow),
             0,
             TILE,
@@ -236,7 +236,7 @@ impl Task<&mut Totals, [usize; 2]> for Unfold {
     ) {
         while rows > 1 {
             let (half, kept) = (rows / 2, rows.div_ceil(2));
-            let mut kernel = Join { totals, other: None, offset: kept * width };
+            let mut kernel = JoinPlaces { totals, other: None, offset: kept * width };
             walk::<f64, _, _, _>(&mut kernel, (wide, narrow), 0, half * width);
             rows = kept;
         }
@@ -244,13 +244,13 @@ impl Task<&mut Totals, [usize; 2]> for Unfold {
 }
 
 /// Joins to each total the one `offset` places on: in `other`, or else in the same totals.
-struct Join<'a> {
+struct JoinPlaces<'a> {
     totals: &'a mut Totals,
     other: Option<&'a Totals>,
     offset: usize,
 }
 
-impl Kernel for Join<'_> {
+impl Kernel for JoinPlaces<'_> {
     const UNROLL: usize = 1;
 
     #[inline(always)]

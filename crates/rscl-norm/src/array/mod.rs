@@ -5,57 +5,23 @@
 
 #![allow(unsafe_code)]
 
-use std::cmp::Reverse;
+mod axis;
+mod buffered;
 
-use bytemuck::{Pod, cast_slice};
 use rscl_scal::{Complex32, Complex64, Real, Scalar};
 use rscl_simd::{Cpu, Matrix, compiled, share};
 
-use crate::{Norm, Norms, split_norms, vector};
+pub use self::axis::Axis;
+use self::axis::{copy, memory_order, set_dense_strides};
+use self::buffered::{BLOCK_BYTES, Buffers};
+pub use self::buffered::{RealOf, Stored};
+use crate::{Norms, split_norms};
 
-/// The usual size of a block, which stays in the second cache.
-const BLOCK_BYTES: usize = 128 << 10;
-
-/// The greatest. A longer vector passes through the buffer twice, in pieces.
+/// The greatest size of a block. A longer vector passes through the buffer twice, in pieces.
 const MOST_BYTES: usize = 2 << 20;
 
 /// A matrix with fewer elements does not repay setting up its columns' sums.
 const LEAST_FOR_COLUMNS: usize = 256;
-
-/// A type of element, which may be computed as another.
-pub trait Stored: Pod + Send + Sync {
-    /// The type of the kernels.
-    type Computed: Scalar;
-
-    /// Runs `work` on `x` as that type, converting by way of `buffer` if need be.
-    fn compute(
-        x: Matrix<'_, Self>,
-        buffer: &mut Vec<Self::Computed>,
-        work: &mut dyn FnMut(Matrix<'_, Self::Computed>),
-    );
-}
-
-impl<T: Scalar> Stored for T {
-    type Computed = T;
-
-    fn compute(x: Matrix<'_, T>, _: &mut Vec<T>, work: &mut dyn FnMut(Matrix<'_, T>)) {
-        work(x);
-    }
-}
-
-/// The type of the norms.
-pub type RealOf<S> = <<S as Stored>::Computed as Scalar>::Real;
-
-/// One axis of the arrays.
-#[derive(Clone, Copy, Debug)]
-pub struct Axis {
-    /// Its length.
-    pub len: usize,
-    /// Whether the vectors lie along it. Otherwise it is *kept*: it is an axis of the norms too.
-    pub is_summed: bool,
-    /// Its strides in the source and in the target, in elements.
-    pub strides: [isize; 2],
-}
 
 /// An array to read, and perhaps one of the same shape for the unit vectors.
 #[derive(Clone)]
@@ -256,108 +222,6 @@ impl<S: Stored> Arrays<S> {
         // SAFETY: these are the elements that `new` was promised, with one layout in both arrays.
         Some((unsafe { Matrix::from_raw_parts(self.source, self.target, shape) }, along))
     }
-
-    /// Copies the vectors into the buffer, as rows or columns, and the results out of it.
-    fn gathered(mut self, mut norms: Norms<'_, RealOf<S>>, buffers: &mut Buffers<S>) {
-        let (len, count, last) = (self.len(), self.count(), self.axes.last().copied());
-        let is_across = last.is_some_and(|axis| !axis.is_summed) && len >= LEAST_FOR_COLUMNS;
-        self.axes.sort_by_key(|axis| axis.is_summed != is_across);
-        let (width, along) =
-            if is_across { (count, Along::Columns) } else { (len / count, Along::Rows) };
-        self.through(buffers, &mut |x| along.run(x.reshaped(width).0, norms.take()));
-    }
-
-    /// Runs `work` on a dense copy of the source, in the order of the axes. If there is a target,
-    /// that copy is written, and then goes there.
-    fn through(&self, buffers: &mut Buffers<S>, work: &mut dyn FnMut(Matrix<'_, S::Computed>)) {
-        let (Buffers { stored, computed }, mut axes) = (buffers, self.axes.clone());
-        stored.resize(self.len(), S::zeroed());
-        set_dense_strides(&mut axes, 1);
-        // SAFETY: the buffer has one element for each index, and `new` was promised the source.
-        unsafe { copy(self.source, stored.as_mut_ptr(), &axes) };
-        let (first, shape) = (stored.as_mut_ptr(), [stored.len(), 1, 1]);
-        // SAFETY: this is the buffer.
-        S::compute(
-            unsafe { Matrix::from_raw_parts(first, self.target.and(Some(first)), shape) },
-            computed,
-            work,
-        );
-        if let Some(target) = self.target {
-            axes.clone_from(&self.axes);
-            set_dense_strides(&mut axes, 0);
-            // SAFETY: as for the source.
-            unsafe { copy(first, target, &axes) };
-        }
-    }
-
-    /// Normalises one long vector, and returns its norm.
-    fn in_pieces(self, buffers: &mut Buffers<S>) -> RealOf<S> {
-        let (cpu, source) = (Cpu::best(), Self { target: None, ..self.clone() });
-        let norm = Norm::of_pieces(cpu, &|visit| {
-            source.for_each_piece(&mut Buffers::default(), &mut |x| {
-                visit(cast_slice(x.dense().expect("it is a copy")))
-            });
-        });
-        if self.target.is_some() {
-            self.for_each_piece(buffers, &mut |x| vector::divide(cpu, norm, x));
-        }
-        norm.value
-    }
-
-    fn for_each_piece(
-        &self,
-        buffers: &mut Buffers<S>,
-        work: &mut dyn FnMut(Matrix<'_, S::Computed>),
-    ) {
-        let (len, capacity) = (self.len(), BLOCK_BYTES / size_of::<S::Computed>());
-        if len <= capacity {
-            return self.through(buffers, work);
-        }
-        let step = (capacity / (len / self.axes[0].len)).max(1);
-        self.for_each_block(0, step, |block| block.for_each_piece(buffers, work));
-    }
-}
-
-impl Axis {
-    /// Turns it round, and returns the offsets of its new first element.
-    fn reverse(&mut self) -> [isize; 2] {
-        let offsets = self.strides.map(|stride| (self.len as isize - 1) * stride);
-        self.strides = self.strides.map(|stride| -stride);
-        offsets
-    }
-}
-
-/// The axes of the source from the outermost on. One that is broadcast comes first.
-fn memory_order(axis: &Axis) -> Reverse<usize> {
-    Reverse(axis.strides[0].unsigned_abs().wrapping_sub(1))
-}
-
-/// Gives one of the two arrays the strides of a row-major one.
-fn set_dense_strides(axes: &mut [Axis], array: usize) {
-    axes.iter_mut().rev().fold(1, |stride, axis| {
-        axis.strides[array] = stride;
-        stride * axis.len as isize
-    });
-}
-
-/// # Safety
-///
-/// The elements along `axes` can be read at `from` and written at `to`, and the two share none.
-unsafe fn copy<S: Copy>(from: *const S, to: *mut S, axes: &[Axis]) {
-    // SAFETY: every offset is that of such an element.
-    unsafe {
-        match *axes {
-            [] => *to = *from,
-            [Axis { len, strides: [1, 1], .. }] => to.copy_from_nonoverlapping(from, len),
-            [Axis { len, strides: [read, written], .. }] => {
-                (0..len as isize).for_each(|at| *to.offset(at * written) = *from.offset(at * read));
-            }
-            [Axis { len, strides: [read, written], .. }, ref inner @ ..] => {
-                (0..len as isize)
-                    .for_each(|at| copy(from.offset(at * read), to.offset(at * written), inner));
-            }
-        }
-    }
 }
 
 /// How the vectors lie in a matrix.
@@ -378,16 +242,5 @@ impl Along {
                 norms.into_iter().for_each(|norms| norms[0] = norm);
             }
         }
-    }
-}
-
-struct Buffers<S: Stored> {
-    stored: Vec<S>,
-    computed: Vec<S::Computed>,
-}
-
-impl<S: Stored> Default for Buffers<S> {
-    fn default() -> Self {
-        Self { stored: Vec::new(), computed: Vec::new() }
     }
 }
