@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use rscl::{Complex, Complex64, Real};
+use rscl_oracle::Random;
 use rscl_oracle::contract::Expected;
 use rscl_oracle::exact::{Quotient, narrow, widen};
 use rscl_oracle::nearest::Nearest;
@@ -74,4 +75,12 @@ fn rounds_as_the_table<R: Real + FromStr>() {
 fn the_judge_of_correct_rounding_admits_the_table_and_nothing_beside_it() {
     rounds_as_the_table::<f32>();
     rounds_as_the_table::<f64>();
+}
+
+#[test]
+fn a_seed_gives_the_samples_of_stored_reports() {
+    // From the ChaCha8 of the crate rand_chacha, which drew the samples of formats 1 and 2.
+    let mut random = Random::new(7);
+    assert_eq!((random.permutation(6), random.below(1000)), (vec![0, 3, 5, 2, 4, 1], 157));
+    assert_eq!(random.vector::<f64>(1000, -9..=9)[999], -26.93387244072772);
 }

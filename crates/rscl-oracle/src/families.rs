@@ -5,7 +5,6 @@ use std::ops::RangeInclusive;
 use libm::scalbn;
 use num_traits::float::FloatCore;
 use rscl_scal::{Complex, Real, Scalar};
-use serde::{Deserialize, Serialize};
 
 use crate::Random;
 use crate::exact::{narrow, widen};
@@ -49,8 +48,9 @@ fn literal<T: Scalar>(value: T) -> String {
 }
 
 /// A distribution of samples.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "kebab-case"))]
 pub enum Family {
     /// Every part between 1/16 and 32 in magnitude.
     Ordinary,

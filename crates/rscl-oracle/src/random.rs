@@ -3,9 +3,9 @@
 use std::ops::RangeInclusive;
 
 use libm::scalbn;
+use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use rscl_scal::{Complex, Complex64, Scalar};
 
 use crate::exact::narrow;

@@ -1,11 +1,11 @@
 //! The six type combinations, as values.
 
 use rscl_scal::{Complex32, Complex64, Scalar, Scales};
-use serde::{Deserialize, Serialize};
 
 /// A scalar type and a vector type, named by their BLAS prefix.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 pub enum Routine {
     /// `f32` on `f32`.
     S,
