@@ -5,8 +5,8 @@ root=$PWD
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-# Each configuration is built once, so neither would repay its time.
-export CARGO_INCREMENTAL=0 CARGO_PROFILE_DEV_DEBUG=false
+# Each configuration is built once and runs for seconds, so the debug profile is set to compile quickly.
+export CARGO_INCREMENTAL=0 CARGO_PROFILE_DEV_{DEBUG=false,LTO=off,CODEGEN_UNITS=4}
 
 features=(openblas blas reference dynamic rayon ndarray nalgebra faer)
 numerical=(--test={kernels,nearest,each,into,lu,householder,normalize,contract,published,plan})
@@ -40,5 +40,6 @@ use_target() {
     export RUSTC=$root/target/debian-toolchain/rustc
     [[ $1 != *-linux-* ]] || return 0
     export RUSTC_BOOTSTRAP=1
-    build_std=(-Zbuild-std=std)
+    # Without backtraces, which are a fifth of the time to build it.
+    build_std=(-Zbuild-std=std -Zbuild-std-features=panic-unwind)
 }

@@ -70,4 +70,4 @@ readme_example "rscl-rs = \"${version##*-}\"" "$patches"
 # docs.rs has no BLAS, and tells build scripts so.
 sed -i 's/^rscl-rs = \(".*"\)$/rscl-rs = { version = \1, features = ["openblas", "blas", "reference", "dynamic"] }/' \
     "$scratch/application/Cargo.toml"
-DOCS_RS=1 PKG_CONFIG_LIBDIR=/nonexistent cargo_in "$scratch/application" doc --no-deps -p rscl-rs -p rscl-openblas
+DOCS_RS=1 OPENBLAS_NO_PKG_CONFIG=1 cargo_in "$scratch/application" doc --no-deps -p rscl-rs -p rscl-openblas

@@ -6,10 +6,13 @@ export RUSTDOCFLAGS="-D warnings"
 run cargo fmt --all --check
 run rustfmt --edition 2024 --check tests/consumers/*/src/*.rs
 run cargo clippy --locked --all-targets -- -D warnings
-run cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
+# In two groups, so that faer and nalgebra, which are slow to check, are not checked again for each feature below.
+for group in "-p rscl-rs -p rscl-tests" "--workspace --exclude rscl-rs --exclude rscl-tests"; do
+    run cargo clippy --locked $group --all-features --all-targets -- -D warnings
+    # With the examples, the dependencies have the features that clippy has just checked them with.
+    run cargo doc --locked --no-deps $group --all-features --lib --bins --examples
+done
 run cargo clippy --locked -p rscl-native -p rscl-nearest --no-default-features -- -D warnings
-# With the examples, the dependencies have the features that clippy has just checked them with.
-run cargo doc --locked --no-deps --workspace --all-features --lib --bins --examples
 run cargo doc --locked --no-deps -p rscl-rs
 for feature in "${features[@]}"; do
     run cargo clippy --locked -p rscl-rs -p rscl-tests --lib --examples --test=features --test=arrays --features "rscl-tests/$feature" -- -D warnings
