@@ -79,7 +79,11 @@ pub(crate) unsafe extern "C" fn divide<T: Dtype, A: Divides<T>>(
             let run = start..end;
             let mut a = a.part(run.clone());
             a.step = if is_planned || numbers[1] { 0 } else { a.step };
-            with_numbers(method, *numbers, x.part(run.clone()), a, y.part(run));
+            let (x, y) = (x.part(run.clone()), y.part(run));
+            match numbers {
+                [false, false] => divide_streams(method, x, a, y),
+                _ => with_numbers(method, *numbers, x, a, y),
+            }
             start = end;
         }
         clear_flags();
@@ -90,7 +94,8 @@ pub(crate) unsafe extern "C" fn divide<T: Dtype, A: Divides<T>>(
 ///
 /// # Safety
 ///
-/// The streams are valid and not empty, no result is a later operand, and each of the `numbers` has one value throughout.
+/// The streams are valid and not empty, no result is a later operand, and each of the `numbers` has
+/// one value throughout.
 unsafe fn with_numbers<T: Dtype, A: Divides<T>>(
     method: &Method<'_, Native>,
     numbers: [bool; 2],
@@ -121,6 +126,7 @@ unsafe fn with_numbers<T: Dtype, A: Divides<T>>(
 /// # Safety
 ///
 /// The streams are valid and not empty.
+#[inline(always)]
 unsafe fn divide_streams<T: Dtype, A: Divides<T>>(
     method: &Method<'_, Native>,
     x: Stream<T>,

@@ -46,10 +46,13 @@ impl<T: Dtype> Stream<T> {
     /// Whether one of these results may be a later element of `operand`, as in `reduce` and
     /// `accumulate`.
     pub(crate) fn feeds<U: Dtype>(self, operand: Stream<U>) -> bool {
+        if self.step != operand.step || self.step == 0 {
+            return !self.is_apart_from(operand);
+        }
         let ahead = self.first.addr().wrapping_sub(operand.first.addr()) as isize;
-        let keeps_pace = self.step == operand.step && self.step != 0;
-        !self.is_apart_from(operand)
-            && (!keeps_pace || (ahead.signum() == self.step.signum() && ahead % self.step == 0))
+        ahead.unsigned_abs() < self.len * self.step.unsigned_abs()
+            && ahead.signum() == self.step.signum()
+            && ahead % self.step == 0
     }
 
     /// The index in `range` of the first element whose bits differ from those at its start, or its end.
