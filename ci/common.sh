@@ -40,6 +40,6 @@ use_target() {
     export RUSTC=$root/target/debian-toolchain/rustc
     [[ $1 != *-linux-* ]] || return 0
     export RUSTC_BOOTSTRAP=1
-    # Without backtraces, which are a fifth of the time to build it.
+    # Without backtraces, which no test needs and which take time to build.
     build_std=(-Zbuild-std=std -Zbuild-std-features=panic-unwind)
 }

@@ -18,8 +18,7 @@ wheel=$(ls "$scratch"/wheels/*manylinux2014_x86_64*.whl)
 # Its users have no Rust, so the wheel is installed and tested with nothing but its own tools on the path.
 without_rust=(env PATH="$tools")
 run "${without_rust[@]}" pip install --quiet "$wheel"
-# With the wheel's target, the two builds share their dependencies.
-CARGO_BUILD_TARGET=x86_64-unknown-linux-gnu run "$scratch/git/bin/pip" install --quiet --no-compile pytest "git+file://$scratch/repository#subdirectory=$package"
+run "$scratch/git/bin/pip" install --quiet --no-compile pytest "git+file://$scratch/repository#subdirectory=$package"
 
 cd $package
 run "${without_rust[@]}" python -m pytest --quiet -p no:cacheprovider
