@@ -10,13 +10,14 @@
  *   ERASES     its dscal_ stores zeros for a zero factor
  *   BAD_TAIL   in the last n % 8 elements, its zscal_ takes a real part beyond FLT_MAX for
  *              infinite when the factor is imaginary
- *   FORWARDS   the prefix of the thread functions of a library that forwards to another
- *   NETLIB     it has the helper routines that Netlib's BLAS is known by, as a forwarder does
- *   UNFORWARDED  it also has the plain names, which do nothing
+ *   NETLIB     it has the helper routines that Netlib's BLAS is known by
+ *   RSCL       it has a drscl_
+ *   VERSION    it is OpenBLAS of this version, with the kernel that OPENBLAS_CORETYPE names
  */
 #include <float.h>
 #include <math.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #ifndef INT
@@ -87,18 +88,7 @@ void NAME(zdscal_)(const INT *n, const double *a, double *x, const INT *incx) {
     EACH(2) { x[0] *= *a; x[1] *= *a; }
 }
 
-#ifdef FORWARDS
-#define JOIN(prefix, name) prefix##name
-#define PREFIXED(prefix, name) JOIN(prefix, name)
-static int threads = 1;
-int PREFIXED(FORWARDS, _get_num_threads)(void) { return threads; }
-void PREFIXED(FORWARDS, _set_num_threads)(int count) { threads = count; }
-/* The marks of FlexiBLAS and of libblastrampoline. */
-void PREFIXED(FORWARDS, _get_version)(void) {}
-void PREFIXED(FORWARDS, _get_config)(void) {}
-#endif
-
-#if defined FORWARDS || defined NETLIB
+#ifdef NETLIB
 void lsame_(void) {}
 void xerbla_(void) {}
 void xerbla_array_(void) {}
@@ -106,11 +96,15 @@ void dcabs1_(void) {}
 void scabs1_(void) {}
 #endif
 
-#ifdef UNFORWARDED
-void sscal_(void) {}
-void dscal_(void) {}
-void cscal_(void) {}
-void zscal_(void) {}
-void csscal_(void) {}
-void zdscal_(void) {}
+/* Like LAPACK's, it never ends on an infinite divisor. */
+#ifdef RSCL
+void NAME(drscl_)(const INT *n, const double *a, double *x, const INT *incx) {
+    while (isinf(*a)) pause();
+    EACH(1) *x /= *a;
+}
+#endif
+
+#ifdef VERSION
+const char *openblas_get_config(void) { return "OpenBLAS " VERSION; }
+const char *openblas_get_corename(void) { return getenv("OPENBLAS_CORETYPE"); }
 #endif

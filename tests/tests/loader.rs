@@ -94,18 +94,35 @@ fn a_routine_that_crashes_or_hangs_does_not_stop_the_others() {
 }
 
 #[test]
-fn libraries_that_forward_are_named_and_their_working_spelling_is_found() {
+fn libraries_that_forward_tell_their_version_and_what_is_behind_them() {
     let folder = tempfile::tempdir().unwrap();
-    let wide_only = ["FORWARDS=lbt", "UNFORWARDED", "INT=long long", "NAME(f)=f##64_"];
-    for (name, definitions, vendor) in [
-        ("flexi.so", &["FORWARDS=flexiblas"][..], Vendor::FlexiBlas),
-        ("trampoline.so", &["FORWARDS=lbt"], Vendor::Trampoline),
-        ("wide.so", &wide_only, Vendor::Trampoline),
+    let folder = &folder.path().canonicalize().unwrap();
+    let narrow = mock::build(folder, "narrow.so", &["VERSION=\"0.1.2\"", "RSCL"]);
+    let wide = mock::build(folder, "wide.so", &["INT=long long", "NAME(f)=f##64_"]);
+    let over = |file: &Path| format!("over {}", file.display());
+    for (name, behind, definitions, identity, has_rscl) in [
+        (
+            "flexi.so",
+            &narrow,
+            &["FLEXIBLAS"][..],
+            format!("FlexiBLAS 3.4.82 ({})", over(&narrow)),
+            false,
+        ),
+        (
+            "lbt.so.5.15.0",
+            &narrow,
+            &[],
+            "libblastrampoline 5.15.0 (over OpenBLAS 0.1.2".to_owned(),
+            true,
+        ),
+        ("lbt-wide.so", &wide, &["WIDE"], format!("libblastrampoline ({})", over(&wide)), false),
     ] {
-        let blas = load(&mock::build(folder.path(), name, definitions)).unwrap();
+        let blas = load(&mock::forwarder(folder, name, Some(behind), definitions)).unwrap();
+        assert!(blas.identity().to_string().starts_with(&identity), "{}", blas.identity());
+        assert_eq!(blas.symbol("drscl_").is_some(), has_rscl, "{name}");
         blas.set_threads(3.try_into().unwrap()).unwrap();
-        assert_eq!((blas.vendor(), blas.threads()), (vendor, Some(3)));
-        conformance::check(blas.bare()).unwrap();
+        assert_eq!(blas.threads(), Some(3));
+        assert!(blas.faults().is_empty());
     }
 }
 
@@ -139,17 +156,24 @@ fn errors_say_what_was_tried_and_what_to_do() {
     let folder = tempfile::tempdir().unwrap();
     let text = folder.path().join("text.so");
     fs::write(&text, "not a library").unwrap();
+    let removed = mock::build(folder.path(), "removed.so", &[]);
+    let orphan = mock::dependent(folder.path().join("orphan.so"), &removed);
+    fs::remove_file(removed).unwrap();
+    let partial = mock::build(folder.path(), "partial.so", &["NO_ZSCAL"]);
+    let forwarder = |name, behind| mock::forwarder(folder.path(), name, behind, &[]);
+    let cblas =
+        mock::build(folder.path(), "cblas.so", &["NAME(f)=cblas_##f", "cblas_dscal_=cblas_dscal"]);
     for (path, kind, advice) in [
         (folder.path().join("absent.so"), LoadErrorKind::NotFound, "libopenblas-dev"),
         ("libno-such-blas.so".into(), LoadErrorKind::NotFound, "libopenblas-dev"),
         ("".into(), LoadErrorKind::NotFound, "libopenblas-dev"),
         (text, LoadErrorKind::NotALibrary, "libopenblas-dev"),
         (folder.path().to_owned(), LoadErrorKind::NotALibrary, "libopenblas-dev"),
-        (
-            mock::build(folder.path(), "partial.so", &["NO_ZSCAL"]),
-            LoadErrorKind::MissingSymbol,
-            "scipy_zscal_64_",
-        ),
+        (orphan, LoadErrorKind::NotALibrary, "needs removed.so, which the loader cannot find"),
+        (partial.clone(), LoadErrorKind::MissingSymbol, "scipy_zscal_64_"),
+        (cblas, LoadErrorKind::MissingSymbol, "only the CBLAS routine cblas_dscal"),
+        (forwarder("empty.so", None), LoadErrorKind::MissingSymbol, "LBT_DEFAULT_LIBS"),
+        (forwarder("gap.so", Some(&partial)), LoadErrorKind::MissingSymbol, "zscal_ to no library"),
         (
             mock::build(folder.path(), "short.so", &["INT=short"]),
             LoadErrorKind::IntegerWidth,

@@ -59,7 +59,7 @@ impl Blas {
     }
 
     /// The address of another routine, such as `zrscl_`, in a library that was loaded by path,
-    /// whatever prefix or suffix its names have.
+    /// whatever prefix or suffix its names have. One that libblastrampoline forwards to nothing has none.
     pub fn symbol(&self, name: &str) -> Option<NonNull<c_void>> {
         self.library?.symbol(name)
     }

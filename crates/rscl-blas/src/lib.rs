@@ -6,6 +6,7 @@
 #![cfg(any(feature = "linked", feature = "dynamic"))]
 
 mod adapter;
+mod address;
 mod bare;
 mod environment;
 mod error;
@@ -15,6 +16,7 @@ mod linked;
 #[cfg(feature = "dynamic")]
 mod loaded;
 mod probe;
+mod trampoline;
 mod vendor;
 
 pub use adapter::Blas;

@@ -1,13 +1,13 @@
-//! Shared libraries: opening one, finding its symbols, and finding the file behind an address.
+//! Shared libraries: opening one, and finding its symbols.
 
 #![allow(unsafe_code)]
 
 use std::ffi::c_void;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::ptr::NonNull;
 
-/// The address of a function or variable in a library.
-pub(crate) type Address = NonNull<c_void>;
+use crate::address::Address;
+use crate::trampoline;
 
 /// What builds put around the standard names: SciPy's prefix and the suffix of ILP64 builds.
 /// Plain names come first, since MKL has both kinds.
@@ -24,7 +24,7 @@ pub(crate) struct Library {
 impl Library {
     /// # Safety
     ///
-    /// The library's initialisers are sound to run.
+    /// The library's initialisers are sound to run, and its symbols are what their names say.
     pub(crate) unsafe fn open(path: &Path) -> Result<Self, libloading::Error> {
         // SAFETY: the caller's promise.
         let library = unsafe { libloading::Library::new(path) }?;
@@ -36,14 +36,30 @@ impl Library {
     pub(crate) fn with_each_spelling_of(self, name: &str) -> impl Iterator<Item = Self> {
         let found = spellings(name)
             .enumerate()
-            .filter(move |(_, spelling)| self.exactly(spelling).is_some());
+            .filter(move |(_, spelling)| self.destination(spelling).is_some());
         found.map(move |(decoration, _)| Self { decoration, ..self })
     }
 
     /// Finds `name`, however it is decorated, in the library or in one that it depends on.
+    /// A routine that is forwarded to nothing counts as absent.
     pub(crate) fn symbol(self, name: &str) -> Option<Address> {
+        self.exactly(&self.working_spelling(name)?)
+    }
+
+    /// The code that a call of `name` runs, which for libblastrampoline is in another library.
+    pub(crate) fn code_of(self, name: &str) -> Option<Address> {
+        self.destination(&self.working_spelling(name)?)
+    }
+
+    fn working_spelling(self, name: &str) -> Option<String> {
         let preferred = spellings(name).nth(self.decoration);
-        preferred.into_iter().chain(spellings(name)).find_map(|spelling| self.exactly(&spelling))
+        let mut all = preferred.into_iter().chain(spellings(name));
+        all.find(|spelling| self.destination(spelling).is_some())
+    }
+
+    fn destination(self, spelling: &str) -> Option<Address> {
+        // SAFETY: the promise of `open`.
+        unsafe { trampoline::destination(&|name| self.exactly(name), spelling) }
     }
 
     fn exactly(self, spelling: &str) -> Option<Address> {
@@ -55,28 +71,4 @@ impl Library {
 /// The names under which a library may export `name`.
 pub(crate) fn spellings(name: &str) -> impl Iterator<Item = String> {
     DECORATIONS.into_iter().map(move |(prefix, suffix)| format!("{prefix}{name}{suffix}"))
-}
-
-/// The file that holds `address`, with links resolved.
-#[cfg(unix)]
-pub(crate) fn file_of(address: *const c_void) -> Option<PathBuf> {
-    use std::ffi::{CStr, OsStr};
-    use std::os::unix::ffi::OsStrExt;
-
-    // SAFETY: `Dl_info` is plain pointers, `dladdr` accepts any address, and on success the name
-    // is null or a C string that lives as long as the library.
-    let name = unsafe {
-        let mut info: libc::Dl_info = std::mem::zeroed();
-        if libc::dladdr(address, &mut info) == 0 || info.dli_fname.is_null() {
-            return None;
-        }
-        CStr::from_ptr(info.dli_fname)
-    };
-    let path = Path::new(OsStr::from_bytes(name.to_bytes()));
-    Some(path.canonicalize().unwrap_or_else(|_| path.to_owned()))
-}
-
-#[cfg(not(unix))]
-pub(crate) fn file_of(_: *const c_void) -> Option<PathBuf> {
-    None
 }

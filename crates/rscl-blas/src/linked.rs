@@ -7,8 +7,9 @@ use std::ptr::{NonNull, from_ref};
 
 use cblas_sys::{cblas_cscal, cblas_csscal, cblas_dscal, cblas_sscal, cblas_zdscal, cblas_zscal};
 
+use crate::address::file_of;
 use crate::bare::{Routine, Routines};
-use crate::library::{Library, file_of};
+use crate::library::Library;
 use crate::vendor::Description;
 use crate::{Blas, LoadError, LoadErrorKind};
 
@@ -78,7 +79,7 @@ impl Blas {
 /// As [`Blas::linked_with`].
 unsafe fn describe(routine: *const c_void, marks: &[(&str, *const c_void)]) -> Description {
     let file = file_of(routine);
-    // SAFETY: the file is already loaded, so no initialiser runs.
+    // SAFETY: the application chose this BLAS, and it is already loaded, so no initialiser runs.
     let library = file.as_deref().and_then(|file| unsafe { Library::open(file) }.ok());
     let lookup = |name: &str| {
         let mark = marks.iter().find(|&&(mark, address)| mark == name && file_of(address) == file);
@@ -86,5 +87,5 @@ unsafe fn describe(routine: *const c_void, marks: &[(&str, *const c_void)]) -> D
             .or_else(|| library?.symbol(name))
     };
     // SAFETY: the application chose this BLAS, and the caller vouches for `marks`.
-    unsafe { Description::of(&lookup, file.as_deref()) }
+    unsafe { Description::of(&lookup, library, file.as_deref()) }
 }

@@ -11,10 +11,11 @@ use std::path::Path;
 
 use rscl_scal::Scal;
 
+use crate::address::file_of;
 use crate::bare::{Routine, Routines};
-use crate::library::{Library, file_of, spellings};
+use crate::library::{Library, spellings};
 use crate::vendor::Description;
-use crate::{Blas, LoadError, LoadErrorKind, Vendor};
+use crate::{Blas, LoadError, LoadErrorKind};
 
 const INSTALL: &str = "give the path of a shared BLAS library (Debian packages: libopenblas-dev, libblas3, libblis-dev; PyPI: mkl, scipy-openblas32)";
 
@@ -27,7 +28,8 @@ impl Blas {
     ///
     /// # Errors
     ///
-    /// If the file is missing, is no library, lacks a routine, or fails a trial multiplication.
+    /// If the file or a library that it needs is missing, or if it is no library, lacks a routine,
+    /// forwards to nothing, or fails a trial multiplication.
     ///
     /// # Safety
     ///
@@ -37,7 +39,7 @@ impl Blas {
         let path = path.as_ref();
         // SAFETY: the caller's promise.
         let library = unsafe { open(path) }?;
-        // A library that forwards to others has every spelling, but only some of them work.
+        // A library may have several spellings, of which only some work.
         let mut first_error = None;
         for library in library.with_each_spelling_of("dscal_") {
             // SAFETY: the caller's promise.
@@ -46,7 +48,7 @@ impl Blas {
                 Err(error) => _ = first_error.get_or_insert(error),
             }
         }
-        Err(first_error.unwrap_or_else(|| missing_symbol(path, "dscal_")))
+        Err(first_error.unwrap_or_else(|| missing_symbol(library, path, "dscal_")))
     }
 
     /// # Safety
@@ -67,7 +69,8 @@ impl Blas {
         let file = library.symbol("dscal_").and_then(|address| file_of(address.as_ptr()));
         // SAFETY: the caller's promise.
         let description = unsafe {
-            Description::of(&|name| library.symbol(name), file.as_deref().or(Some(path)))
+            let file = file.as_deref().or(Some(path));
+            Description::of(&|name| library.symbol(name), Some(library), file)
         };
         let blas = Self::new(routines, description, Some(library));
         if !reads_lengths(&blas) {
@@ -77,11 +80,7 @@ impl Blas {
                     "the dscal_ of {} did not scale a trial vector of {TRIAL_LEN} elements",
                     path.display()
                 ),
-                if blas.vendor() == Vendor::Trampoline {
-                    "it forwards to no BLAS: name one in LBT_DEFAULT_LIBS"
-                } else {
-                    "use a build with 32-bit or 64-bit integers; on a big-endian machine, only 64-bit"
-                },
+                "use a build with 32-bit or 64-bit integers; on a big-endian machine, only 64-bit",
             ));
         }
         Ok(blas)
@@ -104,8 +103,14 @@ unsafe fn open(path: &Path) -> Result<Library, LoadError> {
     let exists = path.exists();
     // SAFETY: the caller's promise.
     unsafe { Library::open(if exists { &absolute } else { path }) }.map_err(|error| {
-        let reason = error.source().unwrap_or(&error);
-        if exists {
+        let reason = error.source().unwrap_or(&error).to_string();
+        if let Some(dependency) = missing_dependency(path, &reason) {
+            LoadError::new(
+                if exists { LoadErrorKind::NotALibrary } else { LoadErrorKind::NotFound },
+                format!("`{}` needs {dependency}, which the loader cannot find", path.display()),
+                "install that library, or add its folder to LD_LIBRARY_PATH",
+            )
+        } else if exists {
             let problem =
                 format!("`{}` cannot be loaded as a shared library ({reason})", path.display());
             LoadError::new(LoadErrorKind::NotALibrary, problem, INSTALL)
@@ -117,10 +122,26 @@ unsafe fn open(path: &Path) -> Result<Library, LoadError> {
     })
 }
 
-fn missing_symbol(path: &Path, name: &str) -> LoadError {
-    let tried = spellings(name).collect::<Vec<_>>().join(", ");
-    let problem = format!("`{}` has no symbol {name} (tried {tried})", path.display());
-    LoadError::new(LoadErrorKind::MissingSymbol, problem, INSTALL)
+/// The file other than `path` that glibc's `message` says is absent.
+fn missing_dependency<'a>(path: &Path, message: &'a str) -> Option<&'a str> {
+    let (file, _) = message.split_once(": cannot open shared object file: No such file")?;
+    (Path::new(file).file_name() != path.file_name()).then_some(file)
+}
+
+fn missing_symbol(library: Library, path: &Path, name: &str) -> LoadError {
+    let cblas_name = format!("cblas_{}", name.trim_end_matches('_'));
+    let (problem, fix) = if library.symbol("lbt_get_forward").is_some() {
+        (format!("forwards {name} to no library"), "name a BLAS in LBT_DEFAULT_LIBS")
+    } else if library.symbol(&cblas_name).is_some() {
+        (
+            format!("has only the CBLAS routine {cblas_name}, not the Fortran routine {name}"),
+            "a library is loaded by its Fortran names; to use a CBLAS, link it with the feature `blas`",
+        )
+    } else {
+        let tried = spellings(name).collect::<Vec<_>>().join(", ");
+        (format!("has no symbol {name} (tried {tried})"), INSTALL)
+    };
+    LoadError::new(LoadErrorKind::MissingSymbol, format!("`{}` {problem}", path.display()), fix)
 }
 
 /// # Safety
@@ -131,7 +152,7 @@ unsafe fn routine<A, T>(
     path: &Path,
     name: &str,
 ) -> Result<Routine<A, T>, LoadError> {
-    let address = library.symbol(name).ok_or_else(|| missing_symbol(path, name))?;
+    let address = library.symbol(name).ok_or_else(|| missing_symbol(library, path, name))?;
     // SAFETY: the caller's promise.
     Ok(Routine::Fortran(unsafe { mem::transmute_copy(&address) }))
 }

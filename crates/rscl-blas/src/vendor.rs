@@ -6,7 +6,10 @@ use std::ffi::{CStr, c_char, c_int};
 use std::path::Path;
 use std::{fmt, fs, mem};
 
-use crate::library::Address;
+use rscl_scal::Identity;
+
+use crate::address::{Lookup, file_of};
+use crate::library::Library;
 
 /// The author of a BLAS.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -125,17 +128,20 @@ pub(crate) struct Description {
     pub(crate) declares_wide_integers: bool,
 }
 
-/// Looks up a symbol by its standard name.
-pub(crate) type Lookup<'a> = &'a dyn Fn(&str) -> Option<Address>;
-
 impl Description {
     /// # Safety
     ///
-    /// A symbol that `lookup` finds is what its vendor documents under that name.
-    pub(crate) unsafe fn of(lookup: Lookup<'_>, file: Option<&Path>) -> Self {
+    /// A symbol that `lookup` finds by its standard name is what its vendor documents.
+    pub(crate) unsafe fn of(
+        lookup: Lookup<'_>,
+        library: Option<Library>,
+        file: Option<&Path>,
+    ) -> Self {
         let symbols = Symbols(lookup);
         let mut description = symbols
-            .forwarder()
+            // These two come first, since they also export the names of the vendors behind them.
+            .trampoline(library, file)
+            .or_else(|| symbols.flexiblas())
             .or_else(|| symbols.openblas())
             .or_else(|| symbols.mkl())
             .or_else(|| symbols.blis())
@@ -171,7 +177,7 @@ impl Symbols<'_> {
     }
 
     fn copy(text: *const c_char) -> Option<String> {
-        // SAFETY: the vendors return null or a static C string.
+        // SAFETY: the vendors give null or a C string.
         (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned())
     }
 
@@ -179,20 +185,34 @@ impl Symbols<'_> {
         Some(Threads::Int { get: self.function(get)?, set: self.function(set)? })
     }
 
-    /// These come first, since they also export the names of the vendors that they stand in for.
-    fn forwarder(&self) -> Option<Description> {
-        let (vendor, prefix) =
-            if self.0("lbt_forward").or_else(|| self.0("lbt_get_config")).is_some() {
-                (Vendor::Trampoline, "lbt")
-            } else {
-                self.0("flexiblas_get_version").map(|_| (Vendor::FlexiBlas, "flexiblas"))?
-            };
+    /// It has no function for its version. Its kernel is the library behind it.
+    fn trampoline(&self, library: Option<Library>, file: Option<&Path>) -> Option<Description> {
+        self.0("lbt_forward").or_else(|| self.0("lbt_get_config"))?;
+        let behind = library.and_then(|library| library_behind(library, file));
         Some(Description {
-            threads: self.int_threads(
-                &format!("{prefix}_get_num_threads"),
-                &format!("{prefix}_set_num_threads"),
-            ),
-            ..Description::of_vendor(vendor)
+            version: file.and_then(version_in_name).map(str::to_owned),
+            kernel: behind.map(|behind| format!("over {behind}")),
+            threads: self.int_threads("lbt_get_num_threads", "lbt_set_num_threads"),
+            ..Description::of_vendor(Vendor::Trampoline)
+        })
+    }
+
+    /// Its kernel is the library behind it, by the name or path that it was chosen with.
+    fn flexiblas(&self) -> Option<Description> {
+        type GetVersion = extern "C" fn(&mut c_int, &mut c_int, &mut c_int);
+        let [mut major, mut minor, mut patch] = [0; 3];
+        self.function::<GetVersion>("flexiblas_get_version")?(&mut major, &mut minor, &mut patch);
+        let current = self.function("flexiblas_current_backend");
+        let behind = current.and_then(|current: extern "C" fn(*mut c_char, usize) -> c_int| {
+            let mut name = [0; 4096];
+            current(name.as_mut_ptr(), name.len() - 1);
+            Self::copy(name.as_ptr())
+        });
+        Some(Description {
+            version: Some(format!("{major}.{minor}.{patch}")),
+            kernel: behind.map(|behind| format!("over {behind}")),
+            threads: self.int_threads("flexiblas_get_num_threads", "flexiblas_set_num_threads"),
+            ..Description::of_vendor(Vendor::FlexiBlas)
         })
     }
 
@@ -290,17 +310,35 @@ impl Symbols<'_> {
             |text: &str| bytes.windows(text.len()).any(|window| window == text.as_bytes());
         match TEXTS.into_iter().find(|(text, _)| mentions(text)) {
             Some((_, vendor)) => Description::of_vendor(vendor),
-            None if NETLIB_HELPERS.into_iter().all(has) => {
-                let suffix =
-                    file.and_then(|file| Some(file.file_name()?.to_str()?.split_once(".so.")?.1));
-                Description {
-                    version: suffix.and_then(first_version),
-                    ..Description::of_vendor(Vendor::Netlib)
-                }
-            }
+            None if NETLIB_HELPERS.into_iter().all(has) => Description {
+                version: file.and_then(version_in_name).and_then(first_version),
+                ..Description::of_vendor(Vendor::Netlib)
+            },
             None => Description::of_vendor(Vendor::Unknown),
         }
     }
+}
+
+/// The vendor, version and kernel of the library that holds the `dscal_` of `forwarder`.
+fn library_behind(forwarder: Library, own_file: Option<&Path>) -> Option<String> {
+    let file = file_of(forwarder.code_of("dscal_")?.as_ptr())?;
+    if Some(&*file) == own_file {
+        return None;
+    }
+    // SAFETY: the forwarder has loaded this file as a BLAS, so no initialiser runs.
+    let Description { vendor, version, kernel, .. } = unsafe {
+        let library = Library::open(&file).ok()?;
+        Description::of(&|name| library.symbol(name), None, Some(&file))
+    };
+    let name = if vendor == Vendor::Unknown { file.to_str()? } else { vendor.name() };
+    let mut identity = Identity::new(name);
+    (identity.version, identity.kernel) = (version.as_deref(), kernel.as_deref());
+    Some(identity.to_string())
+}
+
+/// The version in a name such as `libblas.so.3.11.0`.
+fn version_in_name(file: &Path) -> Option<&str> {
+    Some(file.file_name()?.to_str()?.split_once(".so.")?.1)
 }
 
 /// The first run of digits and dots that has both, such as `0.3.21`.

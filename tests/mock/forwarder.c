@@ -1,0 +1,58 @@
+/* A library that forwards to the BLAS in the file BEHIND, or to none.
+ *
+ * By default it behaves as libblastrampoline 5.15: it has every name in both widths, a name jumps to a null
+ * pointer if no library has its width, and to a complaint if the library lacks it. With -DFLEXIBLAS it answers
+ * as FlexiBLAS 3.4. With -DWIDE the library behind it has 64-bit integers and the suffix 64_.
+ */
+#include <dlfcn.h>
+#include <stdio.h>
+#include <string.h>
+
+#ifndef WIDE
+#define WIDE 0
+#endif
+
+typedef void (*routine)(void *, void *, void *, void *);
+
+static void complain(void *n, void *a, void *x, void *incx) { fputs("no BLAS/LAPACK library loaded\n", stderr); }
+
+static routine forward(const char *name, int bits) {
+#ifdef BEHIND
+    if (bits == (WIDE ? 64 : 32)) {
+        char spelling[32];
+        snprintf(spelling, sizeof spelling, "%s%s", name, WIDE ? "64_" : "");
+        routine found = (routine)dlsym(dlopen(BEHIND, RTLD_NOW | RTLD_LOCAL), spelling);
+        return found ? found : complain;
+    }
+#endif
+    return NULL;
+}
+
+#define FORWARDED(name) \
+    void name(void *n, void *a, void *x, void *incx) { forward(#name, 32)(n, a, x, incx); } \
+    void name##64_(void *n, void *a, void *x, void *incx) { forward(#name, 64)(n, a, x, incx); }
+
+FORWARDED(sscal_)
+FORWARDED(dscal_)
+FORWARDED(cscal_)
+FORWARDED(zscal_)
+FORWARDED(csscal_)
+FORWARDED(zdscal_)
+
+static int threads = 1;
+
+#ifdef FLEXIBLAS
+int flexiblas_get_num_threads(void) { return threads; }
+void flexiblas_set_num_threads(int count) { threads = count; }
+void flexiblas_get_version(int *major, int *minor, int *patch) { *major = 3, *minor = 4, *patch = 82; }
+int flexiblas_current_backend(char *name, size_t len) { return snprintf(name, len, "%s", BEHIND); }
+#else
+FORWARDED(drscl_)
+int lbt_get_num_threads(void) { return threads; }
+void lbt_set_num_threads(int count) { threads = count; }
+void lbt_forward(void) {}
+routine lbt_get_default_func(void) { return complain; }
+routine lbt_get_forward(const char *name, int bits, int f2c) {
+    return strstr(name, "scal_") || strstr(name, "rscl_") ? forward(name, bits) : (routine)-1;
+}
+#endif
