@@ -1,23 +1,28 @@
 //! Each feature runs the library that it names, whatever else is in the process.
 
+use std::path::Path;
+use std::process::Command;
+
 use rscl::Complex64;
+
+/// The vendor that the features select.
+const BY_FEATURE: &str = if cfg!(any(feature = "openblas", feature = "blas")) {
+    "OpenBLAS"
+} else if cfg!(feature = "reference") {
+    "Netlib"
+} else {
+    "rscl native"
+};
 
 #[test]
 fn the_default_backend_follows_the_order_of_precedence() {
-    let expected = if cfg!(any(feature = "openblas", feature = "blas")) {
-        "OpenBLAS"
-    } else if cfg!(feature = "reference") {
-        "Netlib"
-    } else {
-        "rscl native"
-    };
-    assert_eq!(rscl::default_backend().unwrap().identity().vendor, expected);
+    assert_eq!(rscl::default_backend().unwrap().identity().vendor, BY_FEATURE);
 
     let mut x = [Complex64::new(2.0, 4.0)];
     rscl::rscl(Complex64::new(1.0, 1.0), &mut x);
     assert_eq!(x, [Complex64::new(3.0, 1.0)]);
     // This also links the provider of the feature `blas`.
-    assert!(rscl_tests::backends().iter().any(|backend| backend.identity().vendor == expected));
+    assert!(rscl_tests::backends().iter().any(|backend| backend.identity().vendor == BY_FEATURE));
 }
 
 #[cfg(feature = "openblas")]
@@ -52,18 +57,24 @@ fn reference_runs_netlib_and_openblas_runs_openblas() {
     assert!(reference.symbol("openblas_get_config").is_none());
 }
 
-/// Runs the next test in a new process with one more environment variable, and returns what it
-/// printed as it failed.
-#[cfg(any(feature = "openblas", all(feature = "reference", not(feature = "blas"))))]
-fn failure_with(variable: &str, value: &std::path::Path) -> String {
-    let mut command = std::process::Command::new(std::env::current_exe().unwrap());
-    let output = command
-        .args(["--exact", "rscl_divides_on_the_default_backend"])
-        .env(variable, value)
-        .output()
-        .unwrap();
-    assert!(!output.status.success(), "{variable}={} was accepted", value.display());
-    String::from_utf8(output.stdout).unwrap()
+/// Runs the next test in a new process with more environment variables. It returns whether that
+/// passed, and what it printed.
+fn run_with(variables: &[(&str, &Path)]) -> (bool, String) {
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    command.args(["--exact", "--show-output", "rscl_divides_on_the_default_backend"]);
+    let output = command.envs(variables.iter().copied()).output().unwrap();
+    (output.status.success(), String::from_utf8(output.stdout).unwrap())
+}
+
+#[cfg(any(
+    feature = "openblas",
+    feature = "dynamic",
+    all(feature = "reference", not(feature = "blas"))
+))]
+fn failure_with(variable: &str, value: &Path) -> String {
+    let (passed, printed) = run_with(&[(variable, value)]);
+    assert!(!passed, "{variable}={} was accepted", value.display());
+    printed
 }
 
 #[test]
@@ -75,6 +86,37 @@ fn rscl_divides_on_the_default_backend() {
     let mut x = [3.0];
     rscl::rscl(4.0, &mut x);
     assert_eq!(x, [0.75]);
+    // The mock that is WRONG changes this quotient.
+    let mut x = [8.0_f32];
+    rscl::rscl(4.0, &mut x);
+    println!("{x:?} on {}", rscl::default_backend().unwrap().identity());
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn rscl_blas_comes_first_under_dynamic_unless_it_is_empty_or_the_program_is_privileged() {
+    let folder = tempfile::tempdir().unwrap();
+    let wrong = rscl_tests::mock::build(folder.path(), "wrong.so", &["WRONG"]);
+    let privileged = folder.path().join("privileged.so");
+    rscl_tests::mock::compile("mock/privileged.c", &privileged, &[]);
+
+    let usual = format!("[2.0] on {BY_FEATURE}");
+    let named = if cfg!(feature = "dynamic") { "[2.000002] on unknown" } else { &usual };
+    let both =
+        [("RSCL_BLAS", &*wrong), ("RSCL_REFERENCE_BLAS", &wrong), ("LD_PRELOAD", &privileged)];
+    for (variables, expected) in
+        [(&both[..1], named), (&[("RSCL_BLAS", Path::new(""))], &usual), (&both, &usual)]
+    {
+        let (passed, printed) = run_with(variables);
+        assert!(passed && printed.contains(expected), "{variables:?}: {printed}");
+    }
+}
+
+#[cfg(feature = "dynamic")]
+#[test]
+fn nothing_takes_the_place_of_a_named_library_that_does_not_load() {
+    let printed = failure_with("RSCL_BLAS", Path::new("/absent.so"));
+    assert!(printed.contains("RSCL_BLAS is set, but there is no file `/absent.so`"), "{printed}");
 }
 
 #[cfg(all(feature = "reference", not(any(feature = "openblas", feature = "blas"))))]

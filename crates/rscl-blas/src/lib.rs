@@ -17,8 +17,11 @@ mod linked;
 mod loaded;
 mod probe;
 mod trampoline;
+mod variable;
 mod vendor;
 
 pub use adapter::Blas;
 pub use error::{LoadError, LoadErrorKind};
+#[doc(hidden)]
+pub use variable::path_in_variable;
 pub use vendor::{FixedThreads, Vendor};

@@ -7,10 +7,11 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
-use rscl_blas::{Blas, LoadError, LoadErrorKind, Vendor};
+use rscl_blas::{Blas, LoadError, LoadErrorKind, Vendor, path_in_variable};
 use rscl_scal::Scal;
 
 /// The environment variable that names the library's file. When it is set, nothing else is tried.
+/// A set-user-ID program ignores it.
 pub const PATH_VARIABLE: &str = "RSCL_REFERENCE_BLAS";
 
 /// Finds and loads Netlib's library.
@@ -27,8 +28,8 @@ pub fn load() -> Result<Blas, LoadError> {
     let failure = |kind: LoadErrorKind, problem: String, refused: Vec<LoadError>| {
         LoadError::new(kind, problem, &advice).with_refused(refused)
     };
-    if let Some(path) = env::var_os(PATH_VARIABLE).filter(|path| !path.is_empty()) {
-        return load_netlib(path.as_ref()).map_err(|error| {
+    if let Some(path) = path_in_variable(PATH_VARIABLE) {
+        return load_netlib(&path).map_err(|error| {
             failure(
                 error.kind(),
                 format!("{PATH_VARIABLE} is set, but {}", error.problem()),

@@ -1,14 +1,17 @@
-//! The backend that the cargo features select.
+//! The backend that the cargo features and `RSCL_BLAS` select.
 
 use std::fmt;
 use std::sync::LazyLock;
 
-use crate::Scal;
+use crate::{Native, Scal};
 
-pub(crate) use selected::with;
+pub(crate) use selected::{is_native, with};
 
 /// The backend behind [`rscl`](crate::rscl()): the first of the features `openblas`, `blas` and
-/// `reference` that is on, or else [`Native`](crate::Native). It is loaded once.
+/// `reference` that is on, or else [`Native`]. It is loaded once.
+///
+/// With the feature `dynamic`, the BLAS at the path in the environment variable `RSCL_BLAS` comes
+/// before all of those. The variable is ignored if it is empty, and in a set-user-ID program.
 ///
 /// ```
 /// println!("dividing with {}", rscl::default_backend().unwrap().identity());
@@ -18,13 +21,15 @@ pub(crate) use selected::with;
 ///
 /// If that backend cannot be loaded. No other takes its place.
 pub fn default_backend() -> Result<&'static (dyn Scal + Send + Sync), BackendError> {
-    match &*BACKEND {
-        Ok(backend) => Ok(backend),
-        Err(error) => Err(error.clone()),
-    }
+    selected::get().map_err(BackendError::clone)
 }
 
-static BACKEND: LazyLock<Result<selected::Backend, BackendError>> = LazyLock::new(selected::load);
+type AnyBackend = dyn Scal + Send + Sync;
+
+fn native() -> &'static AnyBackend {
+    static NATIVE: LazyLock<Native> = LazyLock::new(Native::new);
+    &*NATIVE
+}
 
 /// The default backend cannot be loaded. The message says what was tried and how to fix it.
 #[derive(Clone, Debug)]
@@ -38,40 +43,75 @@ impl fmt::Display for BackendError {
 
 impl std::error::Error for BackendError {}
 
-#[cfg(not(any(feature = "openblas", feature = "blas", feature = "reference")))]
+#[cfg(not(any(
+    feature = "openblas",
+    feature = "blas",
+    feature = "reference",
+    feature = "dynamic"
+)))]
 mod selected {
-    pub(super) type Backend = crate::Native;
+    use super::{AnyBackend, BackendError, Native, native};
 
-    pub(super) fn load() -> Result<Backend, super::BackendError> {
-        Ok(Backend::new())
+    pub(super) fn get() -> Result<&'static AnyBackend, &'static BackendError> {
+        Ok(native())
     }
 
-    /// Runs `work` on the default backend, statically typed.
+    pub(crate) fn is_native() -> bool {
+        true
+    }
+
+    /// Runs `work` on the default backend.
     #[inline(always)]
-    pub(crate) fn with<Output>(work: impl FnOnce(&Backend) -> Output) -> Output {
-        work(&Backend::new())
+    pub(crate) fn with<Output>(work: impl FnOnce(&Native) -> Output) -> Output {
+        work(&Native::new())
     }
 }
 
-#[cfg(any(feature = "openblas", feature = "blas", feature = "reference"))]
+#[cfg(any(feature = "openblas", feature = "blas", feature = "reference", feature = "dynamic"))]
 mod selected {
-    pub(super) type Backend = crate::Blas;
+    use super::{AnyBackend, BackendError, LazyLock, Native, native};
+    use crate::{Blas, LoadError};
 
-    pub(super) fn load() -> Result<Backend, super::BackendError> {
+    /// The vendor's library, if one is selected.
+    static BLAS: LazyLock<Result<Option<Blas>, BackendError>> = LazyLock::new(|| {
+        #[cfg(feature = "dynamic")]
+        if let Some(path) = rscl_blas::path_in_variable("RSCL_BLAS") {
+            #[allow(unsafe_code)]
+            // SAFETY: the environment is trusted as the system's loader trusts `LD_PRELOAD`.
+            let loaded = unsafe { Blas::load(path) };
+            return loaded
+                .map(Some)
+                .map_err(|error| BackendError(format!("RSCL_BLAS is set, but {error}")));
+        }
+        let first = BY_FEATURE.first().map(|load| load());
+        first.transpose().map_err(|error| BackendError(error.to_string()))
+    });
+
+    /// The libraries whose features are on, in their order of precedence.
+    const BY_FEATURE: &[fn() -> Result<Blas, LoadError>] = &[
         #[cfg(feature = "openblas")]
-        let loaded = crate::openblas::load();
-        #[cfg(all(not(feature = "openblas"), feature = "blas"))]
-        let loaded = Backend::linked();
-        #[cfg(not(any(feature = "openblas", feature = "blas")))]
-        let loaded = crate::reference::load();
-        loaded.map_err(|error| super::BackendError(error.to_string()))
+        crate::openblas::load,
+        #[cfg(feature = "blas")]
+        Blas::linked,
+        #[cfg(feature = "reference")]
+        crate::reference::load,
+    ];
+
+    pub(super) fn get() -> Result<&'static AnyBackend, &'static BackendError> {
+        Ok(BLAS.as_ref()?.as_ref().map_or(native(), |blas| blas))
     }
 
-    /// Runs `work` on the default backend, statically typed.
+    pub(crate) fn is_native() -> bool {
+        matches!(*BLAS, Ok(None))
+    }
+
+    /// Runs `work` on the default backend. Each arm knows its backend's type, so once `work` is
+    /// inlined there the calls are direct.
     #[inline(always)]
-    pub(crate) fn with<Output>(work: impl FnOnce(&Backend) -> Output) -> Output {
-        match &*super::BACKEND {
-            Ok(backend) => work(backend),
+    pub(crate) fn with<Output>(work: impl FnOnce(&AnyBackend) -> Output) -> Output {
+        match &*BLAS {
+            Ok(Some(blas)) => work(blas),
+            Ok(None) => work(&Native::new()),
             Err(error) => panic!("{error}"),
         }
     }

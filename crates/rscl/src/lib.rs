@@ -29,12 +29,13 @@
 //! | `openblas` | `openblas::load`, the system's OpenBLAS |
 //! | `blas` | `Blas::linked`, the CBLAS that the application links through `blas-src` |
 //! | `reference` | `reference::load`, Netlib's reference BLAS |
-//! | `dynamic` | `Blas::load`, any BLAS by path |
+//! | `dynamic` | `Blas::load`, any BLAS by path, and the variable `RSCL_BLAS` |
 //! | `rayon` | threads for large arrays in [`Native`], [`nearest`] and the norms |
 //! | `ndarray`, `nalgebra`, `faer` | a module of that name, which divides that crate's arrays and views |
 //!
 //! The [default backend](default_backend) is the first of `openblas`, `blas` and `reference` that
-//! is on. With none, it is [`Native`], which needs no system library.
+//! is on. With none, it is [`Native`], which needs no system library. With `dynamic`, the path in
+//! `RSCL_BLAS` comes before them all.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
@@ -108,7 +109,7 @@ pub use rscl_scal::{
 ///
 /// # Panics
 ///
-/// If a feature selects a backend that cannot be loaded. [`default_backend`] asks first.
+/// If the default backend cannot be loaded. [`default_backend`] asks first.
 #[inline]
 pub fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(a: A, x: &mut [T]) {
     default_backend::with(
@@ -155,7 +156,7 @@ pub mod published {
     ///
     /// # Panics
     ///
-    /// If a feature selects a backend that cannot be loaded.
+    /// If the default backend cannot be loaded.
     #[inline]
     pub fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(a: A, x: &mut [T]) {
         crate::default_backend::with(|backend| Plan::published(a).apply(backend, x));
@@ -175,7 +176,7 @@ pub mod published {
     ///
     /// # Panics
     ///
-    /// If a feature selects a backend that cannot be loaded.
+    /// If the default backend cannot be loaded.
     #[inline]
     pub fn rscl_into<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
         a: A,

@@ -73,9 +73,8 @@ impl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar> Prepared<T> for Plan<A> {
         default_backend::with(|backend| self.apply_into(backend, x, y))
     }
 
-    #[cfg(not(any(feature = "openblas", feature = "blas", feature = "reference")))]
     fn for_threads(&self) -> Option<&(dyn Prepared<T> + Sync)> {
-        Some(self)
+        default_backend::is_native().then_some(self)
     }
 }
 
