@@ -4,6 +4,7 @@
  * pointer if no library has its width, and to a complaint if the library lacks it. With -DFLEXIBLAS it answers
  * as FlexiBLAS 3.4. With -DWIDE the library behind it has 64-bit integers and the suffix 64_.
  */
+#include <ctype.h>
 #include <dlfcn.h>
 #include <stdio.h>
 #include <string.h>
@@ -45,7 +46,11 @@ static int threads = 1;
 int flexiblas_get_num_threads(void) { return threads; }
 void flexiblas_set_num_threads(int count) { threads = count; }
 void flexiblas_get_version(int *major, int *minor, int *patch) { *major = 3, *minor = 4, *patch = 82; }
-int flexiblas_current_backend(char *name, size_t len) { return snprintf(name, len, "%s", BEHIND); }
+int flexiblas_current_backend(char *name, size_t len) {
+    snprintf(name, len, "%s", BEHIND);
+    for (char *letter = name; *letter; letter++) *letter = toupper(*letter);
+    return strlen(name);
+}
 #else
 FORWARDED(drscl_)
 int lbt_get_num_threads(void) { return threads; }

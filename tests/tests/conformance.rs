@@ -11,6 +11,8 @@ struct Faulty {
     zscal_into: fn(Complex64, &[Complex64], &mut [Complex64]),
     zdscal: fn(f64, Strided<'_, Complex64>),
     dscal_into: fn(f64, &[f64], &mut [f64]),
+    dscal_twice: fn(f64, f64, Strided<'_, f64>),
+    zscal_twice: fn(Factor<f64>, Factor<f64>, Strided<'_, Complex64>),
 }
 
 const SOUND: Faulty = Faulty {
@@ -19,6 +21,8 @@ const SOUND: Faulty = Faulty {
     zscal_into: |alpha, x, y| Native::new().zscal_into(alpha, x, y),
     zdscal: |alpha, x| Native::new().zdscal(alpha, x),
     dscal_into: |alpha, x, y| Native::new().dscal_into(alpha, x, y),
+    dscal_twice: |first, second, x| Native::new().dscal_twice(first, second, x),
+    zscal_twice: |first, second, x| Native::new().zscal_twice(first, second, x),
 };
 
 impl Scal for Faulty {
@@ -45,6 +49,12 @@ impl Scal for Faulty {
     }
     fn dscal_into(&self, alpha: f64, x: &[f64], y: &mut [f64]) {
         (self.dscal_into)(alpha, x, y);
+    }
+    fn dscal_twice(&self, first: f64, second: f64, x: Strided<'_, f64>) {
+        (self.dscal_twice)(first, second, x);
+    }
+    fn zscal_twice(&self, first: Factor<f64>, second: Factor<f64>, x: Strided<'_, Complex64>) {
+        (self.zscal_twice)(first, second, x);
     }
 }
 
@@ -115,6 +125,131 @@ fn lost_digits_and_faults_at_a_few_lengths_are_found() {
         (Faulty { zscal_into: skips_at::<1000, { usize::MAX }, _>, ..SOUND }, "zscal_into"),
     ] {
         assert_eq!(conformance::check(&backend).unwrap_err().routine, routine);
+    }
+}
+
+fn each<T: Copy>(mut x: Strided<'_, T>, product: impl Fn(T) -> T) {
+    x.iter_mut().for_each(|x| *x = product(*x));
+}
+
+/// A sound product, but for the last element if `is_faulty`.
+fn skips_if(is_faulty: bool, alpha: f64, x: Strided<'_, f64>) {
+    let len = x.len().saturating_sub(is_faulty.into());
+    Native::new().dscal(alpha, x.split_at(len).0);
+}
+
+fn assert_broken(backend: &Faulty, routine: &str, rule: &str) {
+    let violation = conformance::check(backend).unwrap_err();
+    assert!(violation.routine == routine && violation.rule.contains(rule), "{violation}");
+}
+
+#[test]
+fn faults_at_some_offsets_strides_and_sizes_are_found() {
+    let faults: [fn(f64, Strided<'_, f64>); 8] = [
+        |alpha, mut x| skips_if(x.as_mut_ptr().addr() % 64 == 56, alpha, x),
+        |alpha, x| skips_if(x.stride() == 4, alpha, x),
+        |alpha, x| skips_if(x.stride() > usize::from(u16::MAX), alpha, x),
+        |alpha, x| skips_if(x.len() == 4096, alpha, x),
+        |alpha, x| skips_if(x.len() > 1 << 20, alpha, x),
+        |alpha, x| skips_if(x.len() > 1 << 16 && x.stride() > 1, alpha, x),
+        |alpha, x| skips_if(x.len() > 1 << 16 && alpha.is_nan(), alpha, x),
+        |alpha, x| {
+            let erases = alpha == 0.0 && x.len() > 1 << 16;
+            each(x, |x| if erases { 0.0 } else { alpha * x });
+        },
+    ];
+    for dscal in faults {
+        assert_broken(&Faulty { dscal, ..SOUND }, "dscal", "each part");
+    }
+    let needs_whole_elements: fn(Complex64, Strided<'_, Complex64>) = |alpha, mut x| {
+        if x.as_mut_ptr().addr().is_multiple_of(16) {
+            Native::new().zscal(alpha, x);
+        }
+    };
+    assert_broken(&Faulty { zscal: needs_whole_elements, ..SOUND }, "zscal", "");
+}
+
+#[test]
+fn subnormal_products_must_be_rounded_once_and_ties_to_even() {
+    /// `alpha·x` in units of the least subnormal, if it is subnormal and both are normal.
+    fn in_units(alpha: f64, x: f64) -> Option<f64> {
+        let is_case = alpha.is_normal() && x.is_normal() && (alpha * x).is_subnormal();
+        is_case.then(|| {
+            libm::scalbn(alpha, -libm::ilogb(alpha)) * libm::scalbn(x, 1074 + libm::ilogb(alpha))
+        })
+    }
+    const LEAST: f64 = 5e-324;
+    let faults: [fn(f64, Strided<'_, f64>); 3] = [
+        |a, x| each(x, |x| in_units(a, x).map_or(a * x, |units| units.trunc() * LEAST)),
+        |a, x| each(x, |x| in_units(a, x).map_or(a * x, |units| units.round_ties_even() * LEAST)),
+        |a, x| {
+            let is_tie = |units: &f64| units.abs() < 1e6 && units.fract().abs() == 0.5;
+            each(x, |x| in_units(a, x).filter(is_tie).map_or(a * x, |units| units.round() * LEAST));
+        },
+    ];
+    for dscal in faults {
+        assert_broken(&Faulty { dscal, ..SOUND }, "dscal", "each part");
+    }
+}
+
+#[test]
+fn two_factors_must_be_applied_in_turn() {
+    let faults: [fn(f64, f64, Strided<'_, f64>); 5] = [
+        |p, q, x| each(x, |x| x * q * p),
+        |p, q, x| {
+            each(x, |x| if (p * q).is_normal() && p * q != 1.0 { x * (p * q) } else { x * p * q })
+        },
+        |p, q, x| each(x, |x| if (x * p * q).is_infinite() { f64::NAN } else { x * p * q }),
+        |p, q, x| each(x, |x| if (x * p * q).is_infinite() { f64::INFINITY } else { x * p * q }),
+        |p, q, x| each(x, |x| if q == 0.0 { 0.0 } else { x * p * q }),
+    ];
+    for dscal_twice in faults {
+        assert_broken(&Faulty { dscal_twice, ..SOUND }, "dscal_twice", "each part");
+    }
+    let mixes_the_parts: fn(Factor<f64>, Factor<f64>, Strided<'_, Complex64>) =
+        |p, q, x| each(x, |x| x * p.value() * q.value());
+    assert_broken(&Faulty { zscal_twice: mixes_the_parts, ..SOUND }, "zscal_twice", "each part");
+}
+
+#[test]
+fn another_vector_is_never_read_and_its_length_is_checked_first() {
+    let truncates: fn(f64, &[f64], &mut [f64]) =
+        |alpha, x, y| y.iter_mut().zip(x).for_each(|(y, x)| *y = alpha * x);
+    let panics_late: fn(f64, &[f64], &mut [f64]) = |alpha, x, y| {
+        y.iter_mut().zip(x).for_each(|(y, x)| *y = alpha * x);
+        assert_eq!(x.len(), y.len());
+    };
+    let takes_a_longer_target: fn(f64, &[f64], &mut [f64]) =
+        |alpha, x, y| Native::new().dscal_into(alpha, x, &mut y[..x.len()]);
+    for dscal_into in [truncates, panics_late, takes_a_longer_target] {
+        assert_broken(&Faulty { dscal_into, ..SOUND }, "dscal_into", "unequal lengths");
+    }
+    let adds_zero_times_the_target: fn(f64, &[f64], &mut [f64]) =
+        |alpha, x, y| y.iter_mut().zip(x).for_each(|(y, x)| *y = alpha * x + 0.0 * *y);
+    assert_broken(
+        &Faulty { dscal_into: adds_zero_times_the_target, ..SOUND },
+        "dscal_into",
+        "each part",
+    );
+}
+
+#[test]
+fn a_complex_product_may_fuse_either_term_or_none() {
+    let ways: [fn(Complex64, Strided<'_, Complex64>); 3] = [
+        |a, x| each(x, |x| a * x),
+        |a, x| {
+            each(x, |x| {
+                Complex64::new(a.re.mul_add(x.re, -a.im * x.im), a.re.mul_add(x.im, a.im * x.re))
+            })
+        },
+        |a, x| {
+            each(x, |x| {
+                Complex64::new(a.im.mul_add(-x.im, a.re * x.re), a.im.mul_add(x.re, a.re * x.im))
+            })
+        },
+    ];
+    for zscal in ways {
+        conformance::check(&Faulty { zscal, ..SOUND }).unwrap();
     }
 }
 

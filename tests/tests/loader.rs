@@ -99,13 +99,12 @@ fn libraries_that_forward_tell_their_version_and_what_is_behind_them() {
     let folder = &folder.path().canonicalize().unwrap();
     let narrow = mock::build(folder, "narrow.so", &["VERSION=\"0.1.2\"", "RSCL"]);
     let wide = mock::build(folder, "wide.so", &["INT=long long", "NAME(f)=f##64_"]);
-    let over = |file: &Path| format!("over {}", file.display());
     for (name, behind, definitions, identity, has_rscl) in [
         (
             "flexi.so",
             &narrow,
             &["FLEXIBLAS"][..],
-            format!("FlexiBLAS 3.4.82 ({})", over(&narrow)),
+            format!("FlexiBLAS 3.4.82 (over {})", narrow.to_str().unwrap().to_uppercase()),
             false,
         ),
         (
@@ -115,7 +114,13 @@ fn libraries_that_forward_tell_their_version_and_what_is_behind_them() {
             "libblastrampoline 5.15.0 (over OpenBLAS 0.1.2".to_owned(),
             true,
         ),
-        ("lbt-wide.so", &wide, &["WIDE"], format!("libblastrampoline ({})", over(&wide)), false),
+        (
+            "lbt-wide.so",
+            &wide,
+            &["WIDE"],
+            format!("libblastrampoline (over {})", wide.display()),
+            false,
+        ),
     ] {
         let blas = load(&mock::forwarder(folder, name, Some(behind), definitions)).unwrap();
         assert!(blas.identity().to_string().starts_with(&identity), "{}", blas.identity());

@@ -197,7 +197,7 @@ impl Symbols<'_> {
         })
     }
 
-    /// Its kernel is the library behind it, by the name or path that it was chosen with.
+    /// Its kernel is the library behind it, by the name or path that it was chosen with, in capitals.
     fn flexiblas(&self) -> Option<Description> {
         type GetVersion = extern "C" fn(&mut c_int, &mut c_int, &mut c_int);
         let [mut major, mut minor, mut patch] = [0; 3];

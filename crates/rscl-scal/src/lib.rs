@@ -5,6 +5,9 @@
 
 #![no_std]
 
+#[cfg(feature = "std")]
+extern crate std;
+
 mod bits;
 pub mod conformance;
 mod factor;

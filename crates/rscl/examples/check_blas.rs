@@ -14,7 +14,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let faults = blas.faults();
     println!("{}: probed in {:.1?}", blas.identity(), start.elapsed());
     faults.iter().for_each(|fault| println!("shielded: {fault}"));
+    let start = Instant::now();
     conformance::check(&blas)?;
-    println!("with the shield, it conforms");
+    println!("with the shield, it conforms: checked in {:.1?}", start.elapsed());
     Ok(())
 }

@@ -1,186 +1,129 @@
 //! A test of the rules that [`Scal`] sets for its implementations.
 
-mod digits;
+mod layouts;
+mod numbers;
 mod rules;
 mod sweep;
+mod trial;
+#[cfg(all(feature = "std", panic = "unwind"))]
+mod unequal;
 
-use core::{array, iter};
+use num_complex::{Complex32, Complex64};
 
-use num_complex::{Complex, Complex32, Complex64};
-use num_traits::{One, Zero, float::FloatCore};
-
+use self::layouts::{Layout, Memory};
+use self::numbers::Random;
 pub use self::rules::Violation;
-use self::rules::broken_rule;
-use self::sweep::Multiply;
 #[doc(hidden)]
 pub use self::sweep::{FactorKind, probe};
-use crate::{Factor, Real, Scal, Scalar, Strided};
+use self::trial::{Factors, Routine};
+use crate::{Factor, Scal, Scalar};
 
-/// Lengths that reach the unrolled loops and the tails of vector kernels.
-const SOME_LENGTHS: [usize; 8] = [0, 1, 2, 3, 7, 16, 37, 71];
-
-/// The longest vector, and the most places that a strided one spans.
-const MAX_SPAN: usize = 1031;
-const MAX_STRIDE: usize = 3;
-const GUARDS: usize = 4;
-
-/// Runs every routine of `backend`, the provided ones too, on ordinary, zero, subnormal, huge,
-/// infinite and NaN factors and elements, at several lengths and strides, with guards around and
-/// between the elements.
+/// Tests every routine of `backend`, the provided ones too, against each rule of [`Scal`].
 ///
-/// It then takes real, imaginary, unit and general factors to parts from subnormal to huge in every
-/// position: in the main loop, in each tail, and strided. Last come numbers with all their digits,
-/// factors with one part far below the other, and every length up to 130 with some beyond 1000.
-/// Each product is the same whether or not it is fused.
+/// | Rule | What is tried |
+/// | --- | --- |
+/// | Every element, and nothing else | every length to 130, those around each power of two to 2¹⁴, and 16 MiB; strides from 1 to 65,537; every place in a cache line; guards between and around the elements |
+/// | No special factor | zero, ±1, subnormal, huge, infinite and NaN factors, on such elements in every position, and on long vectors |
+/// | Rounding | numbers with any count of digits, whose products are ordinary, subnormal, ties, or next to overflow |
+/// | Infinity and NaN | each is told from the other, and from the infinity of the other sign |
+/// | Two factors | all pairs of those factors, real and complex, whatever their own product |
+/// | Another vector | a target with NaN in it, at another place in its cache line; unequal lengths |
+///
+/// The cases are the same in every run. A complex product whose terms are rounded may be off by
+/// what fusing them could change; every other product must be exact.
+///
+/// Vectors that span more than 1,031 elements need the feature `std` of `rscl-scal`, which `rscl`
+/// turns on. So do unequal lengths, which also need panics that unwind. To keep the expected panics
+/// quiet, the first call wraps the process's panic hook.
 ///
 /// # Errors
 ///
 /// The first result that the documentation of [`Scal`] forbids.
 pub fn check<B: Scal + ?Sized>(backend: &B) -> Result<(), Violation> {
-    check_routine::<f32, f32, B>(backend)?;
-    check_routine::<f64, f64, B>(backend)?;
-    check_routine::<Complex32, Complex32, B>(backend)?;
-    check_routine::<Complex64, Complex64, B>(backend)?;
-    check_routine::<f32, Complex32, B>(backend)?;
-    check_routine::<f64, Complex64, B>(backend)?;
-    check_twice::<f32, B>(backend, "sscal_twice")?;
-    check_twice::<f64, B>(backend, "dscal_twice")?;
-    check_twice::<Complex32, B>(backend, "cscal_twice")?;
-    check_twice::<Complex64, B>(backend, "zscal_twice")?;
-    check_into::<f32, B>(backend, "sscal_into")?;
-    check_into::<f64, B>(backend, "dscal_into")?;
-    check_into::<Complex32, B>(backend, "cscal_into")?;
-    check_into::<Complex64, B>(backend, "zscal_into")
+    layouts::with_memory(|memory| {
+        check_scal::<f32, f32, B>(backend, memory)?;
+        check_scal::<f64, f64, B>(backend, memory)?;
+        check_scal::<Complex32, Complex32, B>(backend, memory)?;
+        check_scal::<Complex64, Complex64, B>(backend, memory)?;
+        check_scal::<f32, Complex32, B>(backend, memory)?;
+        check_scal::<f64, Complex64, B>(backend, memory)?;
+        check_twice::<f32, B>(backend, "sscal_twice", memory)?;
+        check_twice::<f64, B>(backend, "dscal_twice", memory)?;
+        check_twice::<Complex32, B>(backend, "cscal_twice", memory)?;
+        check_twice::<Complex64, B>(backend, "zscal_twice", memory)?;
+        check_into::<f32, B>(backend, "sscal_into", memory)?;
+        check_into::<f64, B>(backend, "dscal_into", memory)?;
+        check_into::<Complex32, B>(backend, "cscal_into", memory)?;
+        check_into::<Complex64, B>(backend, "zscal_into", memory)
+    })
 }
 
-/// Values with few bits, so that a product is the same with and without fused multiply-adds
-/// unless it leaves the normal range.
-fn values<T: Scalar>() -> impl Iterator<Item = T> + Clone {
-    let huge = T::Real::power_of_two(T::Real::MAX_EXPONENT);
-    let subnormal = T::Real::min_positive_value() / T::Real::narrow(4.0);
-    let common =
-        [0.0, 1.0, -3.0, 0.5, f64::INFINITY, f64::NEG_INFINITY, f64::NAN].map(T::Real::narrow);
-    let parts = common.into_iter().chain([huge, subnormal]);
-    let imaginary = parts.clone().take(if T::IS_COMPLEX { usize::MAX } else { 1 });
-    imaginary.flat_map(move |im| parts.clone().map(move |re| T::from_complex(Complex::new(re, im))))
-}
-
-fn check_routine<A: Scalar<Real = T::Real>, T: Scalar, B: Scal + ?Sized>(
+fn check_scal<A: Scalar<Real = T::Real>, T: Scalar, B: Scal + ?Sized>(
     backend: &B,
+    memory: &mut Memory<'_>,
 ) -> Result<(), Violation> {
-    let routine = sweep::routine_name::<A, T>();
-    check_product::<A, T>(routine, MAX_STRIDE, &|alpha, x| alpha.scal(backend, x))
+    let name = sweep::routine_name::<A, T>();
+    let routine = Routine::<T>::InPlace(&|(alpha, _), x| alpha.scal(backend, x));
+    check_one_factor::<A, T>(name, routine, memory)?;
+    sweep::every_tail::<A, T>(name, 3, &|alpha, x| alpha.scal(backend, x))
 }
 
 fn check_into<T: Scalar, B: Scal + ?Sized>(
     backend: &B,
-    routine: &'static str,
+    name: &'static str,
+    memory: &mut Memory<'_>,
 ) -> Result<(), Violation> {
-    check_product::<T, T>(routine, 1, &|alpha, mut y| {
+    let into = |alpha: Factor<T::Real>, x: &[T], y: &mut [T]| alpha.scal_into(None, backend, x, y);
+    check_one_factor::<T, T>(name, Routine::Into(&into), memory)?;
+    #[cfg(all(feature = "std", panic = "unwind"))]
+    unequal::check(name, &into)?;
+    sweep::every_tail::<T, T>(name, 1, &|alpha, mut y| {
         let y = y.as_mut_slice().expect("the stride is 1");
         // The elements move to a vector of their own, so that a routine that reads `y` fails.
-        let x = &mut [guard(); MAX_SPAN][..y.len()];
+        let x = &mut [T::one(); sweep::LONGEST][..y.len()];
         x.swap_with_slice(y);
-        alpha.scal_into(None, backend, x, y);
+        into(alpha, x, y);
     })
 }
 
-/// One routine that multiplies by a factor of type `A`.
-fn check_product<A: Scalar<Real = T::Real>, T: Scalar>(
-    routine: &'static str,
-    max_stride: usize,
-    multiply: Multiply<'_, T>,
+/// Many factors in a few layouts, and then a few factors in many layouts.
+fn check_one_factor<A: Scalar<Real = T::Real>, T: Scalar>(
+    name: &'static str,
+    routine: Routine<'_, T>,
+    memory: &mut Memory<'_>,
 ) -> Result<(), Violation> {
-    let check = |alpha, lengths: &[usize], elements: &mut dyn Iterator<Item = T>| {
-        let rule = |before, after| broken_rule(alpha, before, after);
-        check_layouts(routine, alpha, (lengths, max_stride), elements, |x| multiply(alpha, x), rule)
+    let mut random = Random::new();
+    let mut check = |alpha: A, layouts: &mut dyn Iterator<Item = Layout>| {
+        routine.check(name, (Factor::new(alpha), None), layouts, memory)
     };
-    values::<A>()
-        .try_for_each(|alpha| check(Factor::new(alpha), &SOME_LENGTHS, &mut values().cycle()))?;
-    sweep::every_tail::<A, T>(routine, max_stride, multiply)?;
-    for (alpha, x) in digits::pairs::<A, T>() {
-        check(Factor::new(alpha), &SOME_LENGTHS, &mut iter::repeat(x))?;
+    for alpha in numbers::special().chain((0..96).map(|_| random.factor())) {
+        check(alpha, &mut layouts::few())?;
     }
-    check(Factor::new(digits::factor::<A>()), &every_length(), &mut digits::distinct())
-}
-
-fn every_length() -> [usize; 137] {
-    let long = [191, 255, 256, 513, 1024, MAX_SPAN];
-    array::from_fn(|at| at.checked_sub(131).map_or(at, |at| long[at]))
+    numbers::shortcuts().try_for_each(|alpha| check(alpha, &mut layouts::some()))?;
+    check(numbers::ordinary(), &mut layouts::all::<T>())
 }
 
 fn check_twice<T: Scalar, B: Scal + ?Sized>(
     backend: &B,
-    routine: &'static str,
+    name: &'static str,
+    memory: &mut Memory<'_>,
 ) -> Result<(), Violation> {
-    // The factors' product is 1, which is not what they do one after the other.
-    let (zero, tiny) = (T::Real::zero(), T::Real::min_positive_value());
-    let real = |value| Factor::Real(value);
-    let own = |value| Factor::new(T::from_complex(Complex::new(value, zero)));
-    let huge = T::Real::one() / tiny;
-    let pairs = [
-        (real(huge), real(tiny)),
-        (own(tiny), real(huge)),
-        (real(huge), own(tiny)),
-        (own(tiny), own(huge)),
-    ];
-    let check = |(first, second): (Factor<T::Real>, _),
-                 lengths: &[usize],
-                 elements: &mut dyn Iterator<Item = T>| {
-        let run = |x: Strided<'_, T>| first.scal_twice(second, backend, x);
-        check_layouts(routine, first, (lengths, MAX_STRIDE), elements, run, |before, after| {
-            let mut expected = [before];
-            first.scal(backend, expected.as_mut_slice().into());
-            second.scal(backend, expected.as_mut_slice().into());
-            let (expected, after) = (expected[0].to_complex(), after.to_complex());
-            let agree = expected == after || !(expected.is_finite() || after.is_finite());
-            (!agree).then_some("it equals two calls")
-        })
+    let routine = Routine::<T>::InPlace(&|(first, second), x| {
+        first.scal_twice(second.expect("there are two factors"), backend, x)
+    });
+    let mut check = |factors: Factors<T>, layouts: &mut dyn Iterator<Item = Layout>| {
+        routine.check(name, factors, layouts, memory)
     };
-    pairs.into_iter().try_for_each(|pair| check(pair, &SOME_LENGTHS, &mut values().cycle()))?;
-    let (own, real) =
-        (Factor::new(digits::factor::<T>()), Factor::new(digits::factor::<T::Real>()));
-    [(own, real), (real, own)]
-        .into_iter()
-        .try_for_each(|pair| check(pair, &every_length(), &mut digits::distinct()))
-}
-
-fn guard<T: Scalar>() -> T {
-    T::from_complex(Complex::new(T::Real::narrow(7.0), T::Real::narrow(-5.0)))
-}
-
-fn check_layouts<T: Scalar>(
-    routine: &'static str,
-    alpha: Factor<T::Real>,
-    (lengths, max_stride): (&[usize], usize),
-    elements: &mut dyn Iterator<Item = T>,
-    run: impl Fn(Strided<'_, T>),
-    broken_rule: impl Fn(T, T) -> Option<&'static str>,
-) -> Result<(), Violation> {
-    let guard = guard::<T>();
-    let layouts = lengths.iter().flat_map(|&len| (1..=max_stride).map(move |stride| (len, stride)));
-    let [before, after] = &mut [[guard; MAX_SPAN + 2 * GUARDS]; 2];
-    for (len, stride) in layouts.filter(|(len, stride)| len * stride <= MAX_SPAN) {
-        // A routine may overrun by a whole register, so more than the nearest guards are looked at.
-        let end = (len * stride + 64).min(before.len());
-        let (before, after) = (&mut before[..end], &mut after[..end]);
-        let positions = (GUARDS..).step_by(stride).take(len);
-        before.fill(guard);
-        positions.clone().zip(&mut *elements).for_each(|(at, value)| before[at] = value);
-
-        after.copy_from_slice(before);
-        run(Strided::new(&mut after[GUARDS..], len, stride).expect("the buffer fits every layout"));
-
-        let mut positions = positions.peekable();
-        for (at, (&before, &after)) in before.iter().zip(&*after).enumerate() {
-            let rule = match positions.next_if_eq(&at) {
-                Some(_) => broken_rule(before, after),
-                None => (after != guard).then_some("memory outside the vector is untouched"),
-            };
-            if let Some(rule) = rule {
-                return Err(Violation::new(routine, rule, alpha, [before, after], (len, stride)));
-            }
+    for first in numbers::for_pairs::<T>() {
+        for second in numbers::for_pairs::<T>() {
+            check((first, Some(second)), &mut layouts::few())?;
         }
     }
-    Ok(())
+    let (own, real) =
+        (Factor::new(numbers::ordinary::<T>()), Factor::new(numbers::ordinary::<T::Real>()));
+    check((own, Some(real)), &mut layouts::some())?;
+    for alpha in numbers::shortcuts::<T::Real>().map(Factor::new) {
+        check((alpha, Some(own)), &mut layouts::some())?;
+    }
+    check((real, Some(own)), &mut layouts::all::<T>())
 }

@@ -6,11 +6,14 @@
 use num_complex::Complex;
 use num_traits::{Zero, float::FloatCore};
 
-use super::rules::{Violation, broken_rule};
+use super::rules::{Promise, Violation};
 use crate::{Factor, Real, Scal, Scalar, Strided};
 
 /// One element less than this fills a main loop and then every tail.
 const LONGEST_BYTES: usize = 1024;
+
+/// No vector of the sweep spans more elements.
+pub(super) const LONGEST: usize = LONGEST_BYTES / 4;
 
 /// A call of the routine under test.
 pub(super) type Multiply<'a, T> = &'a dyn Fn(Factor<<T as Scalar>::Real>, Strided<'_, T>);
@@ -132,7 +135,7 @@ fn sweep<A: Scalar<Real = T::Real>, T: Scalar>(
     kind: FactorKind,
     layouts: &[(usize, usize)],
 ) -> Result<(), Violation> {
-    let mut buffer = [T::zero(); LONGEST_BYTES / 4];
+    let mut buffer = [T::zero(); LONGEST];
     for (alpha, before) in elements::<T>().flat_map(|x| kind.factors::<A>().map(|alpha| (alpha, x)))
     {
         let mut accepted: Option<T> = None;
@@ -146,7 +149,7 @@ fn sweep<A: Scalar<Real = T::Real>, T: Scalar>(
                 {
                     continue;
                 }
-                if let Some(rule) = broken_rule(alpha, before, *after) {
+                if let Some(rule) = Promise::of(alpha, before).broken_by(*after) {
                     return Err(Violation::new(
                         routine,
                         rule,
