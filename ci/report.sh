@@ -10,13 +10,13 @@ expect() { grep -qE "$2" "$scratch/$1" || fail "$1 has no line that matches $2";
 faulty=$(find target/pypi/faulty -name 'libscipy_openblas*.so')
 run cargo xtask bench-all "${tiny[@]}" --blas "faulty=$faulty" \
     --backend native,OpenBLAS,Netlib,BLIS,scipy-openblas,MKL
-expect summary.md '^\| Netlib.*\| reference \|$'
+expect summary.md '^\| reference \(Netlib.*\| reference \|$'
 expect quirks.csv '^blis,d,0 × NaN,NaN,done,'
 expect accuracy.csv '^reference,vendor RSCL,d,ordinary,done'
 expect accuracy.csv '^mkl,vendor RSCL,z,uniform,done'
 expect speed.csv '^scipy-openblas,vendor RSCL,z,100,1,16,1,done'
 if grep -qE '^\| faulty \|.*\| (Haswell|Zen|SkylakeX|Cooperlake|SapphireRapids) \|' "$scratch/summary.md"; then
-    expect summary.md '\(faulty\) \|.*ordinary numbers'
+    expect summary.md '^\| faulty \(.*ordinary numbers'
 fi
 
 # A library that a variable holds back is shown as such, and MKL keeps the threads that it is given.
@@ -29,7 +29,7 @@ for file in printed summary.md report.html; do
     expect $file 'Steered.*blis ran with.*BLIS.{1,2}ARCH.{1,2}TYPE=5'
     expect $file 'Steered.*mkl ran with.*MKL.{1,2}CBWR=COMPATIBLE'
 done
-expect summary.md '^\| MKL [^|]*\| [^|]*, reproducible \|'
+expect summary.md '^\| mkl \(MKL [^|]*\| [^|]*, reproducible \|'
 threads() { grep -oE '"name":"mkl"[^}]*' "$scratch/$1" | grep -oE '"threads":[0-9]+'; }
 [[ $(threads results.json) == "$(threads free.json)" ]] || fail "MKL_DOMAIN_NUM_THREADS changed the threads"
 cargo xtask compare "$scratch/free.json" "$scratch/results.json" | sed '/^Speed/,$d' >"$scratch/printed"

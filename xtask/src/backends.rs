@@ -1,20 +1,22 @@
 //! Which backends take part in a run.
 
+use std::collections::BTreeMap;
+use std::path::{self, Path};
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use rscl_vendors::Library;
 
 use crate::cli::BackendOptions;
 use crate::output::note;
-use crate::results::{Absent, Backend, NATIVE, Outcome};
-use crate::worker::{Origin, Worker};
+use crate::results::{Absent, BLAS_VARIABLE, Backend, NATIVE, Outcome};
+use crate::worker::{Origin, Source, Worker};
 use crate::{machine, project};
 
 /// The backends that were found, and those that were not.
 #[derive(Debug, Default)]
 pub(crate) struct Roster {
-    pub(crate) present: Vec<(Backend, Origin)>,
+    pub(crate) present: Vec<(Backend, Source)>,
     pub(crate) absent: Vec<Absent>,
 }
 
@@ -27,17 +29,23 @@ pub(crate) fn discover(options: &BackendOptions) -> Result<Roster> {
     if options.install {
         project::fetch_vendors();
     }
-    let mut worker = Worker::new(machine::cores(), Duration::from_secs(1));
     let mut roster = Roster::default();
-    let (candidates, selection) = candidates(options)?;
+    let (candidates, mut selection) = candidates(options)?;
     for (name, origin) in candidates {
         let asked_for = selection.names.contains(&name);
-        let reason = match origin {
-            Ok(origin) => match worker.describe(&origin)? {
+        let variables = selection.variables.remove(&name).unwrap_or_default();
+        let reason = match origin.map(|origin| Source { origin, variables }) {
+            Ok(source) => match describe(&source)? {
                 Outcome::Done(backend) => {
                     if selection.admits(&name, &backend) {
-                        let variables = machine::steering_variables(&backend.vendor);
-                        roster.present.push((Backend { name, variables, ..backend }, origin));
+                        let variables =
+                            machine::steering_variables(&backend.vendor, &source.variables);
+                        let is_given = options.blas.iter().any(|(given, _)| *given == name);
+                        let has_feature = !is_given && ["openblas", "reference"].contains(&&*name);
+                        let selectors = selectors(&backend, &source.origin, has_feature);
+                        roster
+                            .present
+                            .push((Backend { name, variables, selectors, ..backend }, source));
                     }
                     continue;
                 }
@@ -69,6 +77,28 @@ pub(crate) fn discover(options: &BackendOptions) -> Result<Roster> {
     Ok(roster)
 }
 
+fn describe(source: &Source) -> Result<Outcome<Backend>> {
+    Worker::new(source, machine::cores(), Duration::ZERO).describe()
+}
+
+/// The variables that make a program load this very file. A feature of its own finds only the system's.
+fn selectors(backend: &Backend, origin: &Origin, has_feature: bool) -> Vec<String> {
+    let path = match origin {
+        Origin::Path(path) => path,
+        _ => Path::new(backend.file.as_deref().unwrap_or_default()),
+    };
+    let is_unpacked = path.starts_with(rscl_vendors::debian_prefix());
+    if backend.file.is_none() || (has_feature && !is_unpacked) {
+        return Vec::new();
+    }
+    // A name that is no file is for the system's loader to find.
+    let path = path::absolute(path).ok().filter(|path| path.exists()).unwrap_or(path.to_owned());
+    let [first, second] = rscl_vendors::unpacked_folders();
+    let search =
+        is_unpacked.then(|| format!("LD_LIBRARY_PATH={}:{}", first.display(), second.display()));
+    [format!("{BLAS_VARIABLE}={}", path.display())].into_iter().chain(search).collect()
+}
+
 /// The backends that the flags ask for.
 #[derive(Default)]
 struct Selection {
@@ -76,6 +106,8 @@ struct Selection {
     names: Vec<String>,
     /// Such as `OpenBLAS 0.3.21`, which only a loaded library can be matched with.
     titles: Vec<String>,
+    /// Those of `--env`, by backend.
+    variables: BTreeMap<String, BTreeMap<String, String>>,
 }
 
 impl Selection {
@@ -116,27 +148,33 @@ fn candidates(options: &BackendOptions) -> Result<(Vec<Candidate>, Selection)> {
         ("reference".to_owned(), Ok(Origin::Reference)),
         installed("blis", rscl_vendors::BLIS),
     ];
-    let reserved = all.len();
     let from_pypi = ["scipy-openblas", "mkl"].into_iter().zip(rscl_vendors::PYPI);
-    // A library given by path takes the place of the PyPI one of that name.
-    let not_given =
-        from_pypi.filter(|(name, _)| options.blas.iter().all(|(given, _)| given != name));
-    all.extend(not_given.map(|(name, &library)| installed(name, library)));
+    all.extend(from_pypi.map(|(name, &library)| installed(name, library)));
 
-    for (name, path) in &options.blas {
-        if let Some(at) = all.iter().position(|(taken, _)| taken == name) {
-            let why =
-                if at < reserved { "belongs to a built-in backend" } else { "is given twice" };
-            bail!("--blas: the name `{name}` {why}");
-        }
+    for (at, (name, path)) in options.blas.iter().enumerate() {
+        ensure!(name != NATIVE, "--blas: the name `{name}` belongs to rscl's built-in backend");
+        let is_first = options.blas[..at].iter().all(|(earlier, _)| earlier != name);
+        ensure!(is_first, "--blas: the name `{name}` is given twice");
+        all.retain(|(built_in, _)| built_in != name);
         all.push((name.clone(), Ok(Origin::Path(path.clone()))));
     }
     let names: Vec<&str> = all.iter().map(|(name, _)| name.as_str()).collect();
     let mut selection = Selection {
         is_everything: options.backend.is_empty(),
         names: options.blas.iter().map(|(name, _)| name.clone()).collect(),
-        titles: Vec::new(),
+        ..Selection::default()
     };
+    for (typed, variable, value) in &options.env {
+        let Some(name) = resolve(typed, &names) else {
+            bail!("--env: `{typed}` is none of {}", names.join(", "));
+        };
+        selection.names.push(name.to_owned());
+        selection
+            .variables
+            .entry(name.to_owned())
+            .or_default()
+            .insert(variable.clone(), value.clone());
+    }
     for typed in &options.backend {
         match resolve(typed, &names) {
             Some(name) => selection.names.push(name.to_owned()),

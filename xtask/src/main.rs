@@ -50,7 +50,7 @@ fn run(command: Command) -> Result<()> {
         }
         Command::Test { install, stages } => project::test(install, &stages),
         Command::Dist { prefix, features } => project::dist(&prefix, &features),
-        Command::Worker => worker::serve(),
+        Command::Worker { setup } => worker::serve(&setup),
     }
 }
 

@@ -18,6 +18,9 @@ pub(crate) const FORMAT_VERSION: u64 = 2;
 /// The name of rscl's own backend.
 pub(crate) const NATIVE: &str = "native";
 
+/// The variable that chooses the default backend of a program with the feature `dynamic`.
+pub(crate) const BLAS_VARIABLE: &str = "RSCL_BLAS";
+
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Results {
     pub(crate) format_version: u64,
@@ -65,6 +68,10 @@ pub(crate) struct Backend {
     /// The variables that steered it, as `NAME=value`, if the run recorded them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) variables: Option<Vec<String>>,
+    /// The variables that make a program with the feature `dynamic` load it, as `NAME=value`. There
+    /// are none if another feature selects it, or if the run did not record them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) selectors: Vec<String>,
 }
 
 impl Backend {

@@ -150,7 +150,10 @@ fn a_run_of_vendors_alone_has_a_scorecard_with_their_faults() {
     let row = |name: &str| summary.lines().find(|line| line.contains(name)).unwrap();
     assert!(row("| sound |").ends_with("| nothing found | it has none | dynamic |"), "{summary}");
     assert!(row("| tail |").contains("| ordinary numbers; 0 times NaN or infinity |"), "{summary}");
-    assert!(row("| Complex64, 100 |").contains('±'), "{summary}");
+    assert!(
+        ["±", "too noisy"].iter().any(|mark| row("| Complex64, 100 |").contains(mark)),
+        "{summary}"
+    );
 }
 
 #[test]
@@ -175,8 +178,12 @@ fn a_worker_in_a_hung_routine_ends_with_its_parent() {
     assert!(lines.any(|line| line.contains("cscal_ hangs")));
 
     let children = format!("/proc/{0}/task/{0}/children", parent.id());
-    let worker = fs::read_to_string(children).unwrap().trim().to_owned();
-    let is_alive = || fs::read_link(format!("/proc/{worker}/exe")).is_ok();
+    let workers = fs::read_to_string(children).unwrap();
+    let is_alive = || {
+        workers
+            .split_whitespace()
+            .any(|worker| fs::read_link(format!("/proc/{worker}/exe")).is_ok())
+    };
     assert!(is_alive());
     parent.kill().unwrap();
     parent.wait().unwrap();

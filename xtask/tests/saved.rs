@@ -2,6 +2,7 @@
 
 mod common;
 
+use std::collections::HashSet;
 use std::fs;
 use std::path::Path;
 
@@ -61,7 +62,7 @@ fn the_scorecard_tells_equal_from_too_noisy_and_its_advice_follows() {
             "native" => vec![native; 5],
             "first" => vec![101.0; 5],
             "second" => vec![200.0; 5],
-            _ => vec![20.0, 50.0, 110.0, 250.0, 600.0],
+            _ => vec![1e-2, 1e-1, 110.0, 1e5, 1e6],
         });
         assert!(xtask(folder, "report .", &[]).succeeded);
         read(folder, "summary.md")
@@ -72,14 +73,58 @@ fn the_scorecard_tells_equal_from_too_noisy_and_its_advice_follows() {
     assert!(row("native").contains("| 1× fastest |"), "{summary}");
     assert!(row("first").contains("| 1.01× ±0% equal |"), "{summary}");
     assert!(row("second").contains("| 2.00× ±0% |"), "{summary}");
-    assert!(row("third").contains("| 1.10× ±") && row("third").contains("too noisy"), "{summary}");
     assert!(
-        summary.contains("Keep native; if you need a BLAS, the fastest is first 1"),
+        row("third").contains("| too noisy: raise --rounds |") && !summary.contains("1.10×"),
         "{summary}"
     );
-    let advice =
-        "Use first 1 (feature dynamic; no clear lead over third 1): overall it takes 0.50×";
+    assert!(
+        summary.contains("Keep native; if you need a BLAS, the fastest is first ("),
+        "{summary}"
+    );
+    let advice = "Use first (feature dynamic; no clear lead over third). Overall first takes 0.50×";
     assert!(scorecard(202.0).contains(advice));
+}
+
+#[test]
+fn a_dozen_builds_of_one_library_keep_their_names_and_colours_and_have_a_column_for_threads() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut run = saved();
+    let (mut backends, mut rows) = (Vec::new(), Vec::new());
+    for build in 0..12 {
+        let name = format!("build{build}");
+        backends.push(
+            json!({ "name": name, "vendor": "OpenBLAS", "version": "0.3.34", "own_rscl": ["z"] }),
+        );
+        for (threads, len) in [(1, 1000), (4, 1000), (4, 2000)] {
+            // Only the last build gains from threads, and only on the longer vector.
+            let time = if (build, len) == (11, 2000) { 25.0 } else { 100.0 };
+            rows.extend(["scal", "rscl", "vendor-rscl"].map(|contender| json!({
+                "backend": name, "contender": contender, "routine": "z", "len": len, "threads": threads,
+                "stride": 1, "offset": 0, "memory": false, "outcome": { "done": vec![time; 5] },
+            })));
+        }
+    }
+    (run["backends"], run["speed"]) = (backends.into(), rows.into());
+    (run["accuracy"], run["quirks"]) = (json!([]), json!([]));
+    fs::write(folder.path().join("results.json"), run.to_string()).unwrap();
+    assert!(xtask(folder.path(), "report .", &[]).succeeded);
+
+    let summary = read(folder.path(), "summary.md");
+    for line in [
+        "| library | kernel | cached | long, on 4 threads |",
+        "| build3 (OpenBLAS 0.3.34) | – | 1.00× ±0% equal | 4.00× ±0% |",
+        "The fastest library overall is build11 (feature dynamic).",
+    ] {
+        assert!(summary.contains(line), "{summary}");
+    }
+    // In a legend, each name follows a dot of its colour.
+    let html = read(folder.path(), "report.html");
+    let colours = HashSet::<&str>::from_iter((0..12).map(|build| {
+        let (before, _) = html.split_once(&format!("\nbuild{build} RSCL\n")).unwrap();
+        let (_, dot) = before.rsplit_once("<circle").unwrap();
+        &dot.split_once("fill=\"").unwrap().1[..7]
+    }));
+    assert_eq!(colours.len(), 12);
 }
 
 #[test]

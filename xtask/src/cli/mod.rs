@@ -12,6 +12,7 @@ use rscl::Isa;
 use rscl_oracle::Routine;
 
 use self::input::{home_expanded, number, tidy_lists};
+use crate::results::BLAS_VARIABLE;
 
 /// Compares the accuracy and speed of rscl's backends, and runs the project's checks.
 #[derive(Debug, Parser)]
@@ -76,19 +77,22 @@ pub(crate) enum Command {
     },
     /// Serve measurements to a parent process
     #[command(hide = true)]
-    Worker,
+    Worker { setup: String },
 }
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Backends")]
 pub(crate) struct BackendOptions {
-    /// Add the BLAS library at PATH under the name NAME (repeatable)
+    /// Add the BLAS library at PATH under the name NAME, in place of a built-in one of that name (repeatable)
     #[arg(long, value_name = "NAME=PATH", value_parser = named_path)]
     pub(crate) blas: Vec<(String, PathBuf)>,
+    /// Set an environment variable for the backend NAME alone (repeatable)
+    #[arg(long, value_name = "NAME:VAR=VALUE", value_parser = variable)]
+    pub(crate) env: Vec<(String, String, String)>,
     /// Download the missing ones of OpenBLAS, Netlib, BLIS and MKL into target/ (up to 350 MB; no root)
     #[arg(long)]
     pub(crate) install: bool,
-    /// Only these backends, and any from --blas: native (rscl's own), openblas, netlib, blis, scipy-openblas, mkl
+    /// Only these backends, and any named by --blas or --env: native (rscl's own), openblas, netlib, blis, scipy-openblas, mkl
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     pub(crate) backend: Vec<String>,
     /// Force the instruction set of the native backend
@@ -184,4 +188,21 @@ fn named_path(text: &str) -> Result<(String, PathBuf), &'static str> {
         }
         _ => Err("expected NAME=PATH, such as mkl=/opt/intel/lib/libmkl_rt.so"),
     }
+}
+
+/// The backend's name, the variable and its value.
+fn variable(text: &str) -> Result<(String, String, String), &'static str> {
+    let parts =
+        text.split_once('=').and_then(|(head, value)| Some((head.rsplit_once(':')?, value)));
+    let ((name, variable), value) = parts.unwrap_or_default();
+    let (name, variable) = (name.trim(), variable.trim());
+    let is_word = variable.starts_with(|first: char| !first.is_ascii_digit())
+        && variable.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
+    if name.is_empty() || !is_word {
+        return Err("expected NAME:VAR=VALUE, such as openblas:OPENBLAS_CORETYPE=Haswell");
+    }
+    if variable == BLAS_VARIABLE {
+        return Err("here a library is chosen with --blas NAME=PATH");
+    }
+    Ok((name.to_owned(), variable.to_owned(), home_expanded(value.into()).display().to_string()))
 }

@@ -13,25 +13,23 @@ use rscl_oracle::nearest::Nearest;
 use super::alternatives;
 use super::progress::Progress;
 use super::schedule::Schedule;
-use crate::backends::Roster;
-use crate::results::{AccuracyRow, Errors, Method, NATIVE, Outcome};
+use crate::results::{AccuracyRow, Backend, Errors, Method, NATIVE, Outcome};
 use crate::worker::{Inputs, Worker};
 
 /// Errors are capped here, so that sums stay finite and fit in JSON.
 const LARGEST_ERROR: f64 = 1e99;
 
-pub(super) fn measure(
+pub(super) fn measure<'a>(
     schedule: &Schedule,
     count: usize,
-    roster: &Roster,
-    worker: &mut Worker,
+    team: &mut [(&'a Backend, Worker<'a>)],
 ) -> Result<Vec<AccuracyRow>> {
     let mut progress = Progress::new("accuracy", schedule.routines.len() * Family::ALL.len());
     let mut rows = Vec::new();
     for &routine in &schedule.routines {
         for family in Family::ALL {
             let inputs = Inputs { routine, family, seed: schedule.seed, count };
-            rows.extend(routine.run(Column { inputs, roster, worker })?);
+            rows.extend(routine.run(Column { inputs, team })?);
             progress.step(&format!("{}, {}", routine.name(), family.name()));
         }
     }
@@ -39,13 +37,12 @@ pub(super) fn measure(
 }
 
 /// Every method on one set of inputs.
-struct Column<'a> {
+struct Column<'a, 'b> {
     inputs: Inputs,
-    roster: &'a Roster,
-    worker: &'a mut Worker,
+    team: &'a mut [(&'b Backend, Worker<'b>)],
 }
 
-impl PerRoutine for Column<'_> {
+impl PerRoutine for Column<'_, '_> {
     type Output = Result<Vec<AccuracyRow>>;
 
     fn run<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(self) -> Self::Output {
@@ -60,7 +57,7 @@ impl PerRoutine for Column<'_> {
         };
 
         let mut rows = Vec::new();
-        for (backend, origin) in &self.roster.present {
+        for (backend, worker) in self.team {
             let nearest = (backend.name == NATIVE).then_some(Method::Nearest);
             let vendor = backend.vendor_rscl.contains(&routine).then_some(Method::VendorRscl);
             for method in
@@ -69,7 +66,7 @@ impl PerRoutine for Column<'_> {
                 rows.push(row(
                     Some(backend.name.clone()),
                     method,
-                    self.worker.divide(origin, method, self.inputs)?,
+                    worker.divide(method, self.inputs)?,
                 ));
             }
         }

@@ -21,11 +21,15 @@ impl Schedule {
     pub(crate) fn run(self, roster: Roster) -> Result<Results> {
         let (accuracy, quirks, probes) = match self.samples {
             Some(samples) => {
-                let mut worker = Worker::new(1, self.timeout);
+                let present = roster.present.iter();
+                let team = &mut Vec::from_iter(
+                    present
+                        .map(|(backend, source)| (backend, Worker::new(source, 1, self.timeout))),
+                );
                 (
-                    accuracy::measure(&self, samples, &roster, &mut worker)?,
-                    quirks::measure(&self.routines, &roster, &mut worker)?,
-                    quirks::probe(&roster, &mut worker)?,
+                    accuracy::measure(&self, samples, team)?,
+                    quirks::measure(&self.routines, team)?,
+                    quirks::probe(team)?,
                 )
             }
             None => Default::default(),

@@ -4,8 +4,7 @@ use anyhow::Result;
 use rscl::Complex64;
 use rscl_oracle::Routine;
 
-use crate::backends::Roster;
-use crate::results::{ProbeRow, QuirkRow};
+use crate::results::{Backend, ProbeRow, QuirkRow};
 use crate::worker::Worker;
 
 const INF: f64 = f64::INFINITY;
@@ -13,8 +12,7 @@ const NAN: f64 = f64::NAN;
 
 pub(super) fn measure(
     routines: &[Routine],
-    roster: &Roster,
-    worker: &mut Worker,
+    team: &mut [(&Backend, Worker<'_>)],
 ) -> Result<Vec<QuirkRow>> {
     let mut rows = Vec::new();
     for &routine in routines {
@@ -32,8 +30,8 @@ pub(super) fn measure(
                 Some(exact) => show(exact, complex_vector),
                 None => if needs_nan { "a NaN" } else { "not finite" }.to_owned(),
             };
-            for (backend, origin) in &roster.present {
-                let results = worker.multiply(origin, routine, alpha, x)?;
+            for (backend, worker) in &mut *team {
+                let results = worker.multiply(routine, alpha, x)?;
                 rows.push(QuirkRow {
                     backend: backend.name.clone(),
                     routine,
@@ -54,12 +52,12 @@ pub(super) fn measure(
 }
 
 /// What the adapter's own probes find in each library.
-pub(super) fn probe(roster: &Roster, worker: &mut Worker) -> Result<Vec<ProbeRow>> {
-    let rows = roster.present.iter();
-    rows.map(|(backend, origin)| {
-        Ok(ProbeRow { backend: backend.name.clone(), outcome: worker.probe(origin)? })
-    })
-    .collect()
+pub(super) fn probe(team: &mut [(&Backend, Worker<'_>)]) -> Result<Vec<ProbeRow>> {
+    team.iter_mut()
+        .map(|(backend, worker)| {
+            Ok(ProbeRow { backend: backend.name.clone(), outcome: worker.probe()? })
+        })
+        .collect()
 }
 
 /// Pairs of `alpha` and `x`.

@@ -36,7 +36,12 @@ pub(super) enum Stroke {
 impl Stroke {
     fn colour(self) -> RGBColor {
         match self {
-            Self::Colour(index) => COLOURS[index % COLOURS.len()],
+            Self::Colour(index) => COLOURS.get(index).copied().unwrap_or_else(|| {
+                // Steps of the golden ratio never return to a hue, and keep the hues far apart.
+                let hue = (index as f64 * 0.618_034).fract();
+                let (red, green, blue) = HSLColor(hue, 0.9, [0.22, 0.45, 0.68][index % 3]).rgb();
+                RGBColor(red, green, blue)
+            }),
             Self::Grey => GREY,
         }
     }
@@ -126,7 +131,9 @@ impl<'a> Chart<'a> {
     ) -> Result<String> {
         let lines: Vec<&Line> = lines.iter().filter(|line| !line.points.is_empty()).collect();
         let points = || lines.iter().flat_map(|line| &line.points);
-        let height = TITLE_HEIGHT + PLOT_HEIGHT + LEGEND_ROW * lines.len().div_ceil(2) as u32 + 8;
+        let per_row = if lines.iter().all(|line| line.name.chars().count() <= 24) { 2 } else { 1 };
+        let height =
+            TITLE_HEIGHT + PLOT_HEIGHT + LEGEND_ROW * lines.len().div_ceil(per_row) as u32 + 8;
         let mut svg = String::new();
         {
             let page = SVGBackend::with_string(&mut svg, (WIDTH, height)).into_drawing_area();
@@ -178,8 +185,10 @@ impl<'a> Chart<'a> {
                     PathElement::new([(at, low), (at, high)], colour)
                 }))?;
 
-                let (left, top) =
-                    (14 + index as i32 % 2 * 210, 10 + (index as u32 / 2 * LEGEND_ROW) as i32);
+                let (left, top) = (
+                    14 + (index % per_row) as i32 * 210,
+                    10 + (index / per_row) as i32 * LEGEND_ROW as i32,
+                );
                 legend.draw(&Circle::new((left, top), 5, colour.filled()))?;
                 legend.draw(&Text::new(printable(&line.name), (left + 10, top - 6), (FONT, 17)))?;
             }

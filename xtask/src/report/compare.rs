@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rscl_timing::statistics::{Ratio, Spread, Verdict};
 
-use super::document::{Block, cell, distinct, duration, label, number};
+use super::document::{Block, cell, distinct, duration, figure, figure_or_remedy, label, number};
 use super::drift::{self, Change, voter};
 use super::setup::differences;
 use crate::results::{AccuracyRow, Results, SpeedRow};
@@ -42,7 +42,7 @@ fn by_backend(changes: &[Change<'_>]) -> Block {
             surely,
             vec![
                 cell(name),
-                cell(overall),
+                cell(figure_or_remedy(overall)),
                 cell(verdict),
                 cell(own().count()),
                 flagged(false),
@@ -73,7 +73,13 @@ fn largest(changes: &[Change<'_>]) -> Vec<Block> {
             )
         };
         let (who, case) = speed_key(change.new);
-        vec![cell(who), cell(case), time(change.old), time(change.new), cell(change.ratio)]
+        vec![
+            cell(who),
+            cell(case),
+            time(change.old),
+            time(change.new),
+            cell(figure_or_remedy(change.ratio)),
+        ]
     };
     let header = ["largest changes", "case", "old", "new", "corrected for drift"];
     let mut blocks = vec![Block::table(header, flagged.iter().take(MOST_LISTED).map(row))];
@@ -127,7 +133,7 @@ pub(super) fn blocks(old: &Results, new: &Results) -> Vec<Block> {
             "Speed",
             format!("{flagged} of {} shared timings changed beyond the noise.", changes.len()),
         ));
-        answer.push(("Drift", format!("everything took {drift} of its old time. That is put down to the machine, and taken out below.")));
+        answer.extend(figure(drift).map(|drift| ("Drift", format!("everything took {drift} of its old time. That is put down to the machine, and taken out below."))));
     }
     answer.push((
         "Accuracy",

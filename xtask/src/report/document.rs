@@ -9,6 +9,8 @@ pub(super) enum Block {
     /// Each a label and a sentence.
     Findings(Vec<(&'static str, String)>),
     Advice(String),
+    /// Lines to paste, which are never wrapped.
+    Code(Vec<String>),
     Heading(String),
     Text(String),
     Table(Table),
@@ -54,7 +56,7 @@ impl Block {
             Self::Findings(findings) => findings.is_empty(),
             Self::Advice(text) | Self::Heading(text) | Self::Text(text) => text.is_empty(),
             Self::Table(table) => table.rows.is_empty(),
-            Self::Charts(charts) => charts.is_empty(),
+            Self::Charts(items) | Self::Code(items) => items.is_empty(),
             Self::Folded(_, blocks) => blocks.iter().all(Self::is_empty),
             Self::HtmlOnly(block) => block.is_empty(),
         }
@@ -94,9 +96,20 @@ pub(super) fn cell(text: impl ToString) -> Cell {
     Tone::Plain.cell(text.to_string())
 }
 
-/// A ratio with its uncertainty, and with its verdict unless it clearly differs from 1.
+/// A ratio with its uncertainty, unless that is beyond 50%, where the figure would say nothing.
+pub(super) fn figure(ratio: Ratio) -> Option<String> {
+    (ratio.uncertainty() <= 1.5).then(|| ratio.to_string())
+}
+
+/// A ratio's figure, or how to get one.
+pub(super) fn figure_or_remedy(ratio: Ratio) -> String {
+    figure(ratio).unwrap_or_else(|| "too noisy: raise --rounds".to_owned())
+}
+
+/// A ratio's figure, with its verdict unless it clearly differs from 1.
 pub(super) fn verdict_cell(ratio: Ratio, above: Tone, below: Tone) -> Cell {
     match ratio.verdict() {
+        _ if figure(ratio).is_none() => Tone::Unsure.cell(figure_or_remedy(ratio)),
         Verdict::Above => above.cell(ratio.to_string()),
         Verdict::Below => below.cell(ratio.to_string()),
         Verdict::Equal => cell(format!("{ratio} equal")),

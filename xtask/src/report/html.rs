@@ -1,6 +1,6 @@
 //! A document as one self-contained page.
 
-use super::document::{Block, Cell, TITLE, Tone};
+use super::document::{Block, Cell, TITLE, Tone, printable};
 
 pub(super) fn render(blocks: &[Block]) -> String {
     format!(
@@ -27,6 +27,12 @@ fn element(block: &Block) -> String {
             format!("<dl>{items}</dl>")
         }
         Block::Advice(text) => format!("<p class=\"advice\">{}</p>", escape(text)),
+        Block::Code(lines) => {
+            format!(
+                "<pre>{}</pre>",
+                Vec::from_iter(lines.iter().map(|line| escape(&printable(line)))).join("\n")
+            )
+        }
         Block::HtmlOnly(block) => element(block),
         Block::Heading(text) => format!("<h2>{}</h2>", escape(text)),
         Block::Text(text) => format!("<p>{}</p>", escape(text)),

@@ -26,6 +26,10 @@ fn body(blocks: &[Block]) -> String {
                 out.extend(table.rows.iter().map(|cells| row(cells.iter().map(|cell| &cell.text))));
             }
             Block::Advice(text) => out += &format!("\n**{}**\n", escape(text)),
+            Block::Code(lines) => {
+                out.push('\n');
+                out.extend(lines.iter().map(|line| format!("    {}\n", printable(line))));
+            }
             Block::Folded(title, blocks) => {
                 out += &format!(
                     "\n<details><summary>{}</summary>\n{}\n</details>\n",

@@ -1,7 +1,9 @@
 //! Everything that is drawn from results: the summary, the files and the comparison of two runs.
 
 mod accuracy;
+mod advice;
 mod charts;
+mod columns;
 mod compare;
 mod csv;
 mod document;

@@ -1,76 +1,17 @@
 //! The first screen: one row per library, and the advice that follows from them.
 
 use rscl_oracle::Routine;
-use rscl_timing::statistics::{Ratio, Verdict};
+use rscl_oracle::families::Family;
 
+use super::advice;
+use super::columns::{self, Column, fastest};
 use super::document::{Block, Cell, Tone, cell, distinct, verdict_cell};
 use super::setup::steering;
-use crate::results::{Backend, Case, Contender, Method, NATIVE, Outcome, Results};
-use crate::standings::{Heat, Standings};
-
-const KINDS: [&str; 4] = ["short", "cached", "beyond cache", "strided"];
-
-/// The cases of one kind of vector.
-struct Column<'a> {
-    kind: &'static str,
-    heats: Vec<&'a Heat<'a>>,
-}
-
-impl Column<'_> {
-    /// The time of one backend's bare SCAL over another's, across the cases that both finished.
-    fn ratio(&self, name: &str, other: &str) -> Option<Ratio> {
-        let ratio = |heat: &&Heat<'_>| {
-            let times = |name: &str| heat.times(Some(name), Contender::Scal);
-            Some(Ratio::paired(times(name)?, times(other)?))
-        };
-        mean(self.heats.iter().filter_map(ratio))
-    }
-}
-
-fn mean(ratios: impl Iterator<Item = Ratio>) -> Option<Ratio> {
-    let ratios = Vec::from_iter(ratios);
-    (!ratios.is_empty()).then(|| Ratio::mean_of(&ratios))
-}
-
-/// The backend that no other beats by `ratio`, among those that have times.
-fn fastest<'a>(
-    backends: impl Iterator<Item = &'a Backend>,
-    ratio: impl Fn(&str, &str) -> Option<Ratio>,
-) -> Option<&'a Backend> {
-    let timed = backends.filter(|backend| ratio(&backend.name, &backend.name).is_some());
-    timed.reduce(|best, next| {
-        if ratio(&next.name, &best.name).is_some_and(|ratio| ratio.value() < 1.0) {
-            next
-        } else {
-            best
-        }
-    })
-}
-
-fn columns<'a>(results: &Results, standings: &'a Standings<'a>) -> Vec<Column<'a>> {
-    let cache_bytes = results.machine.last_cache_bytes.unwrap_or(32 << 20);
-    let kind = |case: Case| match case {
-        Case { stride: 2.., .. } => 3,
-        _ if case.memory || case.len.saturating_mul(case.routine.element_bytes()) > cache_bytes => {
-            2
-        }
-        Case { len: 101.., .. } => 1,
-        _ => 0,
-    };
-    let column = |(index, name): (usize, &'static str)| {
-        let threads = standings.0.first()?.case.threads;
-        let heats = standings
-            .0
-            .iter()
-            .filter(|heat| heat.case.threads == threads && kind(heat.case) == index);
-        Some(Column { kind: name, heats: heats.collect() })
-            .filter(|column| !column.heats.is_empty())
-    };
-    KINDS.into_iter().enumerate().filter_map(column).collect()
-}
+use crate::results::{Backend, Method, NATIVE, Outcome, Results};
+use crate::standings::Standings;
 
 pub(super) fn blocks(results: &Results, standings: &Standings<'_>) -> Vec<Block> {
-    let columns = columns(results, standings);
+    let columns = columns::all(results, standings);
     let time = |backend: &Backend, column: &Column<'_>| {
         let best = fastest(results.backends.iter(), |name, other| column.ratio(name, other))?;
         let ratio = column.ratio(&backend.name, &best.name)?;
@@ -93,24 +34,26 @@ pub(super) fn blocks(results: &Results, standings: &Standings<'_>) -> Vec<Block>
         cells.extend([
             scal_faults(results, backend),
             vendor_rscl(results, backend),
-            cell(feature(backend)),
+            cell(advice::feature(backend)),
         ]);
         cells
     };
-    let header = ["library", "kernel"].into_iter().chain(columns.iter().map(|column| column.kind));
+    let header =
+        ["library", "kernel"].into_iter().chain(columns.iter().map(|column| &*column.title));
     let header = header.chain(["its SCAL gets wrong", "its RSCL", "cargo feature"]);
 
     let mut blocks = vec![Block::table(header, results.backends.iter().map(row)).into_cards()];
-    blocks.extend(advice(results, &columns).map(Block::Advice));
+    blocks.extend(advice::blocks(results, &columns));
     blocks.push(Block::Findings(steering(&results.backends)));
     let mut legend = "SCAL multiplies a vector by a scalar, and RSCL divides it by one. The library native is rscl's own. \
          rscl shields you from a SCAL's faults, and never calls a vendor's RSCL."
         .to_owned();
     if let Some(column) = columns.first() {
         legend += &format!(
-            " Times are each SCAL's over the fastest, with threads = {}: lower is better. Short is up to 100 elements, \
+            " Times are each SCAL's over the fastest, with threads = {} unless a column says more: lower is better. Short is up to 100 elements, \
              cached is longer, and beyond cache is too long for the CPU's caches. ± is the uncertainty; equal means \
-             within 5%, uncertainty included.",
+             within 5%, uncertainty included. Where a cell is too noisy, raise --rounds or quieten the machine. \
+             Native uses threads only with the feature rayon.",
             column.heats[0].case.threads
         );
     }
@@ -118,71 +61,10 @@ pub(super) fn blocks(results: &Results, standings: &Standings<'_>) -> Vec<Block>
     blocks
 }
 
-/// Its title, and the name that the flags and the other tables use unless the title shows it.
+/// The user's name for it, and what it is unless that says no more.
 fn name(backend: &Backend) -> String {
     let title = backend.title();
-    let is_shown = title.to_lowercase().split(' ').any(|word| word == backend.name.to_lowercase());
-    if is_shown { title } else { format!("{title} ({})", backend.name) }
-}
-
-fn feature(backend: &Backend) -> &'static str {
-    match backend.name.as_str() {
-        NATIVE => "none",
-        "openblas" => "openblas",
-        "reference" => "reference",
-        _ => "dynamic",
-    }
-}
-
-fn advice(results: &Results, columns: &[Column<'_>]) -> Option<String> {
-    columns.first()?;
-    let overall = |name: &str, other: &str| {
-        mean(columns.iter().filter_map(|column| column.ratio(name, other)))
-    };
-    let vendors = || results.backends.iter().filter(|backend| backend.name != NATIVE);
-    let Some(best) = fastest(vendors(), overall) else {
-        return Some("No vendor's library was timed, so there is nothing to choose from: pass --install to fetch them.".to_owned());
-    };
-    let rivals = vendors().filter(|other| {
-        other.name != best.name
-            && overall(&other.name, &best.name)
-                .is_some_and(|ratio| ratio.verdict() != Verdict::Above)
-    });
-    let rivals = Vec::from_iter(rivals.map(Backend::title)).join(" and ");
-    let lead =
-        if rivals.is_empty() { String::new() } else { format!("; no clear lead over {rivals}") };
-    let choice = format!("{} (feature {}{lead})", best.title(), feature(best));
-    let Some(ratio) = overall(&best.name, NATIVE) else {
-        let is_alone = vendors()
-            .all(|other| other.name == best.name || overall(&other.name, &best.name).is_none());
-        return Some(format!(
-            "The {} is {choice}.",
-            if is_alone { "only library timed" } else { "fastest library overall" }
-        ));
-    };
-    let beats_native = |column: &&Column<'_>| {
-        vendors().any(|vendor| {
-            column
-                .ratio(&vendor.name, NATIVE)
-                .is_some_and(|ratio| ratio.verdict() == Verdict::Below)
-        })
-    };
-    let losses =
-        Vec::from_iter(columns.iter().filter(beats_native).map(|column| column.kind)).join(" or ");
-    let unless = if losses.is_empty() {
-        String::new()
-    } else {
-        format!(" unless your vectors are mostly {losses}")
-    };
-    Some(match ratio.verdict() {
-        Verdict::Below => format!("Use {choice}: overall it takes {ratio} of native's time."),
-        Verdict::TooNoisy => format!(
-            "This run is too noisy to choose between native and {choice}, which takes {ratio} of native's time overall: raise --rounds."
-        ),
-        _ => format!(
-            "Keep native{unless}; if you need a BLAS, the fastest is {choice}, at {ratio} of native's time overall."
-        ),
-    })
+    if title == backend.name { title } else { format!("{} ({title})", backend.name) }
 }
 
 const SPOILS_NON_FINITE: &str = "infinite or NaN elements";
@@ -234,11 +116,18 @@ fn vendor_rscl(results: &Results, backend: &Backend) -> Cell {
         row.method == Method::VendorRscl && row.backend.as_ref() == Some(&backend.name)
     });
     let mut verdicts = Vec::from_iter(rows.clone().filter_map(|row| match &row.outcome {
-        Outcome::Done(errors) => (errors.past_bound > 0).then_some("loses digits"),
-        Outcome::Hung(_) => Some("hangs"),
-        _ => Some("crashes"),
+        Outcome::Done(errors) => (errors.past_bound > 0).then(|| "loses digits".to_owned()),
+        Outcome::Hung(detail) => Some(match detail.split_once(" on ") {
+            Some((_, divisor)) => format!("hangs on {divisor}"),
+            // The run did not record the divisor.
+            None if row.family == Family::Special => {
+                "hangs on special values, such as an infinite real divisor".to_owned()
+            }
+            None => format!("hangs on {} inputs", row.family.name()),
+        }),
+        _ => Some("crashes".to_owned()),
     }));
     verdicts.sort_unstable();
-    problems.extend(verdicts);
+    problems.extend(verdicts.iter().map(String::as_str));
     listed(problems, if rows.count() == 0 { "not checked" } else { "sound" })
 }

@@ -3,7 +3,7 @@
 use rscl_oracle::Routine;
 
 use super::charts::Stroke;
-use crate::results::{Backend, Contender, Method, Results};
+use crate::results::{Contender, Method, Results};
 
 /// One way to divide, and the rows that hold its errors and its times.
 pub(super) struct Series<'a> {
@@ -36,10 +36,12 @@ pub(super) fn all(results: &Results, routine: Routine) -> Vec<Series<'_>> {
             contender: Contender::Division,
         },
     ];
-    let has_rscl = |backend: &&Backend| backend.vendor_rscl.contains(&routine);
-    for (index, backend) in results.backends.iter().filter(has_rscl).enumerate() {
+    // Counted before the routine is chosen, so that a backend has one colour in all charts.
+    let vendors =
+        results.backends.iter().filter(|backend| !backend.vendor_rscl.is_empty()).enumerate();
+    for (index, backend) in vendors.filter(|(_, backend)| backend.vendor_rscl.contains(&routine)) {
         series.push(Series {
-            name: format!("{} RSCL", backend.title()),
+            name: format!("{} RSCL", backend.name),
             stroke: Stroke::Colour(3 + index),
             backend: Some(&backend.name),
             method: Method::VendorRscl,

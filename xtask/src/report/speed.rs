@@ -4,7 +4,7 @@ use anyhow::Result;
 use rscl_timing::statistics::{Ratio, Spread};
 
 use super::charts::{Chart, Line};
-use super::document::{Block, Cell, Tone, cell, distinct, duration, label, verdict_cell};
+use super::document::{Block, Cell, Tone, cell, distinct, duration, figure, label, verdict_cell};
 use super::series::{self, Series};
 use crate::results::{Backend, Contender, Results, SpeedRow};
 use crate::standings::{Heat, Standings, describe_layout, describe_size};
@@ -25,8 +25,9 @@ pub(super) fn overview(results: &Results, standings: &Standings<'_>) -> Result<V
         Block::Text(format!(
             "Each ratio is the other's time over that of rscl's default algorithm on {}, planning included: above 1, \
              rscl is faster. A bare SCAL multiplies and computes no reciprocal. The read-and-write loop only moves the data. \
-             Two passes are what a huge or subnormal divisor takes. Layout: {}.",
-            subject.title(),
+             Two passes are what a huge or subnormal divisor takes. The charts leave out what is too noisy for a figure. \
+             Layout: {}.",
+            subject.name,
             describe_layout(plainest[0].case)
         )),
         Block::Charts(charts.collect::<Result<_>>()?),
@@ -93,8 +94,8 @@ fn division_chart(results: &Results, subject: &Backend, heats: &[&Heat<'_>]) -> 
                 heat.times(backend, contender)?,
                 heat.times(Some(&subject.name), Contender::Rscl)?,
             );
-            let (value, factor) = (ratio.value(), ratio.uncertainty().min(4.0));
-            Some((heat.case.len as f64, [value / factor, value, value * factor]))
+            let (value, factor) = (ratio.value(), ratio.uncertainty());
+            figure(ratio).map(|_| (heat.case.len as f64, [value / factor, value, value * factor]))
         };
         Line { name, stroke, points: heats.iter().filter_map(point).collect() }
     };

@@ -1,5 +1,7 @@
 //! A document as plain text.
 
+use std::ops::Range;
+
 use comfy_table::{ColumnConstraint, ContentArrangement, LineStyle, TableStyle, Width};
 
 use super::document::{Block, printable};
@@ -17,12 +19,23 @@ pub(super) fn render(blocks: &[Block]) -> String {
                 + "\n"
         }
         Block::Advice(text) => paragraph(&format!("Advice: {text}")) + "\n",
+        Block::Code(lines) => {
+            lines.iter().map(|line| printable(line) + "\n").collect::<String>() + "\n"
+        }
         Block::Heading(text) | Block::Text(text) => paragraph(text) + "\n",
         Block::Table(table) => {
-            let header = table.header.iter().map(String::as_str).collect();
+            let header = Vec::from_iter(table.header.iter().map(String::as_str));
             let body = table.rows.iter().map(|row| row.iter().map(|cell| &*cell.text).collect());
-            let style = TableStyle::new().header_separator(LineStyle::none().fill('-'));
-            layout(style, [header].into_iter().chain(body)) + "\n"
+            let rows = Vec::from_iter([header].into_iter().chain(body));
+            // A card's last three cells are words. Beside its figures they would wrap over many lines.
+            let end = table.header.len();
+            let mid = if table.as_cards && end > 6 { end - 3 } else { end };
+            let part = |columns: Range<usize>| {
+                let style = TableStyle::new().header_separator(LineStyle::none().fill('-'));
+                layout(style, rows.iter().map(|row| [&row[..1], &row[columns.clone()]].concat()))
+                    + "\n"
+            };
+            part(1..mid) + &if mid < end { part(mid..end) } else { String::new() }
         }
         Block::Charts(_) | Block::Folded(..) | Block::HtmlOnly(_) => String::new(),
     };

@@ -6,7 +6,7 @@ use rscl_oracle::families::Family;
 use rscl_timing::statistics::Ratio;
 
 use super::charts::{Chart, Line};
-use super::document::distinct;
+use super::document::{distinct, figure};
 use super::series::{self, Series};
 use crate::results::{AccuracyRow, Contender, Results};
 use crate::standings::{Heat, Standings};
@@ -50,7 +50,11 @@ fn chart(results: &Results, heat: &Heat<'_>) -> Result<String> {
         };
         let (everyday, worst) =
             (largest(&|row| row.family == Family::Ordinary)?, largest(&|_| true)?);
-        Some(Line { name, stroke, points: vec![(time.value(), [everyday, worst, worst])] })
+        figure(time).map(|_| Line {
+            name,
+            stroke,
+            points: vec![(time.value(), [everyday, worst, worst])],
+        })
     };
     let title = format!("{}, {} elements: error and time", routine.type_name(), heat.case.len);
     let lines = Vec::from_iter(series::all(results, routine).into_iter().filter_map(line));

@@ -1,6 +1,5 @@
 //! The parent's side of the worker process.
 
-use std::collections::HashSet;
 use std::ffi::OsString;
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdin, Command, Stdio};
@@ -15,116 +14,105 @@ use rscl_reference::PATH_VARIABLE;
 use rscl_vendors::REFERENCE_BLAS;
 use serde::de::DeserializeOwned;
 
-use super::{ANSWER, Bits, HEARTBEAT, Inputs, Origin, Task, from_bits, to_bits};
-use crate::results::{Backend, Case, Contender, Fault, Method, Outcome};
+use super::{
+    ANSWER, Arena, Bits, HEARTBEAT, Inputs, Origin, Place, Source, Task, Turn, from_bits, to_bits,
+};
+use crate::results::{BLAS_VARIABLE, Backend, Fault, Method, Outcome};
 
 /// The patience for loading a library, and for our own code, which no busy machine should exhaust.
 const LONG_WAIT: Duration = Duration::from_secs(30);
 
-/// A worker process that is started again whenever it dies.
-pub(crate) struct Worker {
+/// Idle threads must stop spinning before the next contender is timed, which is a millisecond later.
+const BRIEF_SPINNING: [(&str, &str); 3] =
+    [("OPENBLAS_THREAD_TIMEOUT", "20"), ("KMP_BLOCKTIME", "1"), ("GOMP_SPINCOUNT", "10000")];
+
+/// The process of one backend, which is started when it is needed and again whenever it dies.
+pub(crate) struct Worker<'a> {
+    source: &'a Source,
     threads: usize,
     timeout: Duration,
+    place: Option<Place>,
     process: Option<Process>,
 }
 
-impl Worker {
-    /// A worker whose backends use `threads` threads, and hang after `timeout` without progress.
-    pub(crate) fn new(threads: usize, timeout: Duration) -> Self {
-        Self { threads, timeout, process: None }
+impl<'a> Worker<'a> {
+    /// A worker whose backend uses `threads` threads, and hangs after `timeout` without progress.
+    pub(crate) fn new(source: &'a Source, threads: usize, timeout: Duration) -> Self {
+        let is_ours = matches!(source.origin, Origin::Native(_));
+        let timeout = if is_ours { timeout.max(LONG_WAIT) } else { timeout };
+        Self { source, threads, timeout, place: None, process: None }
     }
 
-    /// Loads a backend. The outcome is `Invalid` if it is refused.
-    pub(crate) fn describe(&mut self, origin: &Origin) -> Result<Outcome<Backend>> {
-        let outcome = self.exchange(origin, &Task::Describe, LONG_WAIT)?;
-        if let (Outcome::Done(_), Some(process)) = (&outcome, &mut self.process) {
-            process.loaded.insert(origin.clone());
-        }
-        Ok(outcome)
+    /// The same worker, able to time.
+    pub(crate) fn in_arena(self, arena: &Arena) -> Self {
+        Self { place: Some(arena.place()), ..self }
     }
 
-    pub(crate) fn probe(&mut self, origin: &Origin) -> Result<Outcome<Vec<Fault>>> {
-        self.ask(origin, &Task::Probe, 0)
+    /// Loads the backend. The outcome is `Invalid` if it is refused.
+    pub(crate) fn describe(&mut self) -> Result<Outcome<Backend>> {
+        self.exchange(&Task::Describe, LONG_WAIT)
+    }
+
+    pub(crate) fn probe(&mut self) -> Result<Outcome<Vec<Fault>>> {
+        self.ask(&Task::Probe, 0)
     }
 
     pub(crate) fn divide(
         &mut self,
-        origin: &Origin,
         method: Method,
         inputs: Inputs,
     ) -> Result<Outcome<Vec<Complex64>>> {
-        self.values(origin, &Task::Divide(method, inputs), inputs.count)
+        self.values(&Task::Divide(method, inputs), inputs.count)
     }
 
     pub(crate) fn multiply(
         &mut self,
-        origin: &Origin,
         routine: Routine,
         alpha: Complex64,
         x: Complex64,
     ) -> Result<Outcome<Vec<Complex64>>> {
-        self.values(origin, &Task::Multiply { routine, alpha: to_bits(alpha), x: to_bits(x) }, 0)
+        self.values(&Task::Multiply { routine, alpha: to_bits(alpha), x: to_bits(x) }, 0)
     }
 
-    pub(crate) fn time(
-        &mut self,
-        origin: &Origin,
-        contender: Contender,
-        case: Case,
-        nanoseconds: f64,
-    ) -> Result<Outcome<f64>> {
-        let allowance = case.len * case.stride / 4 + (4e-3 * nanoseconds) as usize;
-        self.ask(origin, &Task::Time { contender, case, nanoseconds }, allowance)
+    pub(crate) fn time(&mut self, turn: Turn) -> Result<Outcome<f64>> {
+        let allowance = turn.case.len * turn.case.stride / 4 + (4e-3 * turn.nanoseconds) as usize;
+        self.ask(&Task::Time(turn), allowance)
     }
 
-    fn values(
-        &mut self,
-        origin: &Origin,
-        task: &Task,
-        count: usize,
-    ) -> Result<Outcome<Vec<Complex64>>> {
-        let outcome: Outcome<Vec<Bits>> = self.ask(origin, task, 2 * count)?;
+    fn values(&mut self, task: &Task, count: usize) -> Result<Outcome<Vec<Complex64>>> {
+        let outcome: Outcome<Vec<Bits>> = self.ask(task, 2 * count)?;
         Ok(outcome.map(|values| values.into_iter().map(from_bits).collect()))
     }
 
     /// `extra_microseconds` allows for work between two signs of progress.
     fn ask<T: DeserializeOwned>(
         &mut self,
-        origin: &Origin,
         task: &Task,
         extra_microseconds: usize,
     ) -> Result<Outcome<T>> {
-        if !self.process.as_ref().is_some_and(|process| process.loaded.contains(origin))
-            && let Some(failure) = self.describe(origin)?.failure()
+        if self.process.is_none()
+            && let Some(failure) = self.describe()?.failure()
         {
             return Ok(Outcome::Crashed(format!("it did not load again ({failure})")));
         }
-        let timeout = if matches!(origin, Origin::Native(_)) {
-            self.timeout.max(LONG_WAIT)
-        } else {
-            self.timeout
-        };
-        self.exchange(origin, task, timeout + Duration::from_micros(extra_microseconds as u64))
+        self.exchange(task, self.timeout + Duration::from_micros(extra_microseconds as u64))
     }
 
     fn exchange<T: DeserializeOwned>(
         &mut self,
-        origin: &Origin,
         task: &Task,
         timeout: Duration,
     ) -> Result<Outcome<T>> {
-        let mut process = match self.process.take() {
-            Some(process) => process,
-            None => Process::start(self.threads)?,
-        };
+        let mut process = self.process.take().map_or_else(|| self.start(), Ok)?;
         // A failed write means a dead child, which the read below reports.
-        let _ =
-            process.requests.write_all((serde_json::to_string(&(origin, task))? + "\n").as_bytes());
+        let _ = process.requests.write_all((serde_json::to_string(task)? + "\n").as_bytes());
         let deadline = || Instant::now() + timeout;
-        let (mut until, mut printed) = (deadline(), String::new());
+        let (mut until, mut printed, mut input) = (deadline(), String::new(), String::new());
         loop {
             match process.lines.recv_timeout(until.saturating_duration_since(Instant::now())) {
-                Ok(line) if line == HEARTBEAT => until = deadline(),
+                Ok(line) if line.starts_with(HEARTBEAT) => {
+                    (until, input) = (deadline(), line[HEARTBEAT.len()..].to_owned());
+                }
                 Ok(line) => match line.strip_prefix(ANSWER) {
                     Some(answer) => {
                         self.process = Some(process);
@@ -136,7 +124,10 @@ impl Worker {
                     None => printed = format!(", after printing: {line}"),
                 },
                 Err(RecvTimeoutError::Timeout) => {
-                    return Ok(Outcome::Hung(format!("no progress in {} s", timeout.as_secs())));
+                    return Ok(Outcome::Hung(format!(
+                        "no progress in {} s{input}",
+                        timeout.as_secs()
+                    )));
                 }
                 Err(RecvTimeoutError::Disconnected) => {
                     return Ok(Outcome::Crashed(format!("{}{printed}", process.child.wait()?)));
@@ -144,24 +135,15 @@ impl Worker {
             }
         }
     }
-}
 
-struct Process {
-    child: Child,
-    requests: ChildStdin,
-    lines: Receiver<String>,
-    loaded: HashSet<Origin>,
-}
-
-impl Process {
-    fn start(threads: usize) -> Result<Self> {
+    fn start(&self) -> Result<Process> {
         let mut child = Command::new(env::current_exe()?)
-            .arg("worker")
-            .envs(unpacked_libraries()?)
-            .env("RAYON_NUM_THREADS", threads.to_string())
-            // Idle threads must stop spinning before the next contender is timed.
-            .env("OPENBLAS_THREAD_TIMEOUT", "20")
-            .env("KMP_BLOCKTIME", "1")
+            .args(["worker", &serde_json::to_string(&(&self.source.origin, &self.place))?])
+            .env_remove(BLAS_VARIABLE)
+            .env("RAYON_NUM_THREADS", self.threads.to_string())
+            .envs(BRIEF_SPINNING)
+            .envs(&self.source.variables)
+            .envs(unpacked_libraries(self.source)?)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()
@@ -173,22 +155,28 @@ impl Process {
             let mut lines = BufReader::new(output).split(b'\n').map_while(Result::ok);
             lines.try_for_each(|line| sender.send(String::from_utf8_lossy(&line).into_owned()))
         });
-        Ok(Self { child, requests, lines, loaded: HashSet::new() })
+        Ok(Process { child, requests, lines })
     }
 }
 
+struct Process {
+    child: Child,
+    requests: ChildStdin,
+    lines: Receiver<String>,
+}
+
 /// The environment in which the libraries that `--install` unpacked are found, if there are any.
-fn unpacked_libraries() -> Result<Vec<(&'static str, OsString)>> {
+fn unpacked_libraries(source: &Source) -> Result<Vec<(&'static str, OsString)>> {
     const SEARCH_PATH: &str = "LD_LIBRARY_PATH";
     let folders = rscl_vendors::unpacked_folders();
     if !folders[0].is_dir() {
         return Ok(Vec::new());
     }
-    let inherited = env::var_os(SEARCH_PATH)
-        .into_iter()
-        .flat_map(|path| Vec::from_iter(env::split_paths(&path)));
+    let value = |name: &str| source.variables.get(name).map(OsString::from).or(env::var_os(name));
+    let inherited =
+        value(SEARCH_PATH).into_iter().flat_map(|path| Vec::from_iter(env::split_paths(&path)));
     let mut variables = vec![(SEARCH_PATH, env::join_paths(inherited.chain(folders.clone()))?)];
-    let is_named = env::var_os(PATH_VARIABLE).is_some_and(|path| !path.is_empty());
+    let is_named = value(PATH_VARIABLE).is_some_and(|path| !path.is_empty());
     let netlib = REFERENCE_BLAS.find().filter(|file| !is_named && file.starts_with(&folders[0]));
     variables.extend(netlib.map(|file| (PATH_VARIABLE, file.into())));
     Ok(variables)

@@ -7,7 +7,8 @@ use std::num::NonZeroUsize;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use rscl::nearest::Divisor;
-use rscl::{Blas, Isa, Native, Scal, Scalar, Strided};
+use rscl::{Isa, Native, Scal, Scalar, Strided};
+use rscl_blas::Blas;
 use rscl_oracle::Routine;
 use rscl_vendors::{REFERENCE_BLAS, REFERENCE_LAPACK};
 
@@ -105,6 +106,7 @@ impl Loaded {
             threads,
             vendor_rscl,
             variables: None,
+            selectors: Vec::new(),
         }
     }
 

@@ -1,8 +1,8 @@
-//! Backends run in a child process, so that one that crashes or hangs costs only its own cell.
-//!
-//! One child serves all backends, which lets them be timed on the same memory. Each request names
-//! one backend, so the parent knows whom to blame, and starts a new child.
+//! Each backend runs in a child process of its own, a *worker*. The loader shares a dependency by
+//! its file name, so two libraries in one process could run each other's code. And a routine that
+//! crashes or hangs costs only its own cell: the parent starts that worker again.
 
+mod arena;
 mod baselines;
 mod client;
 mod lifeline;
@@ -10,23 +10,33 @@ mod loaded;
 mod server;
 mod stopwatch;
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use rscl_oracle::Routine;
 use rscl_oracle::families::Family;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::arena::Arena;
+use self::arena::Place;
 pub(crate) use self::client::Worker;
 pub(crate) use self::server::serve;
 use crate::results::{Case, Contender, Method};
 
 /// Where a backend comes from.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Origin {
     /// With the name of a forced instruction set, if any.
     Native(Option<String>),
     Reference,
     Path(PathBuf),
+}
+
+/// A backend, and the environment variables that are set for it alone.
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    pub(crate) origin: Origin,
+    pub(crate) variables: BTreeMap<String, String>,
 }
 
 /// The samples of one cell of the accuracy matrix. Both processes generate them from the seed.
@@ -59,12 +69,23 @@ enum Task {
     Divide(Method, Inputs),
     /// The bare SCAL of a vector of equal elements. Answered with the `Bits` of each.
     Multiply { routine: Routine, alpha: Bits, x: Bits },
-    /// Answered with nanoseconds per call, measured over at least `nanoseconds`.
-    Time { contender: Contender, case: Case, nanoseconds: f64 },
+    /// Answered with nanoseconds per call.
+    Time(Turn),
+}
+
+/// One timing of one contender.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Turn {
+    pub(crate) contender: Contender,
+    pub(crate) case: Case,
+    /// Its least duration.
+    pub(crate) nanoseconds: f64,
+    /// Whether the turn before left this case's data in the arena.
+    pub(crate) is_filled: bool,
 }
 
 /// Starts the line of an answer, which a vendor's own printing does not.
 const ANSWER: &str = "@rscl answer ";
 
-/// A line that says the task is still making progress.
+/// Starts a line that says the task is still making progress. The rest says on what.
 const HEARTBEAT: &str = "@rscl alive";

@@ -1,46 +1,47 @@
 //! The child's side of the worker process.
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
+use std::sync::mpsc::Receiver;
+use std::{mem, thread};
 
-use anyhow::{Result, bail};
-use rscl::{Factor, Plan, Scalar, Scales, Strided};
+use anyhow::{Context, Result, anyhow, bail};
+use rscl::{Complex64, Factor, Plan, Scalar, Scales, Strided};
 use rscl_oracle::PerRoutine;
 use rscl_oracle::exact::{narrow, widen};
 use serde_json::{Value, json};
 
+use super::arena::Mapping;
 use super::lifeline;
 use super::loaded::Loaded;
-use super::stopwatch::{Arena, Stopwatch};
-use super::{ANSWER, Bits, HEARTBEAT, Inputs, Origin, Task, from_bits, to_bits};
+use super::stopwatch::Stopwatch;
+use super::{ANSWER, Bits, HEARTBEAT, Inputs, Origin, Place, Task, from_bits, to_bits};
 use crate::output::print;
 use crate::results::Method;
 
-/// Answers one request per line until the parent closes the pipe.
-pub(crate) fn serve() -> Result<()> {
-    let (mut backends, mut arena) = (HashMap::new(), Arena::default());
-    for line in lifeline::requests() {
-        let (origin, task) = serde_json::from_str(&line)?;
-        let answer =
-            perform(&mut backends, &mut arena, origin, task).map_err(|error| format!("{error:#}"));
+/// Loads the backend that `setup` names, and answers one request per line until the parent closes the pipe.
+pub(crate) fn serve(setup: &str) -> Result<()> {
+    let (origin, place): (Origin, Option<Place>) = serde_json::from_str(setup)?;
+    let arena = place.as_ref().map(Mapping::enter).transpose()?;
+    let requests = lifeline::requests();
+    // The main thread's stack starts at a random place in its page, which would favour some workers.
+    let answering = thread::Builder::new()
+        .stack_size(8 << 20)
+        .spawn(move || answer(&origin, arena, requests))?;
+    answering.join().map_err(|_| anyhow!("the worker panicked"))?
+}
+
+fn answer(origin: &Origin, mut arena: Option<Mapping>, requests: Receiver<String>) -> Result<()> {
+    let backend = Loaded::new(origin).map_err(|error| format!("{error:#}"));
+    for line in requests {
+        let task = serde_json::from_str(&line)?;
+        let answer = backend.as_ref().map_err(String::clone).and_then(|backend| {
+            perform(backend, arena.as_mut(), task).map_err(|error| format!("{error:#}"))
+        });
         print(&format!("\n{ANSWER}{}\n", serde_json::to_string(&answer)?))?;
     }
     Ok(())
 }
 
-fn perform(
-    backends: &mut HashMap<Origin, Loaded>,
-    arena: &mut Arena,
-    origin: Origin,
-    task: Task,
-) -> Result<Value> {
-    let backend = &*match backends.entry(origin) {
-        Entry::Occupied(entry) => entry.into_mut(),
-        Entry::Vacant(entry) => {
-            let backend = Loaded::new(entry.key())?;
-            entry.insert(backend)
-        }
-    };
+fn perform(backend: &Loaded, arena: Option<&mut Mapping>, task: Task) -> Result<Value> {
     Ok(match task {
         Task::Describe => json!(backend.describe()),
         Task::Probe => json!(backend.faults()),
@@ -48,8 +49,9 @@ fn perform(
             json!(inputs.routine.run(Divide { backend, method, inputs })?)
         }
         Task::Multiply { routine, alpha, x } => json!(routine.run(Multiply { backend, alpha, x })),
-        Task::Time { contender, case, nanoseconds } => {
-            json!(case.routine.run(Stopwatch { backend, arena, contender, case, nanoseconds })?)
+        Task::Time(turn) => {
+            let arena = arena.context("this worker has no memory to time on")?;
+            json!(turn.case.routine.run(Stopwatch { backend, arena, turn })?)
         }
     })
 }
@@ -74,14 +76,26 @@ impl PerRoutine for Divide<'_> {
             _ => bail!("the backend has no method `{}`", method.name()),
         };
         let samples = inputs.family.samples::<A, T>(inputs.seed, inputs.count);
+        let mut announced = "";
         let quotients = samples.into_iter().enumerate().map(|(index, sample)| {
-            if index % 4096 == 0 {
+            let divisor = if method == Method::VendorRscl { kind(widen(sample.a)) } else { "" };
+            if mem::replace(&mut announced, divisor) != divisor || index % 4096 == 0 {
                 // A parent that is gone needs no sign of life.
-                let _ = print(&format!("\n{HEARTBEAT}\n"));
+                let _ = print(&format!("\n{HEARTBEAT}{divisor}\n"));
             }
             to_bits(widen(sample.divide_in_vector(index, divide)))
         });
         Ok(quotients.collect())
+    }
+}
+
+/// The condition to report if a routine hangs on the divisor `a`.
+fn kind(a: Complex64) -> &'static str {
+    match a {
+        _ if a.is_finite() => " on a finite divisor",
+        _ if a.is_nan() => " on a NaN divisor",
+        Complex64 { im: 0.0, .. } => " on an infinite real divisor",
+        _ => " on an infinite divisor",
     }
 }
 

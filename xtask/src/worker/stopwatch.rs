@@ -5,54 +5,25 @@ use std::hint::black_box;
 use anyhow::{Context, Result, ensure};
 use rscl::{Factor, Plan, Scal, Scalar, Scales, Strided};
 use rscl_oracle::PerRoutine;
-use rscl_timing::workloads::{fill, is_steady, nanoseconds_per_call, ordinary_pair, two_pass_pair};
+use rscl_timing::workloads::{is_steady, nanoseconds_per_call, ordinary_pair, two_pass_pair};
 
-use super::baselines;
+use super::arena::Mapping;
 use super::loaded::Loaded;
-use crate::results::{Case, Contender};
-
-/// The memory that every contender works on.
-#[derive(Default)]
-pub(super) struct Arena {
-    words: Vec<u64>,
-    filled_for: Option<Case>,
-}
-
-impl Arena {
-    /// Everything from the first element of `case` to its last.
-    fn span<T: Scalar>(&mut self, case: Case) -> &mut [T] {
-        const PAGE_BYTES: usize = 4096;
-        let bytes = ((case.len - 1) * case.stride + 1) * size_of::<T>();
-        let words = (bytes + case.offset + PAGE_BYTES).div_ceil(size_of::<u64>());
-        if self.words.len() < words {
-            *self = Self { words: vec![0; words], filled_for: None };
-        }
-        let start = self.words.as_ptr().addr().wrapping_neg() % PAGE_BYTES + case.offset;
-        let span = bytemuck::cast_slice_mut(
-            &mut bytemuck::cast_slice_mut::<_, u8>(&mut self.words)[start..][..bytes],
-        );
-        // A short vector is worked on so often that rounding errors could add up.
-        if self.filled_for.replace(case) != Some(case) || case.len <= 16_384 {
-            fill(span);
-        }
-        span
-    }
-}
+use super::{Turn, baselines};
+use crate::results::Contender;
 
 pub(super) struct Stopwatch<'a> {
     pub(super) backend: &'a Loaded,
-    pub(super) arena: &'a mut Arena,
-    pub(super) contender: Contender,
-    pub(super) case: Case,
-    pub(super) nanoseconds: f64,
+    pub(super) arena: &'a mut Mapping,
+    pub(super) turn: Turn,
 }
 
 impl PerRoutine for Stopwatch<'_> {
     type Output = Result<f64>;
 
     fn run<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(self) -> Result<f64> {
-        let Self { backend, arena, contender, case, nanoseconds } = self;
-        let span = arena.span::<T>(case);
+        let Self { backend, arena, turn: turn @ Turn { contender, case, nanoseconds, .. } } = self;
+        let span = arena.span::<T>(turn)?;
         let scalars = if contender == Contender::RsclTwoPass {
             two_pass_pair::<A>()
         } else {
@@ -87,7 +58,6 @@ impl PerRoutine for Stopwatch<'_> {
 
         let steady =
             [0, case.len / 2, case.len - 1].into_iter().all(|at| is_steady(span[at * case.stride]));
-        arena.filled_for.take_if(|_| !steady);
         ensure!(steady, "the data drifted out of the normal range");
         Ok(time)
     }
