@@ -3,21 +3,15 @@
 //! A process can hold several, as Python's extensions do. The loader is asked once about each caller.
 //! The answers are in a list that only grows, so reading it takes no lock, even after a `fork`.
 
-use std::ffi::c_int;
-use std::mem::transmute;
 use std::ops::Range;
 use std::ptr;
-use std::sync::atomic::{AtomicPtr, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
 
 use rscl_scal::{Complex32, Complex64, Scalar};
 
 use super::host::{Host, find, type_index};
-use super::integers::{Either, Width, width_of};
+use super::integers::{LU_ROUTINES, Width, lapack_of, width_without_lapack};
 use super::loader::{self, Address, Newest, Object};
-use crate::status::warn;
-
-/// The name of the routine, the position of its bad argument, and the length of the name.
-type Xerbla = unsafe extern "C-unwind" fn(*const u8, &Either, usize);
 
 static LATEST: AtomicPtr<Caller> = AtomicPtr::new(ptr::null_mut());
 
@@ -26,9 +20,11 @@ pub(super) struct Caller {
     addresses: Range<usize>,
     /// The width of its integers.
     pub(super) width: Width,
-    xerbla: Option<Address>,
-    /// The BLAS for the updates of its LU, for each of the four types.
-    hosts: [Option<Host>; 4],
+    /// Each of [`LU_ROUTINES`], as it would have reached them without rscl.
+    pub(super) hidden: [Option<Address>; 12],
+    pub(super) xerbla: Option<Address>,
+    /// For each of the four types, the BLAS for its LU, and whether that has been seen to work.
+    hosts: [(Option<Host>, AtomicBool); 4],
     /// If loading another library could change the addresses or the width, the last one so far.
     known_up_to: Option<Newest>,
     /// Likewise for a host that was needed and is missing.
@@ -40,7 +36,7 @@ impl Caller {
     #[inline]
     pub(super) fn at(address: usize) -> &'static Self {
         let mut next = LATEST.load(Ordering::Acquire);
-        // SAFETY: a caller is complete before it is listed, and is never changed or freed.
+        // SAFETY: a caller is complete before it is listed, and is never freed.
         while let Some(it) = unsafe { next.as_ref() } {
             if it.addresses.contains(&address) && it.known_up_to.is_none_or(Newest::is_current) {
                 return it;
@@ -50,25 +46,34 @@ impl Caller {
         Self::identify(address, false)
     }
 
+    /// Unless it `needs_host`, no BLAS is run. Its name is looked up all the same, since the thread
+    /// of the first large LU may be unable to take the loader's lock.
     #[cold]
     fn identify(address: usize, needs_host: bool) -> &'static Self {
         let all = &loader::objects();
         let object = all.iter().find(|object| object.addresses.contains(&address));
         let (program, own) = (&all[0], object.unwrap_or(&all[0]));
-        let ilaver = own.symbol("ilaver_").or_else(|| program.symbol("ilaver_"));
+        let (lapack, width) = lapack_of(own, all).or_else(|| lapack_of(program, all)).unzip();
+        let (width, is_final) =
+            width.map_or_else(|| width_without_lapack(object, all), |width| (width, true));
+        let hidden = LU_ROUTINES.map(|name| {
+            let mut found = program.definitions(name, all).chain(own.definitions(name, all));
+            // SAFETY: a symbol of this name is an LU routine.
+            found.find(|&routine| unsafe { Width::of_lu(routine) } == Some(width))
+        });
         let xerbla = program.symbol("xerbla_").or_else(|| own.symbol("xerbla_"));
-        let (width, is_final) = width_of(ilaver, object.is_some_and(|it| it.links_rscl), all);
-        let hosts = [find::<f32>, find::<f64>, find::<Complex32>, find::<Complex64>];
-        own.keep_loaded();
-        loader::home(all, xerbla).map(Object::keep_loaded);
+        let homes = hidden.into_iter().chain([xerbla]).filter_map(|it| loader::home(all, it));
+        homes.chain([own]).for_each(|object| _ = Object::keep_loaded(object));
 
+        let hosts = [find::<f32>, find::<f64>, find::<Complex32>, find::<Complex64>];
         let bounds = || all.iter().flat_map(|it| [it.addresses.start, it.addresses.end]);
         let start = bounds().filter(|&bound| bound <= address).max().unwrap_or(0);
         let caller = Box::leak(Box::new(Self {
             addresses: start..bounds().filter(|&it| it > address).min().unwrap_or(usize::MAX),
             width,
+            hidden,
             xerbla,
-            hosts: hosts.map(|find| find(loader::home(all, ilaver), own, all)),
+            hosts: hosts.map(|find| (find(lapack, own, all, needs_host), needs_host.into())),
             known_up_to: (!is_final || object.is_none()).then(|| Newest::of(all)),
             searched_up_to: needs_host.then(|| Newest::of(all)),
             earlier: ptr::null_mut(),
@@ -82,20 +87,14 @@ impl Caller {
 
     /// The BLAS for its updates. If it has none, one may have been loaded since the last search.
     pub(super) fn host<T: Scalar>(&self) -> Option<Host> {
-        let again = || Self::identify(self.addresses.start, true).hosts[type_index::<T>()];
-        let is_current = || self.searched_up_to.is_some_and(Newest::is_current);
-        self.hosts[type_index::<T>()].or_else(|| if is_current() { None } else { again() })
-    }
-
-    /// Reports a bad argument to its `XERBLA`. If it has none, prints what that would print.
-    #[cold]
-    pub(super) fn report(&self, routine: &str, position: c_int) {
-        let Some(xerbla) = self.xerbla else {
-            return warn(&format!("argument {position} of {routine} has an illegal value"));
-        };
-        // Handlers written in C look for a terminator instead of the length.
-        let (name, position) = (format!("{routine}\0"), Either::from(position));
-        // SAFETY: a symbol of that name is this routine.
-        unsafe { transmute::<Address, Xerbla>(xerbla)(name.as_ptr(), &position, routine.len()) }
+        let (host, works) = &self.hosts[type_index::<T>()];
+        if !works.load(Ordering::Relaxed) && host.is_some_and(Host::works::<T>) {
+            works.store(true, Ordering::Relaxed);
+        }
+        let host = host.filter(|_| works.load(Ordering::Relaxed));
+        if host.is_some() || self.searched_up_to.is_some_and(Newest::is_current) {
+            return host;
+        }
+        Self::identify(self.addresses.start, true).hosts[type_index::<T>()].0
     }
 }

@@ -99,14 +99,12 @@ impl<T: Scalar> Matrix<T> {
 
         let left_zero = left.factor_recursively(host, left_pivots);
         right.swap_rows(host, left_pivots);
-        // SAFETY: the two blocks are disjoint parts of the matrix, with the sizes given.
-        unsafe { host.solve_unit_lower([a12.rows, a12.columns], a11.operand(), a12.operand()) };
+        let blocks = [a11, a12, a21, a22].map(Self::operand);
+        // SAFETY: the blocks are disjoint parts of the matrix, with the sizes given.
+        unsafe { host.update([a22.rows, a22.columns, mid], blocks) };
         if right_pivots.is_empty() {
             return left_zero;
         }
-        let sizes = [a22.rows, a22.columns, mid];
-        // SAFETY: and so are these three.
-        unsafe { host.subtract_product(sizes, a21.operand(), a12.operand(), a22.operand()) };
         let right_zero = a22.factor_recursively(host, right_pivots);
         a21.swap_rows(host, right_pivots);
         right_pivots.iter_mut().for_each(|row| *row += mid);

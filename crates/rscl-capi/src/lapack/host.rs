@@ -1,7 +1,6 @@
 //! The BLAS that does LU's updates. The library links to none, and trusts none by its name.
 
-use std::ffi::c_void;
-use std::mem::transmute;
+use std::{ffi::c_void, iter::repeat, mem::transmute};
 
 use rscl_scal::{Complex, Real, Scalar};
 
@@ -26,12 +25,13 @@ type Operand<T> = (*mut T, usize);
 ///
 /// # Safety
 ///
-/// For each method: `T` is that type, and the matrices have the sizes given and do not overlap.
+/// For each method: `T` is that type, and the matrices have the sizes given and those written overlap no other.
 #[derive(Clone, Copy)]
 pub(super) struct Host {
     gemm: Address,
     trsm: Address,
-    laswp: Option<(Address, Width)>,
+    /// With the `ILAVER` that tells the width of its pivots.
+    laswp: Option<(Address, Address)>,
 }
 
 /// The place of a type in BLAS's order: s, d, c, z.
@@ -39,89 +39,55 @@ pub(super) fn type_index<T: Scalar>() -> usize {
     2 * usize::from(T::IS_COMPLEX) + usize::from(size_of::<T::Real>() == 8)
 }
 
-/// Tries the `lapack` whose LU rscl replaces, then what the calls of `own` to BLAS reach, and then
+/// Takes the `lapack` whose LU rscl replaces, or else what the calls of `own` to BLAS reach, or else
 /// any other library. One that has both LAPACK and BLAS is tuned, and goes first.
 pub(super) fn find<T: Scalar>(
-    lapack: Option<&Object>,
+    lapack: Option<Address>,
     own: &Object,
     all: &[Object],
+    must_work: bool,
 ) -> Option<Host> {
     let letter = ["s", "d", "c", "z"][type_index::<T>()];
     let has_blas = |it: &&Object| it.own(&format!("{letter}gemm_")).is_some();
     let tuned = all.iter().filter(|it| it.own("ilaver_").is_some()).filter(has_blas);
-    let mut preferred = lapack.filter(has_blas).into_iter().chain([&all[0], own]).chain(tuned);
-    let any = |prefix| all.iter().find_map(|it| Host::proven::<T>(it, [prefix, letter], all));
-    let found = preferred.find_map(|it| Host::proven::<T>(it, ["", letter], all));
-    found.or_else(|| any("scipy_")).or_else(|| any(""))
+    let scopes = home(all, lapack).filter(has_blas).into_iter().chain([&all[0], own]).chain(tuned);
+    let any = ["scipy_", ""].into_iter().flat_map(|prefix| all.iter().zip(repeat(prefix)));
+    scopes.zip(repeat("")).chain(any).find_map(|(scope, prefix)| {
+        let routine = |name: &str| scope.symbol(&format!("{prefix}{letter}{name}_"));
+        let (gemm, trsm) = (routine("gemm")?, routine("trsm")?);
+        let libraries = [gemm, trsm].map(|routine| home(all, Some(routine)));
+        // Only the `?LASWP` of a library with its own BLAS can be faster than ours.
+        let own = |name: &str| libraries[0]?.own(&format!("{prefix}{name}_"));
+        let host = Host { gemm, trsm, laswp: own(&format!("{letter}laswp")).zip(own("ilaver")) };
+        let keep = || libraries.into_iter().flatten().for_each(|it| _ = it.keep_loaded());
+        (!must_work || host.works::<T>()).then(keep).map(|()| host)
+    })
 }
 
 impl Host {
-    /// The routines that `scope` reaches, if they get a tiny product and solve right.
-    fn proven<T: Scalar>(
-        scope: &Object,
-        [prefix, letter]: [&str; 2],
-        all: &[Object],
-    ) -> Option<Self> {
-        let routine = |name: &str| scope.symbol(&format!("{prefix}{letter}{name}_"));
-        let mut host = Self { gemm: routine("gemm")?, trsm: routine("trsm")?, laswp: None };
-        let libraries = [host.gemm, host.trsm].map(|routine| home(all, Some(routine)));
-        // Only the `?LASWP` of a library with its own BLAS can be faster than ours.
-        let own = |name: &str| libraries[0]?.own(&format!("{prefix}{name}_"));
-
-        let numbers = |reals: [f64; 4]| {
-            reals.map(|real| T::from_complex(Complex::from(T::Real::narrow(real))))
-        };
-        let [mut l, mut b, mut c] =
-            [[9.0, 2.0, 9.0, 9.0], [1.0, 5.0, 3.0, 10.0], [0.0; 4]].map(numbers);
-        let operand = |matrix: &mut [T; 4]| (matrix.as_mut_ptr(), 2);
-        // SAFETY: symbols of these names are those routines, and each matrix has order 2.
-        unsafe {
-            host.solve_unit_lower([2, 2], operand(&mut l), operand(&mut b));
-            host.subtract_product([2, 2, 2], operand(&mut l), operand(&mut b), operand(&mut c));
-            if c != numbers([-36.0, -29.0, -63.0, -42.0]) {
-                return None;
-            }
-            let width = own("ilaver").and_then(|ilaver| Width::of_lapack(ilaver));
-            host.laswp = own(&format!("{letter}laswp")).zip(width);
-            host.swap_rows(2, operand(&mut c), &[1]);
-        }
-        if c != numbers([-29.0, -36.0, -42.0, -63.0]) {
-            host.laswp = None;
-        }
-        libraries.into_iter().flatten().for_each(|library| _ = library.keep_loaded());
-        Some(host)
+    /// Whether it gets a tiny solve and product right. It must have been found for `T`.
+    pub(super) fn works<T: Scalar>(self) -> bool {
+        let number = |real: f64| T::from_complex(Complex::from(T::Real::narrow(real)));
+        let mut matrices =
+            [[9.0, 2.0, 9.0, 9.0], [1.0, 5.0, 3.0, 10.0], [0.0; 4]].map(|it| it.map(number));
+        let [l, b, c] = matrices.each_mut().map(|matrix| (matrix.as_mut_ptr(), 2));
+        // SAFETY: each matrix has order 2.
+        unsafe { self.update([2, 2, 2], [l, b, l, c]) };
+        matrices[2] == [-36.0, -29.0, -63.0, -42.0].map(number)
     }
 
-    /// `B ← L⁻¹·B`, for an `m` by `n` matrix `B` and a unit lower triangular `L`.
-    pub(super) unsafe fn solve_unit_lower<T: Scalar>(
-        self,
-        [m, n]: [usize; 2],
-        l: Operand<T>,
-        b: Operand<T>,
-    ) {
-        let [m, n, ldl, ldb] = [m, n, l.1, b.1].map(|size| size as Int);
+    /// `B ← L⁻¹·B` for a unit lower triangular `L` of order `k`, and then `C ← C − A·B` for an `m`
+    /// by `n` matrix `C`.
+    pub(super) unsafe fn update<T: Scalar>(self, sizes: [usize; 3], [l, b, a, c]: [Operand<T>; 4]) {
+        let [m, n, k] = sizes.map(|size| size as Int);
+        let [ldl, ldb, lda, ldc] = [l, b, a, c].map(|operand| operand.1 as Int);
         let (left, lower, plain, unit, one) = (&b'L', &b'L', &b'N', &b'U', &T::one());
         // SAFETY: the caller's matrices have these sizes and this type.
         unsafe {
             let trsm = transmute::<Address, Trsm<T>>(self.trsm);
-            trsm(left, lower, plain, unit, &m, &n, one, l.0, &ldl, b.0, &ldb, 1, 1, 1, 1);
-        }
-    }
-
-    /// `C ← C − A·B`, for an `m` by `k` matrix `A` and a `k` by `n` matrix `B`.
-    pub(super) unsafe fn subtract_product<T: Scalar>(
-        self,
-        [m, n, k]: [usize; 3],
-        a: Operand<T>,
-        b: Operand<T>,
-        c: Operand<T>,
-    ) {
-        let [m, n, k, lda, ldb, ldc] = [m, n, k, a.1, b.1, c.1].map(|size| size as Int);
-        let one = T::one();
-        // SAFETY: the caller's matrices have these sizes and this type.
-        unsafe {
+            trsm(left, lower, plain, unit, &k, &n, one, l.0, &ldl, b.0, &ldb, 1, 1, 1, 1);
             let gemm = transmute::<Address, Gemm<T>>(self.gemm);
-            gemm(&b'N', &b'N', &m, &n, &k, &-one, a.0, &lda, b.0, &ldb, &one, c.0, &ldc, 1, 1);
+            gemm(plain, plain, &m, &n, &k, &-*one, a.0, &lda, b.0, &ldb, one, c.0, &ldc, 1, 1);
         }
     }
 
@@ -132,11 +98,12 @@ impl Host {
         a: Operand<T>,
         pivots: &[usize],
     ) -> bool {
-        let Some((laswp, width)) = self.laswp else { return false };
+        let Some((laswp, ilaver)) = self.laswp else { return false };
         let mut from_one = vec![0_i64; pivots.len()];
         let [n, lda, steps] = [columns, a.1, pivots.len()].map(|size| size as Int);
         // SAFETY: the array has room for either width, and the caller's matrix has these rows.
         unsafe {
+            let Some(width) = Width::of_ilaver(ilaver) else { return false };
             for (step, &row) in pivots.iter().enumerate() {
                 width.write(from_one.as_mut_ptr().cast(), step, row as i64 + 1);
             }

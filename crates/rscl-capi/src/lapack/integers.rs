@@ -1,12 +1,20 @@
 //! LAPACK's integers, which have 32 or 64 bits under the same names.
 
-use std::ffi::c_int;
-use std::{env, mem, process};
+use std::{env, ffi::c_int, mem::transmute, process};
 
 use super::loader::{Address, Object};
 use crate::status::warn;
 
 const VARIABLE: &str = "RSCL_INTEGER_BITS";
+
+/// The routines that can be asked: those that rscl hides and that have an `INFO`.
+pub(super) const LU_ROUTINES: [&str; 12] = [
+    "dgetrf_", "zgetrf_", "sgetrf_", "cgetrf_", "dgetrf2_", "zgetrf2_", "sgetrf2_", "cgetrf2_",
+    "dgetf2_", "zgetf2_", "sgetf2_", "cgetf2_",
+];
+
+/// The address of the matrix in a call that only asks for the width. No real one is there.
+pub(super) const QUESTION: usize = !0xFF;
 
 /// What is passed to another library. A pointer to a small `i64` is here also one to that `i32`, so
 /// a library of either width reads it.
@@ -15,31 +23,40 @@ pub(super) type Either = i64;
 #[cfg(target_endian = "big")]
 pub(super) type Either = i32;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// # Safety
+///
+/// For each method: the address is that of the routine named, or of integers of this width.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Width {
     Bits32,
     Bits64,
 }
 
 impl Width {
-    /// That of the LAPACK with this `ILAVER`, from how much of an integer it overwrites. A library
-    /// that forwards to nothing writes none.
-    ///
-    /// # Safety
-    ///
-    /// The address is that routine's.
-    pub(super) unsafe fn of_lapack(ilaver: Address) -> Option<Self> {
-        type Ilaver = unsafe extern "C" fn(*mut i64, *mut i64, *mut i64);
-        let [mut major, mut minor, mut patch] = [-1_i64; 3];
-        // SAFETY: these are its arguments, with room for either width.
-        unsafe { mem::transmute::<Address, Ilaver>(ilaver)(&mut major, &mut minor, &mut patch) };
-        let width = if (0..1000).contains(&major) { Self::Bits64 } else { Self::Bits32 };
-        (major != -1).then_some(width)
+    /// Asks an LU routine, which with an empty matrix only clears `INFO`: four bytes or eight. Any
+    /// copy of rscl, and a library that forwards to nothing, clears none.
+    pub(super) unsafe fn of_lu(routine: Address) -> Option<Self> {
+        type Lu = unsafe extern "C" fn(&Either, &Either, usize, &Either, &mut i64, &mut i64);
+        let mut info = -1;
+        // SAFETY: these are its arguments, and it touches no element of the matrix.
+        unsafe { transmute::<Address, Lu>(routine)(&0, &0, QUESTION, &1, &mut 0, &mut info) };
+        Self::that_wrote(info)
     }
 
-    /// # Safety
-    ///
-    /// An integer of this width can be read there.
+    /// Asks an `ILAVER`, which writes LAPACK's version.
+    pub(super) unsafe fn of_ilaver(ilaver: Address) -> Option<Self> {
+        type Ilaver = unsafe extern "C" fn(*mut i64, *mut i64, *mut i64);
+        let mut major = -1;
+        // SAFETY: these are its arguments, with room for either width.
+        unsafe { transmute::<Address, Ilaver>(ilaver)(&mut major, &mut 0, &mut 0) };
+        Self::that_wrote(major)
+    }
+
+    /// The width of a small number that was written over −1.
+    fn that_wrote(word: i64) -> Option<Self> {
+        (word != -1).then_some(if (0..1000).contains(&word) { Self::Bits64 } else { Self::Bits32 })
+    }
+
     #[inline]
     pub(super) unsafe fn read(self, integer: *const c_int) -> i64 {
         // SAFETY: the caller's promise.
@@ -51,9 +68,6 @@ impl Width {
         }
     }
 
-    /// # Safety
-    ///
-    /// Element `index` of an array of this width can be written there.
     #[inline]
     pub(super) unsafe fn write(self, array: *mut c_int, index: usize, value: i64) {
         // SAFETY: the caller's promise.
@@ -66,36 +80,35 @@ impl Width {
     }
 }
 
-/// The width of a caller that reaches this `ILAVER`, and whether no other library could change it.
-/// Where the evidence is missing or conflicts, it stops the program: a guess overwrites memory.
-pub(super) fn width_of(ilaver: Option<Address>, links_rscl: bool, all: &[Object]) -> (Width, bool) {
+/// A routine of the LAPACK that `object` links, and the width that it gives. A static link hides
+/// the LU routines for good, and leaves only an `ILAVER` in the object itself.
+pub(super) fn lapack_of(object: &Object, all: &[Object]) -> Option<(Address, Width)> {
     // SAFETY: a symbol of this name is that routine.
-    let ask = |ilaver: Option<Address>| unsafe { Width::of_lapack(ilaver?) };
-    match (ask(ilaver), env::var_os(VARIABLE).unwrap_or_default()) {
-        (Some(width), _) => return (width, true),
-        (_, bits) if bits == "32" => return (Width::Bits32, true),
-        (_, bits) if bits == "64" => return (Width::Bits64, true),
-        (_, bits) if !bits.is_empty() => stop(&format!("{VARIABLE} is {bits:?}")),
+    let by_ilaver = |it: Option<Address>| it.zip(unsafe { Width::of_ilaver(it?) });
+    let mut routines = LU_ROUTINES.into_iter().flat_map(|name| object.definitions(name, all));
+    // SAFETY: likewise.
+    let by_lu = || routines.find_map(|it| Some(it).zip(unsafe { Width::of_lu(it) }));
+    by_ilaver(object.own("ilaver_")).or_else(by_lu).or_else(|| by_ilaver(object.symbol("ilaver_")))
+}
+
+/// The width of a caller that reaches no LAPACK, and whether no other library could change it.
+/// Where the answers conflict, it stops the program: a guess overwrites memory.
+pub(super) fn width_without_lapack(caller: Option<&Object>, all: &[Object]) -> (Width, bool) {
+    match env::var_os(VARIABLE).unwrap_or_default() {
+        bits if bits == "32" => return (Width::Bits32, true),
+        bits if bits == "64" => return (Width::Bits64, true),
+        bits if !bits.is_empty() => stop(&format!("{VARIABLE} is {bits:?}")),
+        _ if caller.is_some_and(|it| it.links_rscl) => return (Width::Bits32, true),
         _ => {}
     }
-    if let Some(it) = all.iter().find(|it| it.own("ilaver_").is_none() && is_lapack(it)) {
-        stop(&format!("{:?} has no ilaver_", it.file.as_deref().unwrap_or(c"the program")));
-    }
     // A library that ends in this call returns to its own caller, which is all that rscl sees. So
-    // any LAPACK may be the one, unless that caller links rscl itself.
-    let mut widths = all.iter().filter(|_| !links_rscl).filter_map(|it| ask(it.own("ilaver_")));
+    // any LAPACK may be the one.
+    let mut widths = all.iter().filter_map(|it| lapack_of(it, all)).map(|(_, width)| width);
     let first = widths.next().unwrap_or(Width::Bits32);
     if widths.any(|width| width != first) {
         stop("it has no LAPACK of its own, and the process has LAPACKs of both widths");
     }
-    (first, links_rscl)
-}
-
-/// Whether it has row swaps, which rscl never defines, or a routine that rscl replaces.
-fn is_lapack(object: &Object) -> bool {
-    let has = |name: &&str| "sdcz".chars().any(|it| object.own(&format!("{it}{name}_")).is_some());
-    let is_rscl = object.holds_rscl || object.own("rscl_status_message").is_some();
-    has(&"laswp") || (!is_rscl && ["getrf", "getf2", "larfg", "rscl"].iter().any(has))
+    (first, false)
 }
 
 fn stop(cause: &str) -> ! {

@@ -1,7 +1,7 @@
 //! What the linker and the dynamic loader know of the process's other libraries. All of it but
 //! [`Newest::is_current`] may wait for the loader's lock.
 
-use std::ffi::{CString, c_void};
+use std::ffi::{CStr, CString, c_void};
 use std::ops::Range;
 use std::ptr::{self, NonNull};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -39,14 +39,19 @@ weak_references!(
     "ztrsm_", "slaswp_", "dlaswp_", "claswp_", "zlaswp_"
 );
 
+/// In place of a file: the libraries that serve every caller and come after rscl.
+const NEXT: &CStr = c"RTLD_NEXT";
+
 /// The program or a shared library, as it is loaded.
 #[derive(Default)]
 pub(super) struct Object {
     /// The program has none.
-    pub(super) file: Option<CString>,
+    file: Option<CString>,
     pub(super) addresses: Range<usize>,
-    pub(super) holds_rscl: bool,
-    /// Whether it holds rscl or names it as a dependency, as opposed to meeting it by preloading.
+    /// The libraries that it names as dependencies.
+    needs: Vec<CString>,
+    holds_rscl: bool,
+    /// Whether it holds rscl or needs it, as opposed to meeting it by preloading.
     pub(super) links_rscl: bool,
 }
 
@@ -55,46 +60,53 @@ impl Object {
     /// For the program, those are all that serve every caller.
     pub(super) fn symbol(&self, name: &str) -> Option<Address> {
         // A weak reference may also lead to the LAPACK of whichever library loaded rscl first.
-        linked(name).filter(|&routine| self.defines(routine)).or_else(|| self.open(Some(name)))
+        let linked = linked(name).filter(|it| self.addresses.contains(&it.addr().get()));
+        linked.or_else(|| open(self.file.as_deref(), Some(name)))
+    }
+
+    /// That routine, which may be rscl's, and then those that it hides.
+    pub(super) fn definitions(&self, name: &str, all: &[Self]) -> impl Iterator<Item = Address> {
+        let first = self.symbol(name);
+        let next = home(all, first).filter(|it| it.holds_rscl && self.file.is_none()).map(|_| NEXT);
+        let needs = self.needs.iter().map(CString::as_c_str).filter(move |_| first.is_some());
+        let files = next.into_iter().chain(needs);
+        first.into_iter().chain(files.filter_map(move |file| open(Some(file), Some(name))))
     }
 
     /// The routine, if this object itself defines it.
     pub(super) fn own(&self, name: &str) -> Option<Address> {
-        self.symbol(name).filter(|&routine| self.defines(routine))
-    }
-
-    pub(super) fn defines(&self, routine: Address) -> bool {
-        self.addresses.contains(&routine.addr().get())
+        self.symbol(name).filter(|it| self.addresses.contains(&it.addr().get()))
     }
 
     /// Keeps it loaded for good, since addresses in it are remembered. Returns its handle.
     pub(super) fn keep_loaded(&self) -> Option<Address> {
-        self.open(None)
+        open(self.file.as_deref(), None)
     }
+}
 
-    /// Looks up a symbol. With no name, it leaves the object open and returns its handle.
-    fn open(&self, _name: Option<&str>) -> Option<Address> {
-        #[cfg(not(unix))]
-        return None;
-        // SAFETY: the names are C strings, and `RTLD_NOLOAD` only counts a reference to what is
-        // loaded already. `dlerror` clears our failures from the program's view.
-        #[cfg(unix)]
-        unsafe {
-            let file = self.file.as_ref().map_or(ptr::null(), |file| file.as_ptr());
-            let mut found = libc::dlopen(file, libc::RTLD_LAZY | libc::RTLD_NOLOAD);
-            if let Some((handle, name)) = NonNull::new(found).zip(_name) {
-                found = libc::dlsym(handle.as_ptr(), format!("{name}\0").as_ptr().cast());
-                libc::dlclose(handle.as_ptr());
-            }
-            libc::dlerror();
-            NonNull::new(found)
+/// Looks up a symbol. With no name, it leaves the object open and returns its handle.
+fn open(_file: Option<&CStr>, _name: Option<&str>) -> Option<Address> {
+    #[cfg(not(unix))]
+    return None;
+    // SAFETY: the names are C strings, and `RTLD_NOLOAD` only counts a reference to what is loaded
+    // already. `dlerror` clears our failures from the program's view.
+    #[cfg(unix)]
+    unsafe {
+        use libc::{RTLD_LAZY, RTLD_NEXT, RTLD_NOLOAD, dlclose, dlopen};
+        let (file, is_next) = (_file.map_or(ptr::null(), CStr::as_ptr), _file == Some(NEXT));
+        let mut found = if is_next { RTLD_NEXT } else { dlopen(file, RTLD_LAZY | RTLD_NOLOAD) };
+        if let Some((handle, name)) = NonNull::new(found).zip(_name) {
+            found = libc::dlsym(handle.as_ptr(), format!("{name}\0").as_ptr().cast());
+            (!is_next).then(|| dlclose(handle.as_ptr()));
         }
+        libc::dlerror();
+        NonNull::new(found)
     }
 }
 
 /// The one of `objects` that defines `routine`.
 pub(super) fn home(objects: &[Object], routine: Option<Address>) -> Option<&Object> {
-    objects.iter().find(|object| routine.is_some_and(|routine| object.defines(routine)))
+    objects.iter().find(|it| routine.is_some_and(|at| it.addresses.contains(&at.addr().get())))
 }
 
 /// The link from the library that was loaded last to the next, which the loader sets as it loads one.
@@ -133,7 +145,7 @@ pub(super) fn objects() -> Vec<Object> {
 
 #[cfg(any(target_os = "linux", target_os = "freebsd"))]
 unsafe extern "C" fn note(info: *mut libc::dl_phdr_info, _: usize, all: *mut c_void) -> i32 {
-    use std::{ffi::CStr, slice::from_raw_parts};
+    use std::slice::from_raw_parts;
     const DT_NEEDED: usize = 1;
     const DT_STRTAB: usize = 5;
     // SAFETY: the loader passes a valid record, and `all` is the vector of `objects`. A dynamic
@@ -157,9 +169,9 @@ unsafe extern "C" fn note(info: *mut libc::dl_phdr_info, _: usize, all: *mut c_v
         // Some loaders have already added the base to the address of the object's names.
         let names = values(DT_STRTAB).next().unwrap_or(0);
         let names = names.wrapping_add(if object.addresses.contains(&names) { 0 } else { base });
-        let is_rscl = |name: usize| CStr::from_ptr((names + name) as _) == c"librscl.so.0";
+        object.needs.extend(values(DT_NEEDED).map(|it| CStr::from_ptr((names + it) as _).into()));
         object.holds_rscl = object.addresses.contains(&(note as *const ()).addr());
-        object.links_rscl = object.holds_rscl || values(DT_NEEDED).any(is_rscl);
+        object.links_rscl = object.holds_rscl || object.needs.contains(&c"librscl.so.0".into());
         object.file = (!all.is_empty()).then(|| CStr::from_ptr(info.dlpi_name).to_owned());
         all.push(object);
     }

@@ -16,10 +16,9 @@ use std::ffi::c_int;
 
 use rscl_scal::{Complex32, Complex64};
 
-use self::caller::Caller;
 use self::routines::{Lu, larfg, lu, rscl};
 
-/// Exports a routine that calls `$serve` with its name, its [`Caller`] and its arguments.
+/// Exports a routine that calls `$serve` with its name, its return address and its arguments.
 ///
 /// The caller is known by the return address, which stable Rust can read only in assembly. It
 /// travels in the first floating-point register, as the arguments fill the others.
@@ -31,9 +30,9 @@ macro_rules! export {
             use super::*;
 
             unsafe extern "C-unwind" fn serve($($argument: $type,)+ return_address: f64) {
-                let caller = Caller::at(return_address.to_bits() as usize);
+                let from = return_address.to_bits() as usize;
                 // SAFETY: the caller keeps the rule for pointers in this crate's documentation.
-                unsafe { $serve($name, caller, $($method,)? $($argument),+) }
+                unsafe { $serve($name, from, $($method,)? $($argument),+) }
             }
 
             #[doc = concat!("LAPACK's `", $name, "`.")]

@@ -3,8 +3,10 @@
 //! # Safety
 //!
 //! For each routine: the pointers are as LAPACK documents them, to integers of the caller's width.
+//! `from` is the address that the call returns to.
 
 use std::ffi::c_int;
+use std::mem::transmute;
 
 use rscl_core::Algorithm;
 use rscl_factor::Method;
@@ -14,8 +16,30 @@ use rscl_scal::{Scalar, Scales};
 use super::aligned::{Runs, with_aligned};
 use super::caller::Caller;
 use super::getrf::Matrix;
+use super::integers::{Either, LU_ROUTINES, QUESTION};
+use super::loader::Address;
 use crate::checked;
-use crate::status::{RSCL_OK, into_result, status_of};
+use crate::status::{RSCL_OK, into_result, status_of, warn};
+
+/// Reports a bad argument to the caller's `XERBLA`. If it has none, prints what that would print.
+#[cold]
+fn report(caller: &Caller, routine: &str, position: c_int) {
+    type Xerbla = unsafe extern "C-unwind" fn(*const u8, &Either, usize);
+    let Some(xerbla) = caller.xerbla else {
+        return warn(&format!("argument {position} of {routine} has an illegal value"));
+    };
+    // Handlers written in C look for a terminator instead of the length.
+    let (name, position) = (format!("{routine}\0"), Either::from(position));
+    // SAFETY: a symbol of that name is this routine.
+    unsafe { transmute::<Address, Xerbla>(xerbla)(name.as_ptr(), &position, routine.len()) }
+}
+
+/// The routine of this name that the caller would have reached without rscl.
+#[cold]
+fn hidden(caller: &Caller, name: &str) -> Option<Address> {
+    let is_named = |symbol: &&str| symbol.trim_end_matches('_').eq_ignore_ascii_case(name);
+    caller.hidden[LU_ROUTINES.iter().position(is_named)?]
+}
 
 /// Runs `work`, which fails with the position of the argument to blame, and reports that. A panic
 /// is blamed on the data, at `data_position`.
@@ -27,19 +51,20 @@ fn reporting(
 ) {
     let status = status_of(work);
     if status != RSCL_OK {
-        caller.report(name, if status > 0 { status } else { data_position });
+        report(caller, name, if status > 0 { status } else { data_position });
     }
 }
 
 /// Like `?SCAL`, it does nothing unless `n` and `incx` are positive.
 pub(super) unsafe fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
     name: &str,
-    caller: &Caller,
+    from: usize,
     n: *const c_int,
     a: *const A,
     x: *mut T,
     incx: *const c_int,
 ) {
+    let caller = Caller::at(from);
     // SAFETY: both point to the caller's integers.
     let (n, incx) = unsafe { (caller.width.read(n), caller.width.read(incx)) };
     if n <= 0 || incx <= 0 {
@@ -65,13 +90,14 @@ pub(super) unsafe fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
 /// zero the reflector is that of `alpha` alone.
 pub(super) unsafe fn larfg<T: Scalar>(
     name: &str,
-    caller: &Caller,
+    from: usize,
     n: *const c_int,
     alpha: *mut T,
     x: *mut T,
     incx: *const c_int,
     tau: *mut T,
 ) {
+    let caller = Caller::at(from);
     // SAFETY: both point to the caller's integers.
     let (n, incx) = unsafe { (caller.width.read(n), caller.width.read(incx)) };
     let order = n.clamp(0, if incx == 0 { 1 } else { i64::MAX }) as usize;
@@ -110,7 +136,7 @@ pub(super) enum Lu {
 #[expect(clippy::too_many_arguments, reason = "six are LAPACK's")]
 pub(super) unsafe fn lu<T: Scalar>(
     name: &str,
-    caller: &Caller,
+    from: usize,
     method: Lu,
     m: *const c_int,
     n: *const c_int,
@@ -119,13 +145,26 @@ pub(super) unsafe fn lu<T: Scalar>(
     ipiv: *mut c_int,
     info: *mut c_int,
 ) {
+    if a.addr() == QUESTION {
+        return;
+    }
+    let (caller, sizes) = (Caller::at(from), [m, n, lda]);
     // SAFETY: all three point to the caller's integers.
-    let [m, n, lda] = [m, n, lda].map(|integer| unsafe { caller.width.read(integer) });
+    let [m, n, lda] = sizes.map(|integer| unsafe { caller.width.read(integer) });
+    let illegal = [(m < 0, 1), (n < 0, 2), (lda < m.max(1), 4)];
+    let illegal = illegal.into_iter().find_map(|(is_illegal, at)| is_illegal.then_some(at));
+    // Only that library knows which `XERBLA` it is bound to.
+    if let Some(routine) = illegal.and_then(|_| hidden(caller, name)) {
+        type Size = *const c_int;
+        type Routine<T> =
+            unsafe extern "C-unwind" fn(Size, Size, *mut T, Size, *mut c_int, *mut c_int);
+        let [m, n, lda] = sizes;
+        // SAFETY: it has this routine's arguments, and integers of the caller's width.
+        return unsafe { transmute::<Address, Routine<T>>(routine)(m, n, a, lda, ipiv, info) };
+    }
     let mut zero_pivot = None;
     let status = status_of(|| {
-        let illegal =
-            [(m < 0, 1), (n < 0, 2), (lda < m.max(1), 4), (m.min(n) > 0 && ipiv.is_null(), 5)];
-        if let Some(&(_, position)) = illegal.iter().find(|(is_illegal, _)| *is_illegal) {
+        if let Some(position) = illegal.or((m.min(n) > 0 && ipiv.is_null()).then_some(5)) {
             return Err(position);
         }
         let (rows, columns, steps) = (m as usize, n as usize, m.min(n) as usize);
@@ -159,6 +198,6 @@ pub(super) unsafe fn lu<T: Scalar>(
     // SAFETY: it points to one of the caller's integers.
     unsafe { caller.width.write(info, 0, code) };
     if let Some(position) = blamed {
-        caller.report(name, position);
+        report(caller, name, position);
     }
 }
