@@ -82,12 +82,15 @@ run "${shared[@]}" -DPLUGIN -DINT=long tests/capi/solver.c -o "$scratch/linked64
 
 # The rule for the width, and the loader's lock. The library is preloaded under another name.
 cp "$library" "$scratch/renamed.so"
-echo 'void dgetrf_(void) {}' | "${shared[@]}" -x c - -o "$scratch/no-ilaver.so"
+echo 'void dgetrf_(void) {} void zrscl_(void) {}' | "${shared[@]}" -x c - -o "$scratch/mute.so"
+run "${shared[@]}" -DINT=int tests/capi/partial_lapack.c -o "$scratch/partial-int.so"
+run "${shared[@]}" -DINT=long tests/capi/partial_lapack.c -o "$scratch/partial-long.so"
 wrapper=("${shared[@]}" -O2 tests/capi/wrapper.c)
 run "${wrapper[@]}" -DINT=int -o "$scratch/wrap32.so" "$openblas"
 run "${wrapper[@]}" -DINT=long -o "$scratch/wrap64.so" "$openblas64"
 run "${wrapper[@]}" -DINT=int -o "$scratch/alone.so" $(flags lapack rscl)
-run "${wrapper[@]}" -DINT=long -o "$scratch/unknown.so" $(flags lapack rscl) "$scratch/no-ilaver.so"
+run "${wrapper[@]}" -DINT=long -o "$scratch/unknown.so" $(flags lapack rscl) "$scratch/mute.so"
+run "${wrapper[@]}" -DINT=long -o "$scratch/wrap-partial.so" "$scratch/partial-long.so"
 run "${wrapper[@]}" -DINT=long -DWAITS -o "$scratch/waits.so" "$openblas64"
 run gcc -Wall -Wextra -Werror tests/capi/callers.c -o "$scratch/callers"
 # calls HOW LIBRARIES...
@@ -103,13 +106,27 @@ calls tail wrap32
 calls direct wrap64 alone wrap32
 stops "both widths" tail wrap32 wrap64
 stops "both widths" tail wrap64 wrap32
-stops 'no-ilaver.so" has no ilaver_' tail unknown
+calls tail wrap-partial
+stops "both widths" tail wrap32 wrap-partial
 RSCL_INTEGER_BITS=64 calls tail unknown
 RSCL_INTEGER_BITS=64 calls direct unknown wrap32
 RSCL_INTEGER_BITS=long stops 'is "long"' tail wrap64
 calls locked wrap64
 calls locked alone
 calls direct waits
+
+# A LAPACK with no ilaver_ gives the width and takes the bad arguments, and a small LU runs no BLAS.
+for int in int long; do
+    for link in "" "$(flags lapack rscl)" "$(flags lapack --static rscl | sed 's/-lrscl/-l:librscl.a/')"; do
+        harmless=(-DINT=$int tests/capi/harmless.c $link -Wl,--no-as-needed "$scratch/partial-$int.so")
+        run gcc -Wall -Wextra -Werror "${harmless[@]}" -o "$scratch/harmless"
+        LD_PRELOAD=$([[ $link ]] || echo "$library") "$scratch/harmless"
+        run "${shared[@]}" -DPLUGIN "${harmless[@]}" -o "$scratch/harmless.so"
+        calls direct harmless
+    done
+done
+# A library that gives no answer is no evidence.
+run /usr/bin/python3 tests/capi/by_ctypes.py "$library" "$scratch/mute.so"
 
 # The manual's own commands, on a program that names none of our symbols.
 reference=$system/lapack:$system/blas
@@ -143,7 +160,7 @@ fi
 
 echo "+ xlintsts, xlintstd, xlintstc and xlintstz on reference LAPACK, with rscl preloaded" >&2
 for type in s d c z; do
-    LD_LIBRARY_PATH=$reference LD_PRELOAD=$library LD_DEBUG=bindings LD_DEBUG_OUTPUT=$scratch/xlintst$type.bindings \
+    LD_LIBRARY_PATH=$reference LD_PRELOAD=$library LD_BIND_NOW=1 LD_DEBUG=bindings LD_DEBUG_OUTPUT=$scratch/xlintst$type.bindings \
         "$system/lapack/xlintst$type" <"$system/lapack/${type}test.in" >"$scratch/xlintst$type" &
 done
 wait
@@ -156,7 +173,8 @@ for type in s d c z; do
 
     case $type in c) rscl=csrscl_ ;; z) rscl=zdrscl_ ;; *) rscl=${type}rscl_ ;; esac
     for symbol in "$rscl" "$type"{getf2,getrf,getrf2,larfg}_; do
-        grep -h "symbol \`$symbol'" "$log".bindings.* >"$scratch/bound" || fail "nothing uses $symbol"
+        # What is bound after the program starts is rscl looking up the routines that it hides.
+        sed '/transferring control/q' "$log".bindings.* | grep "symbol \`$symbol'" >"$scratch/bound" || fail "nothing uses $symbol"
         if grep -vF "to $library" "$scratch/bound"; then fail "$symbol is bound to another library"; fi
     done
     grep -qF "to $system/lapack/liblapack.so.3" "$log".bindings.* || fail "this is not reference LAPACK"
