@@ -19,7 +19,7 @@ void zgetrf_(const int *m, const int *n, zomplex *a, const int *lda, int *ipiv, 
 static const int one = 1, two = 2;
 
 static void repairs_lu(void) {
-    int ipiv[63], info;
+    int ipiv[99], info;
     zomplex column[] = {1e308 * (1 + I), 1e308};
     zgetrf_(&two, &one, column, &two, ipiv, &info);
     CHECK(info == 0 && column[1] == 0.5 - 0.5 * I);
@@ -30,8 +30,8 @@ static void repairs_lu(void) {
         CHECK(info == 2);
     }
     /* The largest order at which the manual promises that equal rows are singular. */
-    const int n = 63;
-    static zomplex a[63 * 63];
+    const int n = 99;
+    static zomplex a[99 * 99];
     for (int k = 0; k < n * n; k++) a[k] = k % n == 50 ? a[k - 47] : drand48() + drand48() * I;
     zgetrf_(&n, &n, a, &n, ipiv, &info);
     CHECK(info == n);
@@ -101,14 +101,14 @@ static void computes_misaligned_doubles(void) {
 
 int main(int argc, char **argv) {
     CHECK(argc == 3 && !dlsym(RTLD_DEFAULT, "dgemm_"));
-    factors(90, 90, 0);
+    factors(110, 110, 0);
     CHECK(dlopen(argv[2], RTLD_NOW | RTLD_LOCAL));
-    factors(90, 90, 0);
+    factors(110, 110, 0);
 
     void *host = dlopen(argv[1], RTLD_NOW | RTLD_LOCAL);
     CHECK(host);
     const int *gemm_calls = dlsym(host, "gemm_calls"), *reported = dlsym(host, "reported");
-    factors(90, 90, 0);
+    factors(110, 110, 0);
     CHECK(*gemm_calls > 1);
     factors(150, 70, 69);
     factors(70, 150, 5);
@@ -128,7 +128,7 @@ int main(int argc, char **argv) {
 
     /* The host's routines are remembered, so it must stay though the program is done with it. */
     CHECK(dlclose(host) == 0);
-    factors(90, 90, 0);
+    factors(110, 110, 0);
 
     /* Unlike LAPACK's real routines, rscl's take a NaN for the pivot. */
     dgetrf_(&two, &one, (double[]){0, NAN}, &two, ipiv, &info);

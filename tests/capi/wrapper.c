@@ -26,8 +26,8 @@ void by_tail_call(void) {
 
 /* A small LU, and one that needs a host. */
 void *directly(void *unused) {
-    const INT n = 80;
-    INT pivots[80], status = -9;
+    const INT n = 110;
+    INT pivots[110], status = -9;
     double *large = calloc(n * n, sizeof *large);
     for (INT k = 0; k < n; k++) large[k * n + k] = 1;
     dgetrf_(&two, &two, large, &n, pivots, &status);

@@ -11,8 +11,9 @@ use super::host::Host;
 use crate::status::warn;
 
 /// A matrix with no more elements than a square of this order is factored unblocked, which keeps
-/// equal rows equal.
-const UNBLOCKED_ORDER: usize = 63;
+/// equal rows equal. OpenBLAS's own LU uses no threads up to this size, but its `?TRSM` does, and
+/// with OpenMP that hangs a forked child.
+const UNBLOCKED_ORDER: usize = 99;
 
 /// The recursion ends at panels of this many columns, or fewer if they are tall.
 const PANEL_WIDTH: usize = 16;
