@@ -72,3 +72,30 @@ pub fn near_midpoint<R: Real>(random: &mut Random, len: usize) -> Vec<R> {
     }
     random.permutation(len).into_iter().map(|index| parts[index]).collect()
 }
+
+/// Each of `runs` repeated as often as it says, and then eight parts that bring the norm to about
+/// `2^−distance` of itself above or below a midpoint. Returns them, and their norm as it is rounded.
+pub fn complete_to_midpoint<R: Real>(
+    runs: &[(R, usize)],
+    distance: i32,
+    is_above: bool,
+) -> (Vec<R>, R) {
+    let square = |part: R| Exact::from(part.widen()) * Exact::from(part.widen());
+    let of_run = |sum, &(part, count): &(R, usize)| sum + square(part) * Exact::from(count as f64);
+    let sum = runs.iter().fold(Exact::from(0.0), of_run);
+    let near = R::narrow(sum.root().nearest_ratio::<R>(&1.0.into()));
+    let last_place = scalbn(1.0, near.exponent() + 1 - R::PRECISION);
+    let midpoint = Exact::from(near.widen()) + Exact::from(1.5 * last_place);
+    let miss = scalbn(if is_above { 1.0 } else { -1.0 }, 1 - distance);
+    let mut rest = midpoint.clone() * midpoint * (Exact::from(1.0) + miss.into()) + -sum;
+
+    let mut parts = Vec::from_iter(runs.iter().flat_map(|&(part, count)| vec![part; count]));
+    for _ in 0..8 {
+        // Each takes nearly all that is left.
+        let part =
+            R::narrow(rest.ratio(&1.0.into()).sqrt() * (1.0 - scalbn(1.0, 2 - R::PRECISION)));
+        rest = rest + -square(part);
+        parts.push(part);
+    }
+    (parts, R::narrow(near.widen() + last_place * if is_above { 2.0 } else { 1.0 }))
+}
