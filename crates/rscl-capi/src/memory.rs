@@ -4,7 +4,7 @@ use std::ffi::c_int;
 use std::slice;
 
 use rscl_scal::{Scalar, Strided};
-use rscl_simd::{Matrix, Vectors};
+use rscl_simd::{Tile, Vectors};
 
 use crate::status::{
     RSCL_INTERNAL_ERROR, RSCL_MISALIGNED, RSCL_NULL_POINTER, RSCL_OVERFLOW, RSCL_OVERLAP,
@@ -86,14 +86,6 @@ impl<T: Copy> Vector<T> {
         unsafe { slice::from_raw_parts(self.first, self.len) }
     }
 
-    /// # Safety
-    ///
-    /// Nothing writes its elements while the matrix is in use.
-    pub(crate) unsafe fn column<'a>(self) -> Matrix<'a, T> {
-        // SAFETY: as in `strided`.
-        unsafe { Matrix::from_raw_parts(self.first, None, [self.len, 1, self.stride]) }
-    }
-
     /// Whether the two are the same elements in the same order.
     pub(crate) fn coincides_with<U>(self, other: Vector<U>) -> bool {
         (self.first.addr(), self.len, self.stride, size_of::<T>())
@@ -145,6 +137,14 @@ impl<T: Copy> Vector<T> {
 }
 
 impl<T: Scalar> Vector<T> {
+    /// # Safety
+    ///
+    /// Nothing writes its elements while the tile is in use.
+    pub(crate) unsafe fn column<'a>(self) -> Tile<'a, T::Real> {
+        // SAFETY: as in `strided`.
+        unsafe { Tile::from_raw_parts(self.first, self.len, self.stride) }
+    }
+
     /// This vector to read, and `y` of the same length for the results. If either has gaps, this
     /// one is copied to `y` first, so the call must be the last check.
     ///

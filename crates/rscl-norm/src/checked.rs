@@ -1,7 +1,9 @@
 //! The rows and columns of a slice, with the sizes checked. Users call these as `rscl::…`.
 
-use rscl_scal::{MatrixError as Error, Real, Scalar};
-use rscl_simd::{Cpu, Matrix, Vectors};
+use rscl_scal::{MatrixError as Error, Scalar};
+use rscl_simd::{Cpu, Tile, Vectors};
+
+use crate::Array;
 
 /// Scales each row of a row-major matrix to unit length. With `norms`, it stores their 2-norms there.
 ///
@@ -91,26 +93,21 @@ pub fn normalize_columns_into<T: Scalar>(
 pub fn rows<T: Scalar>(
     x: Vectors<'_, T>,
     width: usize,
-    mut norms: Option<&mut [T::Real]>,
+    norms: Option<&mut [T::Real]>,
 ) -> Result<(), Error> {
     // Any number of empty rows is empty.
     let count = x.len().checked_div(width).or(norms.as_ref().map(|norms| norms.len()));
-    if let Some(x) = matrix(x, width, &mut norms, count.unwrap_or(0))? {
-        crate::rows(Cpu::best(), x, norms);
-    }
-    Ok(())
+    matrix(x, [count.unwrap_or(0), width], [false, true], norms)
 }
 
 /// Both forms for columns. `x` has no gaps.
 pub fn columns<T: Scalar>(
     x: Vectors<'_, T>,
     width: usize,
-    mut norms: Option<&mut [T::Real]>,
+    norms: Option<&mut [T::Real]>,
 ) -> Result<(), Error> {
-    if let Some(x) = matrix(x, width, &mut norms, width)? {
-        crate::columns(Cpu::best(), x, norms);
-    }
-    Ok(())
+    let rows = x.len().checked_div(width).unwrap_or(0);
+    matrix(x, [rows, width], [true, false], norms)
 }
 
 fn apart<'a, T: Scalar>(x: &'a [T], y: &'a mut [T]) -> Result<Vectors<'a, T>, Error> {
@@ -118,22 +115,22 @@ fn apart<'a, T: Scalar>(x: &'a [T], y: &'a mut [T]) -> Result<Vectors<'a, T>, Er
         .map_err(|error| Error::MatrixLength { found: error.target, needed: error.source })
 }
 
-/// `x` in rows of `width`, if the sizes fit. An empty one has its norms set to zero instead.
-fn matrix<'a, T: Scalar>(
-    x: Vectors<'a, T>,
-    width: usize,
-    norms: &mut Option<&mut [T::Real]>,
-    needed: usize,
-) -> Result<Option<Matrix<'a, T>>, Error> {
+fn matrix<T: Scalar>(
+    x: Vectors<'_, T>,
+    [rows, width]: [usize; 2],
+    summed: [bool; 2],
+    norms: Option<&mut [T::Real]>,
+) -> Result<(), Error> {
+    let needed = if summed[0] { width } else { rows };
     match (x.len(), norms) {
-        (len, _) if !len.is_multiple_of(width) => Err(Error::Width { len, width }),
+        (len, _) if !len.is_multiple_of(width) => return Err(Error::Width { len, width }),
         (_, Some(norms)) if norms.len() != needed => {
-            Err(Error::NormsLength { found: norms.len(), needed })
+            return Err(Error::NormsLength { found: norms.len(), needed });
         }
-        (0, norms) => {
-            norms.iter_mut().for_each(|norms| norms.fill(T::Real::narrow(0.0)));
-            Ok(None)
+        (0, norms) => norms.into_iter().for_each(|norms| norms.fill(num_traits::zero())),
+        (_, norms) => {
+            crate::each(Cpu::best(), Array::matrix::<T>(Tile::from(x), width, summed), norms)
         }
-        _ => Ok(Some(Matrix::from(x).reshaped(width).0)),
     }
+    Ok(())
 }

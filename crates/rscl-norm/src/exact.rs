@@ -3,63 +3,68 @@
 use num_traits::float::FloatCore;
 use rscl_scal::{FloatBits, Real};
 
-use crate::norm::{Norm, Pieces};
+use crate::norm::Norm;
 
-/// The sum counts units of two to twice this power. That is 64 places below the least `f64`, so a
-/// sum that is not zero has more than 128 bits.
+/// Each part is a whole multiple of `2^UNIT`, and so each square one of `2^(2·UNIT)`. That is 64
+/// places below the least `f64`, so a sum that is not zero has more than 128 bits.
 const UNIT: i32 = -1075 - 64;
 
 /// Words of 64 bits: enough for 2⁶⁴ squares of the largest `f64`, and two spare ones to read.
 const WORDS: usize = (2 * (1024 - UNIT) as usize + 64) / 64 + 3;
 
-/// The norm of finite parts that are not all zero.
-#[cold]
-pub(crate) fn norm<R: Real>(pieces: Pieces<'_, R>) -> Norm<R> {
-    #[cfg(test)]
-    crate::tier_tests::EXACT_CALLS.with(|calls| calls.set(calls.get() + 1));
-    let (root, last_place) = root(&sum_of_squares(pieces));
-    let rounded = |dropped: i32| {
-        let (root, half) = (u128::from(root), 1 << (dropped - 1));
-        // A tie carries only into an odd number.
-        ((root + half - 1 + (root >> dropped & 1)) >> dropped) as u64
-    };
-    let dropped = 64 - R::PRECISION;
-    let least_place = 2 - R::MAX_EXPONENT - R::PRECISION;
-    let norm = Norm::<R>::new(rounded(dropped) as f64, last_place + dropped);
-    if norm.is_subnormal() {
-        // It is rounded from the root itself, as rounding twice could be wrong.
-        return Norm { value: R::with_bits(rounded(least_place - last_place)), ..norm };
+/// A sum of squares of finite parts, the least word first. Each word has room for carries, which are
+/// passed on once, at the end.
+pub(crate) struct Sum([u128; WORDS]);
+
+impl Default for Sum {
+    fn default() -> Self {
+        #[cfg(test)]
+        crate::tier_tests::EXACT_CALLS.with(|calls| calls.set(calls.get() + 1));
+        Self([0; WORDS])
     }
-    norm
 }
 
-/// The words of the sum, the least first.
-fn sum_of_squares<R: Real>(pieces: Pieces<'_, R>) -> [u64; WORDS] {
-    // Each has room for the carries, which are passed on once, at the end.
-    let mut columns = [0_u128; WORDS];
-    pieces(&mut |parts| {
+impl Sum {
+    pub(crate) fn add<R: Real>(&mut self, parts: &[R]) {
         for part in parts {
             let (significand, exponent, _) = part.widen().integer_decode();
             let place = 2 * (i32::from(exponent) - UNIT) as usize;
             let (square, shift) = (u128::from(significand).pow(2), place % 64);
             let words = [square << shift, square >> (64 - shift), square >> 64 >> (64 - shift)];
-            for (column, word) in columns[place / 64..].iter_mut().zip(words) {
+            for (column, word) in self.0[place / 64..].iter_mut().zip(words) {
                 *column += u128::from(word as u64);
             }
         }
-    });
-    let mut carry = 0;
-    columns.map(|column| {
-        let sum = column + carry;
-        carry = sum >> 64;
-        sum as u64
-    })
+    }
+
+    pub(crate) fn norm<R: Real>(&self) -> Norm<R> {
+        let mut carry = 0;
+        let sum = self.0.map(|column| {
+            let sum = column + carry;
+            carry = sum >> 64;
+            sum as u64
+        });
+        let Some((root, last_place)) = root(&sum) else { return Norm::unshifted(R::zero()) };
+        let rounded = |dropped: i32| {
+            let (root, half) = (u128::from(root), 1 << (dropped - 1));
+            // A tie carries only into an odd number.
+            ((root + half - 1 + (root >> dropped & 1)) >> dropped) as u64
+        };
+        let dropped = 64 - R::PRECISION;
+        let least_place = 2 - R::MAX_EXPONENT - R::PRECISION;
+        let norm = Norm::<R>::new(rounded(dropped) as f64, last_place + dropped);
+        if norm.is_subnormal() {
+            // It is rounded from the root itself, as rounding twice could be wrong.
+            return Norm { value: R::with_bits(rounded(least_place - last_place)), ..norm };
+        }
+        norm
+    }
 }
 
 /// The first 64 bits of the root, and the exponent of the last. That one is set if any later bit is,
-/// so they round as the root does.
-fn root(sum: &[u64; WORDS]) -> (u64, i32) {
-    let top = sum.iter().rposition(|&word| word != 0).expect("the sum is not zero");
+/// so they round as the root does. A sum of zero has none.
+fn root(sum: &[u64; WORDS]) -> Option<(u64, i32)> {
+    let top = sum.iter().rposition(|&word| word != 0)?;
     let bits = 64 * top + sum[top].ilog2() as usize + 1;
     let dropped = (bits - 127) & !1;
     let (word, shift) = (dropped / 64, dropped % 64);
@@ -69,5 +74,5 @@ fn root(sum: &[u64; WORDS]) -> (u64, i32) {
     let is_exact = root * root == leading
         && sum[word].trailing_zeros() as usize >= shift
         && sum[..word].iter().all(|&word| word == 0);
-    (root as u64 | u64::from(!is_exact), UNIT + dropped as i32 / 2)
+    Some((root as u64 | u64::from(!is_exact), UNIT + dropped as i32 / 2))
 }

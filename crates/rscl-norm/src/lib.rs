@@ -1,90 +1,81 @@
 //! The correctly rounded 2-norm, and the scaling of vectors to unit length.
 //!
-//! It serves rscl's own crates, which pin its version, and may change in any release. Each routine
-//! takes a [`Matrix`]: it finds norms, and divides by them if the matrix is written.
+//! It serves rscl's own crates, which pin its version, and may change in any release. It sees only
+//! *parts*: a complex number is two real ones. `docs/norm.md` has the proof. An array's way is:
 //!
-//! A *first tier* sums the squares with a known error, and accepts the root unless a midpoint
-//! between two numbers lies within that. What it leaves *unsettled* is scaled and tried again, and
-//! then summed exactly. `docs/norm.md` has the proof.
+//! 1. `array` turns its axes forwards, sorts them by stride, and merges those that act as one.
+//! 2. `walk` cuts it into *batches* of whole vectors, and each batch into two-dimensional *tiles*.
+//!    What has gaps or another type is first copied to a *window* in the cache.
+//! 3. A kernel adds each tile's squares to its vectors' sums: `along` where the parts of a vector
+//!    are neighbours in memory, and `across` where the vectors are.
+//! 4. `roots` turns the sums into norms. It leaves *unsettled* those that it cannot prove right.
+//! 5. `batch` sums again with a scale if any is out of range, and hands the rest to `exact`.
+//! 6. `divide` goes over the same tiles, and writes the unit vectors.
+//!
+//! `short` spares one short vector the walk, and enters it for whatever is unsettled.
 
-#[cfg(feature = "arrays")]
-pub mod array;
-mod blocks;
+mod across;
+mod along;
+mod array;
+mod batch;
 pub mod checked;
-mod columns;
 mod divide;
+mod elements;
 mod exact;
 mod norm;
 mod roots;
 mod rows;
 mod short;
+mod slots;
 mod squares;
-mod terms;
 #[cfg(test)]
 mod tier_tests;
-mod vector;
+mod walk;
 
+pub use array::{Array, Axis};
+pub use elements::Elements;
 pub use norm::Norm;
-use rscl_scal::{Complex32, Complex64, Real, Scalar};
-use rscl_simd::{Cpu, Matrix, compiled};
+use rscl_scal::{Real, Scalar};
+use rscl_simd::{Cpu, Tile, compiled};
 
-struct PerPrecision<R> {
-    norm: fn(Cpu, [R; 2], &Matrix<'_, R>) -> Norm<R>,
-    rows: fn(Cpu, Matrix<'_, R>, Norms<'_, R>),
-    columns: fn(Cpu, Matrix<'_, R>, usize, Norms<'_, R>),
+/// The ways in, which are compiled in this crate and not in its users'.
+struct Entries<R> {
+    norm: fn(Cpu, [R; 2], &mut Tile<'_, R>) -> Norm<R>,
+    vector: fn(Cpu, &mut Tile<'_, R>) -> R,
+    array: for<'a> fn(Cpu, Array<'a, R>, Option<&'a mut [R]>),
 }
 
-/// A place for each norm, if they are wanted.
-type Norms<'a, R> = Option<&'a mut [R]>;
-type Whole<T> = fn(Cpu, Matrix<'_, T>) -> <T as Scalar>::Real;
-
-impl<R: Real> PerPrecision<R> {
-    const ALL: Self = Self { norm: Norm::of, rows: rows::normalize, columns: columns::normalize };
+impl<R: Real> Entries<R> {
+    const ALL: Self = Self { norm: short::norm, vector: short::normalize, array: batch::normalize };
 
     #[inline(always)]
-    fn compiled() -> &'static Self {
-        static S: PerPrecision<f32> = PerPrecision::ALL;
-        static D: PerPrecision<f64> = PerPrecision::ALL;
+    fn get() -> &'static Self {
+        static S: Entries<f32> = Entries::ALL;
+        static D: Entries<f64> = Entries::ALL;
         compiled::<R, R, _>(&[&S, &D])
     }
 }
 
 /// The norm of the element `first` together with all of `x`, which is never divided.
 #[inline]
-pub fn norm<T: Scalar>(cpu: Cpu, first: T, x: Matrix<'_, T>) -> Norm<T::Real> {
+pub fn norm<T: Scalar>(cpu: Cpu, first: T, mut x: Tile<'_, T::Real>) -> Norm<T::Real> {
     let first = first.to_complex();
-    (PerPrecision::compiled().norm)(cpu, [first.re, first.im], &x.parts())
+    (Entries::get().norm)(cpu, [first.re, first.im], &mut x)
 }
 
-/// Takes all of `x` as one vector, and returns its norm. If `x` is written, it has no gaps or is one
-/// column to change in place.
+/// The norm of all of `x`, which is divided by it if it has a target.
 #[inline]
-pub fn whole<T: Scalar>(cpu: Cpu, x: Matrix<'_, T>) -> T::Real {
-    static S: Whole<f32> = vector::normalize;
-    static D: Whole<f64> = vector::normalize;
-    static C: Whole<Complex32> = vector::normalize;
-    static Z: Whole<Complex64> = vector::normalize;
-    compiled::<T, T, Whole<T>>(&[&S, &D, &C, &Z])(cpu, x)
+pub fn whole<R: Real>(cpu: Cpu, mut x: Tile<'_, R>) -> R {
+    (Entries::get().vector)(cpu, &mut x)
 }
 
-/// Takes each row of `x`, which has no gaps and is not empty.
+/// Finds the norm of each vector of `x`, and divides by it if `x` has a target. `norms` is a
+/// row-major array with the axes that are not summed.
+///
+/// # Panics
+///
+/// If `norms` does not have one place for each vector. Nothing is written then.
 #[inline]
-pub fn rows<T: Scalar>(cpu: Cpu, x: Matrix<'_, T>, norms: Norms<'_, T::Real>) {
-    (PerPrecision::compiled().rows)(cpu, x.parts(), norms);
-}
-
-/// Takes each column of `x`, which is not empty.
-#[inline]
-pub fn columns<T: Scalar>(cpu: Cpu, x: Matrix<'_, T>, norms: Norms<'_, T::Real>) {
-    (PerPrecision::compiled().columns)(cpu, x.parts(), 1 + usize::from(T::IS_COMPLEX), norms);
-}
-
-/// What the work on `x` costs, as [`rscl_simd::share`] counts it.
-fn cost<T>(x: &Matrix<'_, T>) -> usize {
-    let passes = 1 + usize::from(x.is_written());
-    x.rows().saturating_mul(x.width()).saturating_mul(passes * size_of::<T>())
-}
-
-fn split_norms<R>(norms: Norms<'_, R>, mid: usize) -> (Norms<'_, R>, Norms<'_, R>) {
-    norms.map(|norms| norms.split_at_mut(mid.min(norms.len()))).unzip()
+pub fn each<'a, R: Real>(cpu: Cpu, x: Array<'a, R>, norms: Option<&'a mut [R]>) {
+    (Entries::get().array)(cpu, x, norms);
 }

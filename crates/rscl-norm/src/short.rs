@@ -1,66 +1,76 @@
-//! One vector of at most a chunk. A single call sums and takes the root, and divides too if the
-//! vector has no gaps and is so short that its time is all latency.
+//! One vector that is so short that the walk would cost as much as its sum.
 
+use rscl_nearest::Divisor;
 use rscl_scal::Real;
-use rscl_simd::{Cpu, Lanes, Matrix, Register, Task};
+use rscl_simd::{Cpu, Lanes, Register, Task, Tile};
 
-use crate::divide::{Alone, One, divide_beside};
-use crate::roots::Roots;
-use crate::squares::{CHUNK, Sums};
-use crate::terms::Terms;
+use crate::along::{AHEAD, of_slice};
+use crate::batch::one_vector;
+use crate::divide::Divisors;
+use crate::norm::Norm;
+use crate::roots::first_norm;
+use crate::squares::{CHUNK, Doubles, Sums};
 
 /// Beyond this, a reciprocal is faster than the divide instruction.
 const MOST_DIVIDED_BYTES: usize = 1024;
 
-/// The norm of two `first` parts and of `parts`, if the first tier settles it.
-#[inline(always)]
-pub(crate) fn norm<R: Real>(cpu: Cpu, first: [R; 2], parts: impl Terms<R>) -> Option<R> {
-    cpu.for_size(parts.len() * size_of::<R>()).run(FindNorm(first[0], first[1]), parts, ())
+/// As [`crate::norm`].
+pub(crate) fn norm<R: Real>(cpu: Cpu, first: [R; 2], x: &mut Tile<'_, R>) -> Norm<R> {
+    let found = find(cpu, first, x, false).map(Norm::unshifted);
+    found.unwrap_or_else(|| one_vector(cpu, &first, x.read_only()))
 }
 
-/// As [`norm`], but only for a short vector that is written, which it divides.
+/// As [`crate::whole`].
+pub(crate) fn normalize<R: Real>(cpu: Cpu, x: &mut Tile<'_, R>) -> R {
+    let at_once = x.is_dense() && x.rows() * x.width() * size_of::<R>() <= MOST_DIVIDED_BYTES;
+    let Some(norm) = find(cpu, [R::zero(); 2], x, at_once) else {
+        return one_vector(cpu, &[], x.reborrow()).value;
+    };
+    if !at_once {
+        x.for_each_vector(|x| Divisor::with_isa(norm, cpu.isa()).expect("it runs here").divide(x));
+    }
+    norm
+}
+
+/// The norm of two `first` parts and of `x`, if `x` is short and that is settled at once.
 #[inline(always)]
-pub(crate) fn normalize<R: Real>(cpu: Cpu, x: &mut Matrix<'_, R>) -> Option<R> {
-    let bytes = size_of_val(x.dense()?);
-    if x.is_written() && bytes <= MOST_DIVIDED_BYTES {
-        cpu.for_size(bytes).run(Normalize, x, ())
-    } else {
-        None
+fn find<R: Real>(cpu: Cpu, [re, im]: [R; 2], x: &mut Tile<'_, R>, divides: bool) -> Option<R> {
+    let len = Some(x.rows() * x.width()).filter(|len| (1..=CHUNK).contains(len))?;
+    match x.is_dense() {
+        true => cpu.for_size(len * size_of::<R>()).run(Short::<R, true>(re, im), x, divides),
+        false => cpu.for_size(0).run(Short::<R, false>(re, im), x, false),
     }
 }
 
-struct FindNorm<R>(R, R);
+/// The task of [`find`]. Its last argument says whether to divide too.
+struct Short<R, const IS_DENSE: bool>(R, R);
 
-impl<R: Real, X: Terms<R>> Task<X> for FindNorm<R> {
+impl<R: Real, const IS_DENSE: bool> Task<&mut Tile<'_, R>, bool> for Short<R, IS_DENSE> {
     type Output = Option<R>;
 
     #[inline(always)]
-    fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, parts: X, (): ()) -> Option<R> {
-        let mut first = Register::splat(wide, R::zero());
-        first.as_mut_slice()[..2].copy_from_slice(&[self.0, self.1]);
-        let sums = parts.add_to(Sums::of_squares(first), (wide, narrow));
-        Roots::of::<R>(sums.total::<R, N>(narrow), CHUNK + 2).first()
-    }
-}
-
-struct Normalize;
-
-impl<R: Real> Task<&mut Matrix<'_, R>> for Normalize {
-    type Output = Option<R>;
-
-    #[inline(always)]
-    fn run<W: Lanes, N: Lanes>(
-        self,
-        _: Cpu,
-        wide: W,
-        narrow: N,
-        x: &mut Matrix<'_, R>,
-        (): (),
-    ) -> Option<R> {
-        let row = x.reborrow().into_row();
-        let sums = Sums::zero(wide).plus_slice::<4, R, N>((wide, narrow), row.row(0), 0);
-        let norm = Roots::of::<R>(sums.total::<R, N>(narrow), CHUNK).first()?;
-        divide_beside(&mut Alone, (wide, narrow), row, One(norm, None));
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, w: W, n: N, x: &mut Tile<R>, too: bool) -> Option<R> {
+        let mut first = Register::splat(w, 0.0);
+        first.as_mut_slice()[..2].copy_from_slice(&[self.0.widen(), self.1.widen()]);
+        let (mut sums, each) = (Sums::of_squares(first), Doubles::<W>::LEN);
+        if IS_DENSE {
+            sums = of_slice((w, n), x.read_only().into_row().row(0), AHEAD, sums);
+        }
+        for column in (0..x.width()).take_while(|_| !IS_DENSE) {
+            let (mut rest, mut parts) = (x.read_only(), [R::zero(); 8]);
+            while rest.rows() >= each {
+                let rows = rest.take_rows(each);
+                (0..each).for_each(|lane| parts[lane] = rows.row(lane)[column]);
+                sums = sums.plus_squares(Register::widened(w, &parts));
+            }
+            for row in 0..rest.rows() {
+                sums = sums.plus_squares(Register::load(w, &[rest.row(row)[column].widen()]));
+            }
+        }
+        let norm = first_norm(sums.total().first(n))?;
+        if IS_DENSE && too && x.pointers(0).1.is_some() {
+            Divisors::one(norm, false).divide((w, n), x.reborrow().into_row(), false);
+        }
         Some(norm)
     }
 }

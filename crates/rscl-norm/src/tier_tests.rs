@@ -3,9 +3,11 @@
 use std::cell::Cell;
 
 use rscl_scal::Real;
-use rscl_simd::{Cpu, Isa, Matrix};
+use rscl_simd::{Cpu, Isa, Tile};
 
-use crate::norm::Total;
+use crate::Array;
+use crate::along::Along;
+use crate::slots::{Room, Slots};
 
 thread_local!(pub(crate) static EXACT_CALLS: Cell<usize> = const { Cell::new(0) });
 
@@ -16,22 +18,25 @@ fn cpus() -> impl Iterator<Item = Cpu> {
 /// How often the last tier runs for `x` as one vector, and as rows and columns of `width`.
 fn exact_calls<R: Real>(cpu: Cpu, x: &[f64], width: usize) -> usize {
     let x = Vec::from_iter(x.iter().map(|&part| R::narrow(part)));
-    let matrix = || Matrix::column(&x, 1).reshaped(width).0;
     EXACT_CALLS.set(0);
-    crate::whole(cpu, matrix());
-    crate::rows(cpu, matrix(), None);
-    crate::columns(cpu, matrix(), None);
+    crate::whole(cpu, Tile::column(&x, 1));
+    for summed in [[false, true], [true, false]] {
+        crate::each(cpu, Array::matrix::<R>(Tile::column(&x, 1), width, summed), None);
+    }
     EXACT_CALLS.get()
 }
 
 #[test]
 fn everyday_data_never_reaches_the_last_tier() {
-    let kinds: [fn(usize) -> f64; 5] = [
+    let kinds: [fn(usize) -> f64; 8] = [
         |_| 0.0,
         |at| if at % 385 == 0 { 0.3 } else { 0.0 },
         |at| (at * at % 7) as f64,
         |at| if at % 384 < 2 { (3 + at % 384) as f64 } else { 0.0 },
         |at| (at % 5) as f64 * 1e30,
+        |at| (at % 5) as f64 * [1e300, 1.0, 1e-300][at % 3],
+        |at| (at % 5) as f64 * 6e37,
+        |at| [f64::NAN, 0.0, f64::INFINITY, 0.7, 0.0][at % 5],
     ];
     for (cpu, kind) in cpus().flat_map(|cpu| kinds.map(|kind| (cpu, kind))) {
         let x = Vec::from_iter((0..20 * 384).map(kind));
@@ -54,11 +59,14 @@ fn a_tie_does() {
 #[test]
 fn the_low_word_of_a_long_sum_stays_below_the_last_place_of_the_high_one() {
     for cpu in cpus() {
-        let mut total = Total::default();
+        let mut room = Room::new();
+        let mut slots = Slots::new::<f64, _>(&mut room, 1);
         for _ in 0..20_000 {
-            total.add(cpu, &[0.1_f64; 3]);
-            let [high, low] = total.words;
-            assert!(low.abs() <= high * f64::EPSILON / 2.0, "{low:e} beside {high:e}");
+            let task = Along { is_whole: true, ahead: 0, behind: None };
+            cpu.run(task, &Tile::column(&[0.1_f64; 3], 1), slots.open(0, 1));
         }
+        let sums = room.first::<f64>(32);
+        let (high, low) = (sums[0], sums[16]);
+        assert!(high > 599.0 && low.abs() <= high * f64::EPSILON / 2.0, "{low:e} beside {high:e}");
     }
 }

@@ -1,73 +1,102 @@
-//! `float16` and `bfloat16`, whose norms and unit vectors are computed in `f32`.
+//! The types that a norm converts in its window: half precision, integers, and a target's own.
 
 #![allow(unsafe_code)]
 
-use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
-use half::slice::HalfFloatSliceExt;
-use half::{bf16, f16};
-use rscl_norm::array::Stored;
-use rscl_simd::{Cpu, Lanes, Matrix, Task, Vectors};
+use std::marker::PhantomData;
 
-/// The bits of a `bfloat16` if `IS_BRAIN`, and else of a `float16`.
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+use half::{bf16, f16};
+use rscl_simd::{Cast, Cpu, Lanes, Task};
+
+use crate::dtype::Dtype;
+
+/// A `T` in an array. It lets this crate say how another crate's type is converted.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub(crate) struct Half<const IS_BRAIN: bool>(u16);
+pub(crate) struct Stored<T>(T);
 
-// SAFETY: it is a `u16`.
-unsafe impl<const IS_BRAIN: bool> Zeroable for Half<IS_BRAIN> {}
+// SAFETY: it is a `T`.
+unsafe impl<T: Pod> Zeroable for Stored<T> {}
 // SAFETY: likewise.
-unsafe impl<const IS_BRAIN: bool> Pod for Half<IS_BRAIN> {}
+unsafe impl<T: Pod> Pod for Stored<T> {}
 
-impl<const IS_BRAIN: bool> Stored for Half<IS_BRAIN> {
-    type Computed = f32;
+/// NumPy's `bool`, which may hold any byte.
+#[derive(Clone, Copy)]
+pub(crate) struct Truth(u8);
 
-    fn compute(x: Matrix<'_, Self>, buffer: &mut Vec<f32>, work: &mut dyn FnMut(Matrix<'_, f32>)) {
-        let (width, cpu) = (x.width(), Cpu::best());
-        buffer.resize(x.rows() * width, 0.0);
-        let mut x = if x.dense().is_some() { x.into_row() } else { x };
-        for (row, singles) in buffer.chunks_mut(x.width()).enumerate() {
-            cpu.run(Convert, x.row(row), singles);
+/// A `T` that holds a result which was first rounded to `Half`.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub(crate) struct Via<Half, T>(T, PhantomData<Half>);
+
+macro_rules! casts {
+    ($($($From:ty),+ => $To:ty: |$x:ident| $value:expr;)+) => {$($(
+        impl Cast<$To> for $From {
+            #[inline(always)]
+            fn cast(self) -> $To {
+                let $x = self;
+                $value
+            }
+
+            fn cast_slice(from: &[Self], to: &mut [$To]) {
+                Cpu::best().run(CastEach, from, to);
+            }
         }
-        if !x.is_written() {
-            return work(Matrix::column(buffer, 1).reshaped(width).0);
-        }
-        work(Matrix::from(Vectors::in_place(&mut buffer[..])).reshaped(width).0);
-        for (row, singles) in buffer.chunks(x.width()).enumerate() {
-            x.target(row).into_iter().for_each(|halves| cpu.run(Convert, singles, halves));
-        }
-    }
+    )+)+};
 }
 
-/// The task of converting either way. Being one, its loops are compiled for the widest registers.
-struct Convert;
+casts! {
+    Stored<i8>, Stored<i16>, Stored<i32>, Stored<i64> => f64: |x| x.0 as f64;
+    Stored<u8>, Stored<u16>, Stored<u32>, Stored<u64> => f64: |x| x.0 as f64;
+    Truth => f64: |x| f64::from(x.0 != 0);
+    Stored<bf16> => f32: |x| f32::from_bits(u32::from(x.0.to_bits()) << 16);
+    f32 => Stored<bf16>: |x| Stored(bf16::from_f32(x));
+    f32 => Stored<f64>: |x| Stored(x.into());
+    f64 => Stored<f32>: |x| Stored(x as f32);
+    f64 => Stored<f16>: |x| Stored(f16::narrow(x));
+    f64 => Stored<bf16>: |x| Stored(bf16::from_f32(x as f32));
+}
 
-impl<const IS_BRAIN: bool> Task<&[Half<IS_BRAIN>], &mut [f32]> for Convert {
+/// The task of casting a slice. Being one, its loop is compiled for the widest registers.
+struct CastEach;
+
+impl<A: Cast<B>, B> Task<&[A], &mut [B]> for CastEach {
     type Output = ();
 
     #[inline(always)]
-    fn run<W: Lanes, N: Lanes>(self, _: Cpu, _: W, _: N, from: &[Half<IS_BRAIN>], to: &mut [f32]) {
-        if IS_BRAIN {
-            to.iter_mut()
-                .zip(from)
-                .for_each(|(to, from)| *to = f32::from_bits(u32::from(from.0) << 16));
-        } else {
-            let done = f16c::widen(cast_slice(from), to);
-            cast_slice::<_, f16>(&from[done..]).convert_to_f32_slice(&mut to[done..]);
-        }
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, _: W, _: N, from: &[A], to: &mut [B]) {
+        to.iter_mut().zip(from).for_each(|(to, from)| *to = from.cast());
     }
 }
 
-impl<const IS_BRAIN: bool> Task<&[f32], &mut [Half<IS_BRAIN>]> for Convert {
-    type Output = ();
+impl<Half: Cast<f32>, T> Cast<Via<Half, T>> for f32
+where
+    f32: Cast<Half> + Cast<T>,
+{
+    fn cast(self) -> Via<Half, T> {
+        Via(Cast::<Half>::cast(self).cast().cast(), PhantomData)
+    }
+}
 
-    #[inline(always)]
-    fn run<W: Lanes, N: Lanes>(self, _: Cpu, _: W, _: N, from: &[f32], to: &mut [Half<IS_BRAIN>]) {
-        if IS_BRAIN {
-            to.iter_mut().zip(from).for_each(|(to, &from)| to.0 = bf16::from_f32(from).to_bits());
-        } else {
-            let done = f16c::narrow(from, cast_slice_mut(to));
-            cast_slice_mut::<_, f16>(&mut to[done..]).convert_from_f32_slice(&from[done..]);
-        }
+impl Cast<f32> for Stored<f16> {
+    fn cast(self) -> f32 {
+        self.0.to_f32()
+    }
+
+    fn cast_slice(from: &[Self], to: &mut [f32]) {
+        let done = f16c::widen(cast_slice(from), to);
+        to.iter_mut().zip(from).skip(done).for_each(|(to, from)| *to = from.cast());
+    }
+}
+
+impl Cast<Stored<f16>> for f32 {
+    fn cast(self) -> Stored<f16> {
+        Stored(f16::from_f32(self))
+    }
+
+    fn cast_slice(from: &[f32], to: &mut [Stored<f16>]) {
+        let done = f16c::narrow(from, cast_slice_mut(to));
+        to.iter_mut().zip(from).skip(done).for_each(|(to, from)| *to = from.cast());
     }
 }
 

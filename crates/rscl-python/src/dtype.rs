@@ -1,8 +1,47 @@
-//! NumPy's floating-point types, as the loops of a ufunc compute them.
+//! NumPy's types: how they are told apart, and how the loops of a ufunc compute them.
 
 use half::f16;
+use numpy::PyUntypedArray;
 use numpy::npyffi::NPY_TYPES::{self, NPY_CDOUBLE, NPY_CFLOAT, NPY_DOUBLE, NPY_FLOAT, NPY_HALF};
+use numpy::prelude::*;
+use pyo3::prelude::*;
 use rscl::{Complex, Complex32, Complex64, Real, Scalar};
+
+/// The type of an element, or of each part of a complex one. An integer has its size in bytes.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Part {
+    Truth,
+    Signed(usize),
+    Unsigned(usize),
+    Half,
+    Brain,
+    Single,
+    Double,
+}
+
+impl Part {
+    /// That of an array in this machine's byte order, and whether it is complex.
+    ///
+    /// Other packages' types reuse the letters and kinds of NumPy's, but never their numbers.
+    pub(crate) fn of(array: &Bound<'_, PyUntypedArray>) -> PyResult<Option<(Self, bool)>> {
+        let dtype = array.dtype();
+        let (kind, size) = (dtype.kind(), dtype.itemsize());
+        let is_numpys = (0..=NPY_HALF as i32).contains(&dtype.num());
+        let part = match (kind, size) {
+            _ if dtype.is_native_byteorder() == Some(false) => return Ok(None),
+            (_, 2) if !is_numpys && dtype.typeobj().name()? == "bfloat16" => Self::Brain,
+            _ if !is_numpys => return Ok(None),
+            (b'b', _) => Self::Truth,
+            (b'i', _) => Self::Signed(size),
+            (b'u', _) => Self::Unsigned(size),
+            (b'f', 2) => Self::Half,
+            (b'f', 4) | (b'c', 8) => Self::Single,
+            (b'f', 8) | (b'c', 16) => Self::Double,
+            _ => return Ok(None),
+        };
+        Ok(Some((part, is_numpys && kind == b'c')))
+    }
+}
 
 pub(crate) trait Dtype: Copy {
     const CODE: NPY_TYPES;

@@ -1,9 +1,9 @@
 //! The Python module `rscl._native`: NumPy's ufuncs over rscl's kernels, and the norms of an array.
 //! `python/rscl` turns the less usual arguments into calls of these.
 
+mod casts;
 mod divide;
 mod dtype;
-mod halves;
 mod loops;
 mod resolver;
 mod stream;

@@ -4,23 +4,26 @@
 
 use std::ops::Range;
 
+use half::{bf16, f16};
 use numpy::npyffi::NPY_ARRAY_WRITEABLE;
 use numpy::prelude::*;
-use numpy::{Element, PyArray1, PyUntypedArray};
+use numpy::{Element, PyArrayDyn, PyUntypedArray};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use rscl::{Complex32, Complex64, Scalar};
-use rscl_norm::array::{Arrays, Axis, RealOf, Stored};
+use rscl::Real;
+use rscl_norm::{Axis, Elements};
+use rscl_simd::Cpu;
 
-use crate::halves::Half;
+use crate::casts::{Stored, Truth, Via};
+use crate::dtype::Part;
 
 /// Shorter arrays keep the GIL: taking it back from a busy thread costs far more than their work.
 const LEAST_LEN_WITHOUT_GIL: usize = 4096;
 
-type Array<'py> = Bound<'py, PyUntypedArray>;
+pub(crate) type Array<'py> = Bound<'py, PyUntypedArray>;
 
 /// Finds the norms along the axes that have a bit in `summed`, and writes the unit vectors to `out`
-/// if there is one. It returns the norms in a flat array if they are `wanted`.
+/// if there is one. It returns the norms unless `keepdims` is `None`.
 ///
 /// It returns `NotImplemented`, with nothing written, for arrays that would have to be copied.
 #[pyfunction]
@@ -28,108 +31,194 @@ pub(crate) fn normalize<'py>(
     x: &Array<'py>,
     out: Option<&Array<'py>>,
     summed: u64,
-    wanted: bool,
+    keepdims: Option<bool>,
 ) -> PyResult<Py<PyAny>> {
-    // SAFETY: it is an array.
-    let flags = out.map(|out| unsafe { (*out.as_array_ptr()).fields.flags });
-    if flags.is_some_and(|flags| flags & NPY_ARRAY_WRITEABLE == 0) {
-        return Err(PyValueError::new_err("out is read-only"));
-    }
-    let dtype = x.dtype();
-    let is_alike = out.is_none_or(|out| {
-        out.is(x) || (out.shape() == x.shape() && out.dtype().is_equiv_to(&dtype))
-    });
-    let call = Call { x, out, summed, wanted };
-    let norms = match dtype.char() {
-        _ if !is_alike || dtype.is_native_byteorder() == Some(false) => None,
-        b'f' => call.run::<f32>(Arrays::normalize),
-        b'd' => call.run::<f64>(Arrays::normalize),
-        b'F' => call.run::<Complex32>(Arrays::normalize),
-        b'D' => call.run::<Complex64>(Arrays::normalize),
-        b'e' => call.run::<Half<false>>(Arrays::normalize_stored),
-        _ if dtype.itemsize() == 2 && dtype.typeobj().name()? == "bfloat16" => {
-            call.run::<Half<true>>(Arrays::normalize_stored)
-        }
-        _ => None,
+    out.map(check_writeable).transpose()?;
+    let (call, y) = (Call { x, out, summed, keepdims }, out.unwrap_or(x));
+    let (Some((from, is_complex)), Some((to, is_also_complex))) = (Part::of(x)?, Part::of(y)?)
+    else {
+        return Ok(x.py().NotImplemented());
     };
-    Ok(norms.unwrap_or_else(|| x.py().NotImplemented()))
+    if is_complex != is_also_complex || x.shape() != y.shape() || !call.is_sound(is_complex) {
+        return Ok(x.py().NotImplemented());
+    }
+    let (read, written) = (first(x), first(y));
+    match (single_source(from, read), double_source(from, read)) {
+        (Some(source), _) => call.run(source, single_target(from, to, written), is_complex),
+        (_, Some(source)) => call.run(source, double_target(to, written), is_complex),
+        _ => Ok(x.py().NotImplemented()),
+    }
+}
+
+fn single_source(part: Part, first: *mut u8) -> Option<Elements<f32>> {
+    Some(match part {
+        Part::Single => Elements::at::<f32>(first.cast()),
+        Part::Half => Elements::read_as::<Stored<f16>>(first.cast()),
+        Part::Brain => Elements::read_as::<Stored<bf16>>(first.cast()),
+        _ => return None,
+    })
+}
+
+fn double_source(part: Part, first: *mut u8) -> Option<Elements<f64>> {
+    Some(match part {
+        Part::Double => Elements::at::<f64>(first.cast()),
+        Part::Truth => Elements::read_as::<Truth>(first.cast()),
+        Part::Signed(1) => Elements::read_as::<Stored<i8>>(first.cast()),
+        Part::Signed(2) => Elements::read_as::<Stored<i16>>(first.cast()),
+        Part::Signed(4) => Elements::read_as::<Stored<i32>>(first.cast()),
+        Part::Signed(8) => Elements::read_as::<Stored<i64>>(first.cast()),
+        Part::Unsigned(1) => Elements::read_as::<Stored<u8>>(first.cast()),
+        Part::Unsigned(2) => Elements::read_as::<Stored<u16>>(first.cast()),
+        Part::Unsigned(4) => Elements::read_as::<Stored<u32>>(first.cast()),
+        Part::Unsigned(8) => Elements::read_as::<Stored<u64>>(first.cast()),
+        _ => return None,
+    })
+}
+
+/// A result has the type of the source, `from`, before it is cast to that of the target.
+fn single_target(from: Part, to: Part, first: *mut u8) -> Option<Elements<f32>> {
+    type Half<T> = Via<Stored<f16>, T>;
+    type Brain<T> = Via<Stored<bf16>, T>;
+    Some(match (from, to) {
+        (Part::Half, Part::Brain) => Elements::written_as::<Half<Stored<bf16>>>(first.cast()),
+        (Part::Half, Part::Single) => Elements::written_as::<Half<f32>>(first.cast()),
+        (Part::Half, Part::Double) => Elements::written_as::<Half<Stored<f64>>>(first.cast()),
+        (Part::Brain, Part::Half) => Elements::written_as::<Brain<Stored<f16>>>(first.cast()),
+        (Part::Brain, Part::Single) => Elements::written_as::<Brain<f32>>(first.cast()),
+        (Part::Brain, Part::Double) => Elements::written_as::<Brain<Stored<f64>>>(first.cast()),
+        (_, Part::Half) => Elements::written_as::<Stored<f16>>(first.cast()),
+        (_, Part::Brain) => Elements::written_as::<Stored<bf16>>(first.cast()),
+        (_, Part::Single) => Elements::at::<f32>(first.cast()),
+        (_, Part::Double) => Elements::written_as::<Stored<f64>>(first.cast()),
+        _ => return None,
+    })
+}
+
+fn double_target(to: Part, first: *mut u8) -> Option<Elements<f64>> {
+    Some(match to {
+        Part::Half => Elements::written_as::<Stored<f16>>(first.cast()),
+        Part::Brain => Elements::written_as::<Stored<bf16>>(first.cast()),
+        Part::Single => Elements::written_as::<Stored<f32>>(first.cast()),
+        Part::Double => Elements::at::<f64>(first.cast()),
+        _ => return None,
+    })
 }
 
 struct Call<'a, 'py> {
     x: &'a Array<'py>,
     out: Option<&'a Array<'py>>,
     summed: u64,
-    wanted: bool,
+    keepdims: Option<bool>,
 }
 
 impl Call<'_, '_> {
-    fn run<S: Stored<Computed: Scalar<Real: Element>>>(
+    /// Whether every part is aligned, and `out` has distinct elements: those of `x`, or none of them.
+    fn is_sound(&self, is_complex: bool) -> bool {
+        let is_aligned = |array: &Array<'_>| {
+            let size = array.dtype().itemsize() >> usize::from(is_complex);
+            first(array).addr().is_multiple_of(size)
+                && long_axes(array).all(|(_, stride)| stride.unsigned_abs().is_multiple_of(size))
+        };
+        let (x, Some(out)) = (self.x, self.out.filter(|out| !out.is_empty())) else {
+            return is_aligned(self.x);
+        };
+        let (read, written) = (addresses(x), addresses(out));
+        let is_in_place = read == written && long_axes(x).eq(long_axes(out));
+        let is_apart = read.end <= written.start || written.end <= read.start;
+        is_aligned(x)
+            && is_aligned(out)
+            && (is_in_place || is_apart)
+            && (out.is_contiguous() || are_distinct(out))
+    }
+
+    fn run<R: Real + Element>(
         &self,
-        normalize: fn(Arrays<S>, Option<&mut [RealOf<S>]>),
-    ) -> Option<Py<PyAny>> {
+        source: Elements<R>,
+        target: Option<Elements<R>>,
+        is_complex: bool,
+    ) -> PyResult<Py<PyAny>> {
         let (x, out, py) = (self.x, self.out.unwrap_or(self.x), self.x.py());
-        let (source, target) = (first::<S>(x)?, first::<S>(out)?);
-        let axis = |k: usize| Axis {
-            len: x.shape()[k],
-            is_summed: self.summed >> k & 1 == 1,
-            strides: [x, out].map(|array| array.strides()[k] / size_of::<S>() as isize),
-        };
-        let axes = Vec::from_iter((0..x.ndim()).map(axis));
-        if self.out.is_some() && !x.is_empty() {
-            let is_in_place = source == target
-                && axes.iter().all(|axis| axis.len == 1 || axis.strides[0] == axis.strides[1]);
-            let is_apart = || {
-                let (read, written) = (addresses(source, &axes, 0), addresses(target, &axes, 1));
-                read.end <= written.start || written.end <= read.start
-            };
-            if !(is_in_place || is_apart()) || !(out.is_contiguous() || are_distinct(&axes)) {
-                return None;
-            }
+        if self.out.is_some() && target.is_none() {
+            return Ok(py.NotImplemented());
         }
-        // SAFETY: the elements are aligned. Those of `out` can be written, are distinct, and are
-        // those of `x` or none of them. As in NumPy itself, an array that two threads use at once is
-        // the caller's race.
-        let arrays = unsafe { Arrays::new(source, self.out.and(Some(target)), axes) };
-        let norms = self.wanted.then(|| PyArray1::<RealOf<S>>::zeros(py, arrays.count(), false));
-        // SAFETY: the array of norms is new.
-        let places = norms.as_ref().and_then(|norms| unsafe { norms.as_slice_mut() }.ok());
-        let work = move || normalize(arrays, places);
-        if x.len() < LEAST_LEN_WITHOUT_GIL {
-            work()
-        } else {
-            py.detach(work)
+        let axes = (0..x.ndim()).map(|k| {
+            Axis::new(x.shape()[k], self.summed >> k & 1 == 1, [x.strides()[k], out.strides()[k]])
+        });
+        // SAFETY: the arrays have these types, and `is_sound` has checked their layout. As in NumPy
+        // itself, an array that two threads use at once is the caller's race.
+        let array = unsafe {
+            rscl_norm::Array::from_raw_parts(source, self.out.and(target), is_complex, axes)
         };
-        Some(norms.map_or_else(|| py.None(), |norms| norms.into_any().unbind()))
+        let shape = self.keepdims.map(|keepdims| {
+            let len = |(k, &len): (usize, &usize)| {
+                if self.summed >> k & 1 == 1 { keepdims.then_some(1) } else { Some(len) }
+            };
+            Vec::from_iter(x.shape().iter().enumerate().filter_map(len))
+        });
+        with_norms(py, shape.as_deref(), x.len(), move |norms| {
+            rscl_norm::each(Cpu::best(), array, norms);
+            Ok(())
+        })
     }
 }
 
-/// The first element, if it is aligned and every stride is a whole number of elements.
-fn first<S>(array: &Array<'_>) -> Option<*mut S> {
+/// Runs `work` on `len` elements, with a new array for the norms if they have a `shape`.
+pub(crate) fn with_norms<R: Real + Element>(
+    py: Python<'_>,
+    shape: Option<&[usize]>,
+    len: usize,
+    work: impl FnOnce(Option<&mut [R]>) -> PyResult<()> + Send,
+) -> PyResult<Py<PyAny>> {
+    let norms = shape.map(|shape| new_array::<R>(py, shape)).transpose()?;
+    // SAFETY: the array of norms is new.
+    let places = norms.as_ref().and_then(|norms| unsafe { norms.as_slice_mut() }.ok());
+    if len < LEAST_LEN_WITHOUT_GIL { work(places) } else { py.detach(|| work(places)) }?;
+    Ok(norms.map_or_else(|| py.None(), |norms| norms.into_any().unbind()))
+}
+
+/// Unlike the constructors of the `numpy` crate, it does not panic if memory runs out.
+fn new_array<'py, R: Element>(
+    py: Python<'py>,
+    shape: &[usize],
+) -> PyResult<Bound<'py, PyArrayDyn<R>>> {
+    let (lengths, dtype) = (shape.as_ptr().cast_mut().cast(), R::get_dtype(py).into_dtype_ptr());
+    // SAFETY: it takes over the reference to the dtype, and returns such an array or sets an error.
+    unsafe {
+        let array = numpy::PY_ARRAY_API.PyArray_Empty(py, shape.len() as _, lengths, dtype, 0);
+        Ok(Bound::from_owned_ptr_or_err(py, array)?.cast_into_unchecked())
+    }
+}
+
+pub(crate) fn check_writeable(out: &Array<'_>) -> PyResult<()> {
     // SAFETY: it is an array.
-    let first = unsafe { (*array.as_array_ptr()).fields.data }.cast::<S>();
-    let is_whole =
-        |(&len, &stride): (&usize, &isize)| len < 2 || stride % size_of::<S>() as isize == 0;
-    (first.is_aligned() && array.shape().iter().zip(array.strides()).all(is_whole)).then_some(first)
+    let is_writeable = unsafe { (*out.as_array_ptr()).fields.flags } & NPY_ARRAY_WRITEABLE != 0;
+    if is_writeable { Ok(()) } else { Err(PyValueError::new_err("out is read-only")) }
 }
 
-/// The addresses that the source (0) or the target (1) spans. It is not empty.
-fn addresses<S>(first: *mut S, axes: &[Axis], array: usize) -> Range<*mut S> {
-    let reaches = axes.iter().map(|axis| (axis.len as isize - 1) * axis.strides[array]);
-    let (below, above) =
-        reaches.fold((0, 1), |(below, above), reach| (below + reach.min(0), above + reach.max(0)));
-    first.wrapping_offset(below)..first.wrapping_offset(above)
+pub(crate) fn first(array: &Array<'_>) -> *mut u8 {
+    // SAFETY: it is an array.
+    unsafe { (*array.as_array_ptr()).fields.data }.cast()
 }
 
-/// Whether each stride of the target steps over all that the shorter ones reach, so that no two of
-/// its elements are one.
-fn are_distinct(axes: &[Axis]) -> bool {
-    let mut axes = Vec::from_iter(
-        axes.iter()
-            .filter(|axis| axis.len > 1)
-            .map(|axis| (axis.strides[1].unsigned_abs(), axis.len)),
-    );
+/// The length and the stride of each axis that has several elements.
+fn long_axes(array: &Array<'_>) -> impl Iterator<Item = (usize, isize)> {
+    array.shape().iter().copied().zip(array.strides().iter().copied()).filter(|&(len, _)| len > 1)
+}
+
+/// The addresses that it spans. It is not empty.
+fn addresses(array: &Array<'_>) -> Range<*mut u8> {
+    let reaches = long_axes(array).map(|(len, stride)| (len as isize - 1) * stride);
+    let size = array.dtype().itemsize() as isize;
+    let (below, above) = reaches
+        .fold((0, size), |(below, above), reach| (below + reach.min(0), above + reach.max(0)));
+    first(array).wrapping_offset(below)..first(array).wrapping_offset(above)
+}
+
+/// Whether each stride steps over all that the shorter ones reach, so that no two elements overlap.
+fn are_distinct(array: &Array<'_>) -> bool {
+    let mut axes =
+        Vec::from_iter(long_axes(array).map(|(len, stride)| (stride.unsigned_abs(), len)));
     axes.sort_unstable();
-    axes.into_iter()
-        .try_fold(0, |reach, (stride, len)| (stride > reach).then_some(reach + stride * (len - 1)))
-        .is_some()
+    let step = |reach, (stride, len)| (stride >= reach).then_some(reach + stride * (len - 1));
+    axes.into_iter().try_fold(array.dtype().itemsize(), step).is_some()
 }

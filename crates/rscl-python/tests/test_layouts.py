@@ -198,9 +198,7 @@ def test_no_copy_is_made_where_none_is_needed(layout: str) -> None:
     assert copies(lambda: rscl.divide(x, 2j, out)) == 0
     assert copies(lambda: rscl.divide(x, 2j, x)) == 0
     assert copies(lambda: rscl.normalize(x, out, axis=1)) == 0
-    assert copies(lambda: rscl.norm(x, axis=0)) == (
-        layout in ("byte-swapped", "unaligned", "odd stride")
-    )
+    assert copies(lambda: rscl.norm(x, axis=0)) == (layout in ("byte-swapped", "unaligned"))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads the peak memory as Linux counts it")

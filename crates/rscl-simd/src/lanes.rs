@@ -2,7 +2,7 @@
 
 #![allow(unsafe_code)]
 
-use bytemuck::Pod;
+use bytemuck::{Pod, cast_slice_mut};
 use rscl_scal::Real;
 
 /// The instructions of one register width. A value proves that the CPU has them.
@@ -56,6 +56,12 @@ pub trait Lanes: Copy {
     fn widen(self, a: Self::Bits) -> [Self::Bits; 2];
     fn narrow(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
 
+    /// The first numbers as `f64`s, and zeros if there are too few to fill the register.
+    #[cfg_attr(optimised, inline(always))]
+    fn load_few<R: Real>(self, numbers: &[R]) -> Self::Bits {
+        lane_by_lane(numbers)
+    }
+
     /// Loads the 32-bit words that `mask` selects, and zeros for the others.
     ///
     /// # Safety
@@ -73,4 +79,14 @@ pub trait Lanes: Copy {
     unsafe fn store_masked(self, _address: *mut u8, _mask: u16, _bits: Self::Bits) {
         unreachable!("there are no masked moves")
     }
+}
+
+/// [`Lanes::load_few`] with no masked move.
+#[cfg_attr(optimised, inline(always))]
+pub(crate) fn lane_by_lane<R: Real, Bits: Pod>(numbers: &[R]) -> Bits {
+    let mut bits = [Bits::zeroed()];
+    for (index, lane) in cast_slice_mut(&mut bits).iter_mut().enumerate() {
+        *lane = numbers.get(index).map_or(0.0, |number| number.widen());
+    }
+    bits[0]
 }

@@ -70,37 +70,41 @@ mod intrinsics;
 
 #[cfg(target_arch = "aarch64")]
 mod aarch64;
+mod buffer;
 mod compiled;
+mod copy;
 mod dispatch;
 mod double_word;
 mod elementwise;
 mod exponents;
 mod isa;
 mod lanes;
-mod matrix;
 mod operation;
 mod portable;
 mod position;
 mod register;
 mod threads;
+mod tile;
 mod vectors;
 mod walk;
 mod window;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
+pub use buffer::Buffer;
 pub use compiled::compiled;
+pub use copy::{Cast, Steps, copy};
 pub use dispatch::{Cpu, Task};
 pub use exponents::Exponents;
 pub use isa::{Isa, UnsupportedIsa};
 pub use lanes::Lanes;
-pub use matrix::Matrix;
 pub use operation::{Attempt, Operation};
 pub use position::{Position, prefetch};
 pub use register::Register;
 #[cfg(feature = "threads")]
 pub use threads::use_own_threads;
 pub use threads::{is_worth_sharing, share};
+pub use tile::Tile;
 pub use vectors::{Loops, Vectors};
 pub use walk::{Kernel, walk};
 pub use window::Window;

@@ -116,7 +116,7 @@ impl<L: Lanes, R: Real> Register<L, R> {
         self & self.constant(R::neg_zero())
     }
 
-    /// The lesser of each pair of lanes, or either if one is a NaN.
+    /// The lesser of each pair of lanes. It is NaN if `other` is, and may be if `self` is.
     #[cfg_attr(optimised, inline(always))]
     pub fn min(self, other: Self) -> Self {
         self.with(self.lanes.min::<R>(self.bits, other.bits))
@@ -130,13 +130,13 @@ impl<L: Lanes, R: Real> Register<L, R> {
 
     /// The lesser of each pair of words, as unsigned integers.
     #[cfg_attr(optimised, inline(always))]
-    pub(crate) fn min_words(self, other: Self) -> Self {
+    pub fn min_words(self, other: Self) -> Self {
         self.with(self.lanes.min_words(self.bits, other.bits))
     }
 
-    /// The greater.
+    /// The greater of each pair of words, as unsigned integers.
     #[cfg_attr(optimised, inline(always))]
-    pub(crate) fn max_words(self, other: Self) -> Self {
+    pub fn max_words(self, other: Self) -> Self {
         self.with(self.lanes.max_words(self.bits, other.bits))
     }
 
@@ -208,6 +208,22 @@ impl<L: Lanes, R: Real> Register<L, R> {
 }
 
 impl<L: Lanes> Register<L, f64> {
+    /// The number of lanes.
+    pub const LEN: usize = size_of::<L::Bits>() / 8;
+
+    /// The first [`LEN`](Self::LEN) numbers, exactly.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn widened<R: Real>(lanes: L, numbers: &[R]) -> Self {
+        let x = Register::<L, R>::load(lanes, &numbers[..Self::LEN]);
+        if const { R::IS_SINGLE } { x.reinterpret::<f32>().widen()[0] } else { x.reinterpret() }
+    }
+
+    /// As [`widened`](Self::widened), with zeros in the lanes for which there is no number.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn padded<R: Real>(lanes: L, numbers: &[R]) -> Self {
+        Self::new(lanes, lanes.load_few(numbers))
+    }
+
     /// A mask: all bits set in each lane that is less than the other's. A NaN is not.
     #[cfg_attr(optimised, inline(always))]
     pub fn less(self, other: Self) -> Self {

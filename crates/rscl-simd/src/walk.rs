@@ -18,6 +18,17 @@ pub trait Kernel {
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize;
 }
 
+/// Two kernels in one loop. The second says where to go on.
+impl<A: Kernel, B: Kernel> Kernel for (A, B) {
+    const UNROLL: usize = B::UNROLL;
+
+    #[cfg_attr(optimised, inline(always))]
+    fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
+        self.0.step(at);
+        self.1.step(at)
+    }
+}
+
 /// Visits each of `len` elements of type `T` once. The first `head` of them, which are fewer than
 /// fill a wide register, go in narrow ones: a caller uses that to align the rest.
 #[cfg_attr(optimised, inline(always))]

@@ -7,6 +7,7 @@ use core::arch::x86_64::*;
 use rscl_scal::Real;
 
 use crate::Lanes;
+use crate::lanes::lane_by_lane;
 
 const EVEN_WORDS: i32 = 0b10_00_10_00;
 const ODD_WORDS: i32 = 0b11_01_11_01;
@@ -122,6 +123,24 @@ impl Lanes for Avx2 {
         ];
         narrow(a, b) = _mm256_set_m128(_mm256_cvtpd_ps(b), _mm256_cvtpd_ps(a));
     }
+
+    #[cfg_attr(optimised, inline(always))]
+    fn load_few<R: Real>(self, numbers: &[R]) -> __m256d {
+        let (first, len) = (numbers.as_ptr(), numbers.len().min(4) as i32);
+        // An emulator may read the lanes that are masked off, which could lie in an unmapped page.
+        if first.addr().wrapping_sub(1) % 4096 >= 4096 - 32 {
+            return lane_by_lane(numbers);
+        }
+        // SAFETY: `self` proves AVX2, and the masks select only elements of the slice.
+        unsafe {
+            let mask = _mm_cmpgt_epi32(_mm_set1_epi32(len), _mm_setr_epi32(0, 1, 2, 3));
+            if const { size_of::<R>() == 4 } {
+                _mm256_cvtps_pd(_mm_maskload_ps(first.cast(), mask))
+            } else {
+                _mm256_maskload_pd(first.cast(), _mm256_cvtepi32_epi64(mask))
+            }
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -180,6 +199,19 @@ impl Lanes for Avx512 {
         ];
         narrow(a, b) =
             _mm512_insertf32x8::<1>(_mm512_castps256_ps512(_mm512_cvtpd_ps(a)), _mm512_cvtpd_ps(b));
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    fn load_few<R: Real>(self, numbers: &[R]) -> __m512d {
+        let (first, mask) = (numbers.as_ptr(), !(!0_u32 << numbers.len().min(8)) as u8);
+        // SAFETY: `self` proves AVX-512, and the mask selects only elements of the slice.
+        unsafe {
+            if const { size_of::<R>() == 4 } {
+                _mm512_cvtps_pd(_mm256_maskz_loadu_ps(mask, first.cast()))
+            } else {
+                _mm512_maskz_loadu_pd(mask, first.cast())
+            }
+        }
     }
 
     #[cfg_attr(optimised, inline(always))]

@@ -1,6 +1,6 @@
 //! The 2-norm of one vector, and its unit vector.
 
-use rscl_simd::{Cpu, Matrix, Vectors};
+use rscl_simd::{Cpu, Tile, Vectors};
 
 use crate::{LayoutError, LengthMismatch, Scalar};
 
@@ -14,7 +14,7 @@ use crate::{LayoutError, LengthMismatch, Scalar};
 /// ```
 #[inline]
 pub fn norm<T: Scalar>(x: &[T]) -> T::Real {
-    rscl_norm::whole(Cpu::best(), Matrix::column(x, 1))
+    rscl_norm::whole(Cpu::best(), Tile::column(x, 1))
 }
 
 /// The [`norm`] of `x[0]`, `x[stride]` and so on, `len` elements in all.
@@ -29,7 +29,7 @@ pub fn norm<T: Scalar>(x: &[T]) -> T::Real {
 #[inline]
 pub fn norm_strided<T: Scalar>(x: &[T], len: usize, stride: usize) -> Result<T::Real, LayoutError> {
     let span = LayoutError::span(len, stride, x.len())?;
-    Ok(rscl_norm::whole(Cpu::best(), Matrix::column(&x[..span], stride)))
+    Ok(rscl_norm::whole(Cpu::best(), Tile::column(&x[..span], stride)))
 }
 
 /// Scales `x` to unit length, and returns the [`norm`] that it had.

@@ -40,10 +40,10 @@ def norm(x: Any, axis: _Axes = None, *, keepdims: bool = False) -> Any:
     """
     x = plain_array("x", x)
     summed = _summed(axis, x.ndim)
-    norms = _native.normalize(x, None, summed, True)
+    norms = _native.normalize(x, None, summed, bool(keepdims))
     if norms is NotImplemented:
-        norms = _native.normalize(np.array(x, _result_type(x)), None, summed, True)
-    return _shaped(norms, x.shape, summed, keepdims)
+        norms = _native.normalize(np.array(x, _result_type(x)), None, summed, bool(keepdims))
+    return norms if norms.ndim else norms[()]
 
 
 def normalize(x: Any, out: Any = None, *, axis: _Axes = None, return_norm: bool = False) -> Any:
@@ -90,13 +90,14 @@ def normalize(x: Any, out: Any = None, *, axis: _Axes = None, return_norm: bool 
     elif out is not x or x.dtype.kind not in "fc":
         out = _checked(out[0] if isinstance(out, tuple) and len(out) == 1 else out, x)
 
-    norms = _native.normalize(x, out, summed, return_norm)
+    keepdims = False if return_norm else None
+    norms = _native.normalize(x, out, summed, keepdims)
     if norms is NotImplemented:
         is_dense = out.dtype.isnative and out.flags.aligned and (is_new or out.flags.forc)
         can_hold_x = is_dense and out.size > 0 and not np.may_share_memory(x, out)
         unit = out if can_hold_x else np.empty_like(x, _result_type(x), subok=False)
         np.copyto(unit, x)
-        norms = _native.normalize(unit, unit, summed, return_norm)
+        norms = _native.normalize(unit, unit, summed, keepdims)
         if unit is not out:
             np.copyto(out, unit)
 
@@ -104,7 +105,7 @@ def normalize(x: Any, out: Any = None, *, axis: _Axes = None, return_norm: bool 
         out = x.__array_wrap__(out, None, x.ndim == 0)
     if not return_norm:
         return out
-    return out, norms.item() if axis is None else _shaped(norms, x.shape, summed, False)
+    return out, norms.item() if axis is None else norms[()]
 
 
 def _summed(axis: _Axes, ndim: int) -> int:
@@ -114,11 +115,6 @@ def _summed(axis: _Axes, ndim: int) -> int:
     if isinstance(axis, tuple):
         return sum(1 << k for k in normalize_axis_tuple(axis, ndim))
     return 1 << normalize_axis_index(axis, ndim)
-
-
-def _shaped(norms: NDArray[Any], shape: tuple[int, ...], summed: int, keepdims: bool) -> Any:
-    sizes = [(size, summed >> k & 1) for k, size in enumerate(shape)]
-    return norms.reshape([1 if gone else size for size, gone in sizes if keepdims or not gone])[()]
 
 
 def _result_type(x: NDArray[Any]) -> np.dtype[Any]:

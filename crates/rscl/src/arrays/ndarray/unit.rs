@@ -1,10 +1,11 @@
 //! Norms and unit vectors along an axis.
 
 use ndarray::{Array, ArrayRef, Axis, Dimension, RemoveAxis};
-use rscl_norm::array::{self, Arrays};
+use rscl_norm::Elements;
+use rscl_simd::Cpu;
 
 use super::{Error, IntoViewMut};
-use crate::Scalar;
+use crate::{Real, Scalar};
 
 /// The [norm](crate::norm()) of each vector along `axis`. They have the shape of `x` without that axis.
 ///
@@ -24,7 +25,7 @@ pub fn norm<T: Scalar, D: RemoveAxis>(
     axis: Axis,
 ) -> Result<Array<T::Real, D::Smaller>, Error> {
     // SAFETY: `x` is borrowed, and is only read.
-    let arrays = unsafe { Arrays::new(x.as_ptr(), None, axes(x, x, axis)?) };
+    let arrays = unsafe { array(x, None, axis)? };
     Ok(with_norms(arrays, x.raw_dim().remove_axis(axis)))
 }
 
@@ -44,7 +45,7 @@ pub fn norm<T: Scalar, D: RemoveAxis>(
 ///
 /// If there is no such axis.
 pub fn normalize<'a, T: Scalar, D>(x: impl IntoViewMut<'a, T, D>, axis: Axis) -> Result<(), Error> {
-    in_place(&mut x.into_view_mut(), axis)?.normalize(None);
+    rscl_norm::each(Cpu::best(), in_place(&mut x.into_view_mut(), axis)?, None);
     Ok(())
 }
 
@@ -58,8 +59,9 @@ pub fn normalize_with_norms<'a, T: Scalar, D, E: RemoveAxis>(
     axis: Axis,
 ) -> Result<Array<T::Real, E::Smaller>, Error> {
     let mut x = x.into_view_mut();
+    let shape = x.raw_dim();
     let arrays = in_place(&mut x, axis)?;
-    Ok(with_norms(arrays, x.raw_dim().remove_axis(axis)))
+    Ok(with_norms(arrays, shape.remove_axis(axis)))
 }
 
 /// As [`normalize`], but leaves `x` alone and writes the unit vectors to `y`.
@@ -86,40 +88,44 @@ pub fn normalize_into<'a, T: Scalar, D, E: Dimension>(
         return Err(Error::Shape { source: x.shape().to_vec(), target: y.shape().to_vec() });
     }
     // SAFETY: `x` is borrowed, and `y` borrows other, distinct elements exclusively.
-    unsafe { Arrays::new(x.as_ptr(), Some(y.as_mut_ptr()), axes(x, &y, axis)?) }.normalize(None);
+    let arrays = unsafe { array(x, Some((y.as_mut_ptr(), y.strides())), axis)? };
+    rscl_norm::each(Cpu::best(), arrays, None);
     Ok(())
 }
 
-/// The caller uses the result before it touches the elements of `x` again.
 fn in_place<T: Scalar, D: Dimension>(
     x: &mut ArrayRef<T, D>,
     axis: Axis,
-) -> Result<Arrays<T>, Error> {
+) -> Result<rscl_norm::Array<'_, T::Real>, Error> {
     let first = x.as_mut_ptr();
     // SAFETY: a mutable view borrows its elements exclusively, and they are distinct.
-    Ok(unsafe { Arrays::new(first, Some(first), axes(x, x, axis)?) })
+    unsafe { array(x, Some((first, x.strides())), axis) }
 }
 
-fn axes<T, D: Dimension>(
-    x: &ArrayRef<T, D>,
-    y: &ArrayRef<T, D>,
+/// # Safety
+///
+/// The target, a first element and its strides, is as [`rscl_norm::Array::from_raw_parts`] asks.
+unsafe fn array<'a, T: Scalar, D: Dimension>(
+    x: &'a ArrayRef<T, D>,
+    target: Option<(*mut T, &[isize])>,
     Axis(axis): Axis,
-) -> Result<Vec<array::Axis>, Error> {
-    let describe = |k: usize| array::Axis {
-        len: x.shape()[k],
-        is_summed: k == axis,
-        strides: [x.strides()[k], y.strides()[k]],
-    };
-    let axes = x.ndim();
-    if axis < axes {
-        Ok((0..axes).map(describe).collect())
-    } else {
-        Err(Error::Axis { axis, axes })
+) -> Result<rscl_norm::Array<'a, T::Real>, Error> {
+    if axis >= x.ndim() {
+        return Err(Error::Axis { axis, axes: x.ndim() });
     }
+    let (first, strides) = target.unzip();
+    let axes = (0..x.ndim()).map(|k| {
+        let strides = [x.strides(), strides.unwrap_or(x.strides())];
+        let bytes = strides.map(|strides| strides[k].wrapping_mul(size_of::<T>() as isize));
+        rscl_norm::Axis::new(x.shape()[k], k == axis, bytes)
+    });
+    let (source, target) = (Elements::at(x.as_ptr()), first.map(|first| Elements::at(first)));
+    // SAFETY: `x` is borrowed, and the caller vouches for the target.
+    Ok(unsafe { rscl_norm::Array::from_raw_parts(source, target, T::IS_COMPLEX, axes) })
 }
 
-fn with_norms<T: Scalar, D: Dimension>(arrays: Arrays<T>, shape: D) -> Array<T::Real, D> {
+fn with_norms<R: Real, D: Dimension>(x: rscl_norm::Array<'_, R>, shape: D) -> Array<R, D> {
     let mut norms = Array::zeros(shape);
-    arrays.normalize(norms.as_slice_mut());
+    rscl_norm::each(Cpu::best(), x, norms.as_slice_mut());
     norms
 }

@@ -1,0 +1,29 @@
+//! Rows, as the kernel `along` takes them.
+
+use rscl_scal::Real;
+use rscl_simd::Tile;
+
+/// Rows of up to this many parts are *short*.
+pub(crate) const SHORT: usize = 48;
+
+/// Rows of at most a [`CHUNK`](crate::squares::CHUNK) of parts, which need not be equally long.
+pub(crate) trait Rows<R> {
+    const IS_TILE: bool = false;
+
+    fn count(&self) -> usize;
+    fn get(&self, index: usize) -> &[R];
+}
+
+impl<R: Real> Rows<R> for Tile<'_, R> {
+    const IS_TILE: bool = true;
+
+    #[inline(always)]
+    fn count(&self) -> usize {
+        self.rows()
+    }
+
+    #[inline(always)]
+    fn get(&self, index: usize) -> &[R] {
+        self.row(index)
+    }
+}
