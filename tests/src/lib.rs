@@ -14,6 +14,14 @@ pub use backends::backends;
 pub use backends::load;
 pub use scale::{scaled, thinned};
 
+/// The rows and widths of matrices that reach each of the norm's loops with each of its tails: groups
+/// of short rows, joined narrow rows, long rows whose sums and divisions overlap, and two batches.
+pub fn norm_shapes() -> impl Iterator<Item = [usize; 2]> {
+    let small = (1..=66).flat_map(|width| [[1 + width % 9, width], [33 + width % 8, width]]);
+    let large = [[1100, 3], [350, 51], [60, 301], [9, 1030], [2, 1100]];
+    thinned(small).chain(large)
+}
+
 /// Compiles and runs every Rust snippet of the manual.
 #[cfg(all(
     doctest,

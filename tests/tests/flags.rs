@@ -4,18 +4,20 @@
 #![allow(unsafe_code)]
 
 use std::hint::black_box;
+use std::iter::repeat;
 
 use rscl::factor::{Shape, Status, getf2, larfg, nearest};
 use rscl::nearest::{Divisor, Each};
 use rscl::{Algorithm, Complex, Isa, Native, Plan, Real, Scalar, Scales, Strided};
+use rscl_norm::Array;
 use rscl_oracle::contract::Expected;
 use rscl_oracle::exact::{narrow, widen};
 use rscl_oracle::families::{Family, Sample};
 use rscl_oracle::hard::Hard;
 use rscl_oracle::nearest::Nearest;
 use rscl_oracle::{PerRoutine, Random, Routine};
-use rscl_simd::{Cpu, Matrix, Vectors};
-use rscl_tests::scaled;
+use rscl_simd::{Cpu, Tile, Vectors};
+use rscl_tests::{norm_shapes, scaled};
 
 /// Invalid, divide-by-zero and overflow.
 const TRAPPED: i32 = if cfg!(target_arch = "x86_64") { 0b1101 } else { 0b111 };
@@ -165,22 +167,31 @@ impl PerRoutine for Norms {
     fn run<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(self) {
         let (max, mut random) = (T::Real::MAX_EXPONENT, Random::new(19));
         let least = 2 - max - T::Real::PRECISION;
-        for (isa, len) in
-            Isa::available().flat_map(|isa| (1..=20).chain([70, 300]).map(move |len| (isa, len)))
-        {
-            let cpu = Cpu::with(isa).unwrap();
-            // The norms of the first kind overflow, but their unit vectors are in range.
-            let kinds = [max..=max, least..=least, least - 9..=least - 9, least..=max, 0..=0];
-            for exponents in kinds {
-                let x = random.vector::<T>(11 * len, exponents.clone());
-                let raised = raises_a_flag([(); 3].map(|()| x.clone()), |copies| {
-                    let [x, y, z] =
-                        copies.each_mut().map(|x| Matrix::from(Vectors::in_place(&mut x[..])));
-                    black_box(rscl_norm::whole(cpu, x));
-                    rscl_norm::rows(cpu, y.reshaped(len).0, None);
-                    rscl_norm::columns(cpu, z.reshaped(len).0, None);
+        // The norms of the first kind overflow, but their unit vectors are in range.
+        let kinds = [max..=max, least..=least, least - 9..=least - 9, least..=max, 0..=0];
+        for [rows, width] in norm_shapes() {
+            // After one kind at a time, rows or columns of each kind lie side by side.
+            let mut mixed = [(); 2].map(|()| vec![T::zero(); rows * width]);
+            let mut all =
+                Vec::from_iter(kinds.clone().map(|it| random.vector::<T>(rows * width, it)));
+            for at in 0..rows * width {
+                (mixed[0][at], mixed[1][at]) = (all[at / width % 5][at], all[at % width % 5][at]);
+            }
+            all.extend(mixed);
+            for (isa, (kind, x)) in
+                Isa::available().flat_map(|isa| repeat(isa).zip(all.iter().enumerate()))
+            {
+                let cpu = Cpu::with(isa).unwrap();
+                let raised = raises_a_flag([(); 4].map(|()| x.clone()), |[x, y, z, w]| {
+                    black_box(rscl_norm::whole(cpu, Vectors::in_place(&mut x[..]).into()));
+                    let column = Strided::new(w, rows, width).unwrap();
+                    black_box(rscl_norm::whole(cpu, Vectors::in_place(column).into()));
+                    for (x, summed) in [(y, [false, true]), (z, [true, false])] {
+                        let x = Tile::from(Vectors::in_place(&mut x[..]));
+                        rscl_norm::each(cpu, Array::matrix::<T>(x, width, summed), None);
+                    }
                 });
-                assert!(!raised, "{isa}, width {len}, exponents {exponents:?}");
+                assert!(!raised, "{isa}, {rows} rows of {width}, kind {kind}");
             }
         }
     }

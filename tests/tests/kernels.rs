@@ -1,11 +1,15 @@
 //! The native kernel on each instruction set, at every length, alignment and several strides.
 
+use std::iter::repeat;
+
 use rscl::nearest::{Divisor, Each};
 use rscl::{Complex, Factor, Isa, Native, Plan, Real, Scalar, Scales, Strided};
+use rscl_norm::Array;
 use rscl_oracle::Random;
 use rscl_oracle::exact::{narrow, widen};
 use rscl_oracle::{PerRoutine, Routine};
-use rscl_tests::thinned;
+use rscl_simd::{Cpu, Tile, Vectors};
+use rscl_tests::{norm_shapes, thinned};
 
 const REGISTER_BYTES: usize = 64;
 
@@ -110,10 +114,6 @@ impl PerRoutine for ExactAllocations {
             Plan::new(a).apply_into(&Native::with_isa(isa).unwrap(), &x, &mut y[0]).unwrap();
             Divisor::with_isa(a, isa).unwrap().apply_into(&x, &mut y[1]).unwrap();
             Each::with_isa(&vec![a; len], isa).unwrap().apply_into(&x, &mut y[2]).unwrap();
-            let mut axes = vec![T::one(); len];
-            rscl::normalize_rows(&mut axes, 1, None).unwrap();
-            rscl::normalize_columns(&mut axes, len, None).unwrap();
-            assert!(axes.iter().all(T::is_one));
             assert!(y.iter().flatten().all(|&y| y == quotient), "{isa}: length {len}");
         }
     }
@@ -122,6 +122,35 @@ impl PerRoutine for ExactAllocations {
 #[test]
 fn nor_is_either_vector_of_a_division_into_another() {
     Routine::ALL.into_iter().for_each(|routine| routine.run(ExactAllocations));
+}
+
+struct ExactMatrices;
+
+impl PerRoutine for ExactMatrices {
+    type Output = ();
+
+    fn run<A: Scalar, T: Scalar>(self) {
+        for (isa, [rows, width]) in Isa::available().flat_map(|isa| repeat(isa).zip(norm_shapes()))
+        {
+            let (cpu, x) = (Cpu::with(isa).unwrap(), vec![T::one(); rows * width]);
+            let root = |len: usize| T::Real::narrow((len as f64).sqrt());
+            for (summed, count, len) in [([false, true], rows, width), ([true, false], width, rows)]
+            {
+                let (mut y, mut norms) = (vec![T::zero(); x.len()], vec![root(0); count]);
+                let tile = Tile::from(Vectors::apart(&x, &mut y).unwrap());
+                rscl_norm::each(cpu, Array::matrix::<T>(tile, width, summed), Some(&mut norms));
+                assert!(norms.iter().all(|&norm| norm == root(len)), "{isa}: {rows} by {width}");
+                assert!(y.iter().all(|y| y.to_complex() == (root(1) / root(len)).into()));
+            }
+            assert_eq!(rscl_norm::whole(cpu, Tile::column(&x, 1)), root(x.len()));
+            assert_eq!(rscl_norm::whole(cpu, Tile::column(&x[width - 1..], width)), root(rows));
+        }
+    }
+}
+
+#[test]
+fn nor_is_a_matrix_that_is_normalised() {
+    Routine::ALL[..4].iter().for_each(|routine| routine.run(ExactMatrices));
 }
 
 #[test]

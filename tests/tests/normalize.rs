@@ -1,13 +1,16 @@
 //! The norm and the unit vector, bit for bit against exact arithmetic, on every instruction set.
 
+#![allow(unsafe_code)]
+
 use bytemuck::{cast_slice, pod_collect_to_vec};
 use libm::scalbn;
 use rscl::factor::Error;
 use rscl::{Isa, Native, Real, Scalar, Strided};
+use rscl_norm::{Array, Axis, Elements};
 use rscl_oracle::exact::{Exact, narrow, unit_roundoff};
-use rscl_oracle::norm::{near_midpoint, normalized};
+use rscl_oracle::norm::{complete_to_midpoint, near_midpoint, normalized};
 use rscl_oracle::{PerRoutine, Random, Routine};
-use rscl_simd::{Cpu, Matrix, Vectors};
+use rscl_simd::{Cpu, Tile, Vectors};
 use rscl_tests::{scaled, thinned};
 
 fn cpus() -> impl Iterator<Item = Cpu> {
@@ -24,6 +27,7 @@ fn difference<T: Scalar>(found: &[T], expected: &[T]) -> Option<(usize, f64, f64
 }
 
 /// A vector, with what the contract requires of it.
+#[derive(Clone)]
 struct Case<T: Scalar> {
     x: Vec<T>,
     norm: T::Real,
@@ -78,6 +82,18 @@ impl<T: Scalar> Case<T> {
         Self::new(x, 1)
     }
 
+    /// A long vector whose norm lies `2^−distance` of itself from a midpoint. Its first parts are
+    /// large, and the others too small to change a sum of those, so all their squares go to the low
+    /// words. Being equal, they all round the same way there.
+    fn beside_midpoint(random: &mut Random, len: usize, distance: i32, is_above: bool) -> Self {
+        let [large, small] = [0, -27].map(|at| T::Real::narrow(random.real(at..=at)));
+        let parts = len * size_of::<T>() / size_of::<T::Real>();
+        let (x, norm) =
+            complete_to_midpoint(&[(large, 64), (small, parts - 72)], distance, is_above);
+        let unit = Vec::from_iter(x.iter().map(|&part| part / norm));
+        Self { x: pod_collect_to_vec(&x), norm, unit: pod_collect_to_vec(&unit) }
+    }
+
     /// Alone: only read, in place with each stride, and into another vector.
     fn check(&self, cpu: Cpu, offset: usize) {
         let (len, mut norms) = (self.x.len(), Vec::new());
@@ -89,7 +105,7 @@ impl<T: Scalar> Case<T> {
             };
             let (mut x, expected) = (spaced(&self.x), spaced(&self.unit));
             let span = offset..offset + len * stride;
-            norms.push(rscl_norm::whole(cpu, Matrix::column(&x[span.clone()], stride)));
+            norms.push(rscl_norm::whole(cpu, Tile::column(&x[span.clone()], stride)));
             let strided = Strided::new(&mut x[offset..], len, stride).unwrap();
             norms.push(rscl_norm::whole(cpu, Vectors::in_place(strided).into()));
             assert_eq!(difference(&x, &expected), None, "{cpu:?}, {len} at stride {stride}");
@@ -124,15 +140,17 @@ fn check_together<T: Scalar>(cpu: Cpu, cases: &[Case<T>]) {
         let what =
             format!("{cpu:?}, {count} {} of {len}", if are_rows { "rows" } else { "columns" });
         for matrix in [
-            Matrix::column(&x, 1),
+            Tile::column(&x, 1),
             Vectors::in_place(&mut in_place[..]).into(),
             Vectors::apart(&x, &mut into[1..=x.len()]).unwrap().into(),
         ] {
             let mut norms = vec![T::Real::narrow(9.0); count];
-            match are_rows {
-                true => rscl_norm::rows(cpu, matrix.reshaped(len).0, Some(&mut norms)),
-                false => rscl_norm::columns(cpu, matrix.reshaped(count).0, Some(&mut norms)),
-            }
+            let width = if are_rows { len } else { count };
+            rscl_norm::each(
+                cpu,
+                Array::matrix::<T>(matrix, width, [!are_rows, are_rows]),
+                Some(&mut norms),
+            );
             assert_eq!(difference(&norms, &expected_norms), None, "{what}");
         }
         assert_eq!(difference(&in_place, &expected), None, "{what}");
@@ -158,6 +176,8 @@ impl PerRoutine for EveryShape {
             (19, 384),
             (11, 1025),
             (5, 2500),
+            (scaled(450), 53),
+            (scaled(130), 200),
             (scaled(1100), 3),
             (scaled(600), 14),
         ];
@@ -205,6 +225,145 @@ impl PerRoutine for LongVectors {
 #[test]
 fn long_vectors_are_correctly_rounded() {
     Routine::ALL[..4].iter().for_each(|routine| routine.run(LongVectors));
+}
+
+struct LongAndHard;
+
+impl PerRoutine for LongAndHard {
+    type Output = ();
+
+    fn run<A: Scalar, T: Scalar>(self) {
+        let mut random = Random::new(36);
+        for (len, distance) in thinned([(32_000, 140), (65_000, 140), (65_000, 60), (140_000, 66)])
+        {
+            let case = |k| Case::<T>::beside_midpoint(&mut random, len, distance, k % 2 == 0);
+            let cases = Vec::from_iter((0..scaled(6)).map(case));
+            for cpu in cpus() {
+                cases.iter().for_each(|case| case.check(cpu, 0));
+                check_together(cpu, &cases);
+            }
+        }
+    }
+}
+
+#[test]
+fn long_vectors_next_to_a_midpoint_are_too() {
+    [Routine::S, Routine::D].iter().for_each(|routine| routine.run(LongAndHard));
+}
+
+/// The offset of each element of an array with this shape, in row-major order, and its strides. Its
+/// axes lie in any order, perhaps reversed and with gaps. It starts at 0, and ends with an element.
+fn any_layout(random: &mut Random, shape: &[usize]) -> (Vec<usize>, Vec<isize>) {
+    let (mut strides, mut span, mut offsets) = (vec![0; shape.len()], 1, vec![0]);
+    let is_plain = random.below(3) == 0;
+    let order =
+        if is_plain { (0..shape.len()).rev().collect() } else { random.permutation(shape.len()) };
+    for axis in order {
+        let stride = [span, span, span, span + 1, 2 * span][random.below(5) as usize];
+        strides[axis] = stride as isize * if random.below(6) == 0 { -1 } else { 1 };
+        span = stride * shape[axis];
+    }
+    for (&len, &stride) in shape.iter().zip(&strides) {
+        let step = |at: usize| stride.unsigned_abs() * if stride < 0 { len - 1 - at } else { at };
+        offsets =
+            offsets.iter().flat_map(|offset| (0..len).map(move |at| offset + step(at))).collect();
+    }
+    (offsets, strides)
+}
+
+struct AnyArray;
+
+impl PerRoutine for AnyArray {
+    type Output = ();
+
+    fn run<A: Scalar, T: Scalar>(self) {
+        let mut random = Random::new(37);
+        for _ in 0..scaled(400) {
+            let (mut shape, mut summed) = (Vec::new(), Vec::new());
+            for _ in 0..random.integer(1..=5) {
+                let len = [1, 2, 2, 3, 4, 5, 9, 17, 50, 130, 1100][random.below(11) as usize];
+                if len * shape.iter().product::<usize>() < 20_000 {
+                    shape.push(len);
+                    summed.push(random.below(2) == 0);
+                }
+            }
+            // For each element, its vector and its place there.
+            let (mut places, mut sizes) = (vec![[0, 0]], [1, 1]);
+            for (&len, role) in shape.iter().zip(summed.iter().map(|&it| usize::from(it))) {
+                let next =
+                    |mut place: [usize; 2], at| (place[role] = place[role] * len + at, place).1;
+                places = places
+                    .iter()
+                    .flat_map(|&place| (0..len).map(move |at| next(place, at)))
+                    .collect();
+                sizes[role] *= len;
+            }
+            let kinds = [3, 10, 40][random.below(3) as usize];
+            let distinct = Vec::from_iter((0..sizes[0].min(1 + 300 / sizes[1]).max(2)).map(|_| {
+                let kind = 10 - random.below(kinds).min(10) as usize;
+                Case::<T>::of_kind(
+                    &mut random,
+                    if kinds == 40 && kind == 0 { 10 } else { kind },
+                    sizes[1],
+                )
+            }));
+            let cases = Vec::from_iter(
+                (0..sizes[0]).map(|_| &distinct[random.below(distinct.len() as u32) as usize]),
+            );
+            let layouts = [(); 2].map(|()| any_layout(&mut random, &shape));
+            let filled = |array: usize, of: fn(&Case<T>) -> &[T]| {
+                let offsets = &layouts[array].0;
+                let mut memory = vec![T::one(); offsets.iter().max().unwrap() + 1];
+                offsets
+                    .iter()
+                    .zip(&places)
+                    .for_each(|(&offset, &[k, at])| memory[offset] = of(cases[k])[at]);
+                memory
+            };
+            // In place, and into an array of another layout.
+            for (cpu, target) in cpus().flat_map(|cpu| [(cpu, 0), (cpu, 1)]) {
+                let mut memory = [0, 1].map(|array| filled(array, |case| &case.x));
+                let mut norms = vec![T::Real::narrow(9.0); sizes[0]];
+                let starts = [0, 1]
+                    .map(|it| Elements::at(memory[it].as_mut_ptr().wrapping_add(layouts[it].0[0])));
+                let axes = (0..shape.len()).map(|k| {
+                    let strides = [0, target].map(|it| layouts[it].1[k] * size_of::<T>() as isize);
+                    Axis::new(shape[k], summed[k], strides)
+                });
+                // SAFETY: each layout has distinct elements within its own memory.
+                let x = unsafe {
+                    Array::from_raw_parts(starts[0], Some(starts[target]), T::IS_COMPLEX, axes)
+                };
+                rscl_norm::each(cpu, x, Some(&mut norms));
+                let what = format!(
+                    "{cpu:?}: {shape:?}, {summed:?}, {:?} to {:?}",
+                    layouts[0].1, layouts[target].1
+                );
+                assert_eq!(
+                    difference(&norms, &Vec::from_iter(cases.iter().map(|case| case.norm))),
+                    None,
+                    "{what}"
+                );
+                assert_eq!(
+                    difference(&memory[target], &filled(target, |case| &case.unit)),
+                    None,
+                    "{what}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn any_axes_of_any_layout_are_correctly_rounded() {
+    Routine::ALL[..4].iter().for_each(|routine| routine.run(AnyArray));
+}
+
+#[test]
+#[should_panic(expected = "a place for each norm")]
+fn too_few_places_for_the_norms_are_refused() {
+    let rows = Array::matrix::<f64>(Tile::column(&[1.0; 6], 1), 2, [false, true]);
+    rscl_norm::each(Cpu::best(), rows, Some(&mut [0.0; 2]));
 }
 
 #[test]
@@ -293,10 +452,8 @@ fn any_number_of_threads_gives_the_same_bits() {
             (0..count.min(211)).map(|k| Case::<f64>::of_kind(&mut random, k % kinds, 14)),
         );
         let distinct = Vec::from_iter(distinct.into_iter().map(|case| Case::new(case.x, repeats)));
-        let copy =
-            |case: &Case<f64>| Case { x: case.x.clone(), norm: case.norm, unit: case.unit.clone() };
         let cases = Vec::from_iter(
-            distinct.iter().cycle().take(count.max(1_700_000 / 14 / repeats)).map(copy),
+            distinct.iter().cycle().take(count.max(1_700_000 / 14 / repeats)).cloned(),
         );
         for threads in [2, 3] {
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
@@ -305,6 +462,19 @@ fn any_number_of_threads_gives_the_same_bits() {
             });
         }
     }
+}
+
+#[cfg(feature = "rayon")]
+#[test]
+fn threads_join_their_sums_with_no_loss() {
+    let mut random = Random::new(38);
+    // So far from a midpoint, the first try settles the norm, and one lost rounding changes it.
+    let cases = [true, false, true, false]
+        .map(|is_above| Case::<f64>::beside_midpoint(&mut random, 2_200_000, 64, is_above));
+    rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap().install(|| {
+        cases.iter().for_each(|case| assert_eq!(rscl::norm(&case.x), case.norm));
+        check_together(Cpu::best(), &cases[..2]);
+    });
 }
 
 #[test]
