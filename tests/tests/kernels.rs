@@ -1,6 +1,7 @@
 //! The native kernel on each instruction set, at every length, alignment and several strides.
 
 use std::iter::repeat;
+use std::mem::replace;
 
 use rscl::nearest::{Divisor, Each};
 use rscl::{Complex, Factor, Isa, Native, Plan, Real, Scalar, Scales, Strided};
@@ -142,6 +143,15 @@ impl PerRoutine for ExactMatrices {
                 assert!(norms.iter().all(|&norm| norm == root(len)), "{isa}: {rows} by {width}");
                 assert!(y.iter().all(|y| y.to_complex() == (root(1) / root(len)).into()));
             }
+            // Each row is one shorter than the one before, and the last ends with the memory.
+            let ends = (0..rows.min(width)).scan(x.len(), |end, k| Some(replace(end, *end - k)));
+            let (mut offsets, mut y) = (Vec::from_iter(ends), x.clone());
+            offsets.reverse();
+            rscl_norm::ragged::<T>(cpu, Vectors::in_place(&mut y[..]).into(), &offsets, None)
+                .unwrap();
+            let is_unit =
+                |row: &[T]| row.iter().all(|y| y.to_complex().re == root(1) / root(row.len()));
+            assert!(offsets.windows(2).all(|ends| is_unit(&y[ends[0]..ends[1]])));
             assert_eq!(rscl_norm::whole(cpu, Tile::column(&x, 1)), root(x.len()));
             assert_eq!(rscl_norm::whole(cpu, Tile::column(&x[width - 1..], width)), root(rows));
         }

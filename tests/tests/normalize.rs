@@ -359,6 +359,81 @@ fn any_axes_of_any_layout_are_correctly_rounded() {
     Routine::ALL[..4].iter().for_each(|routine| routine.run(AnyArray));
 }
 
+/// Only read, in place, and into another vector, with values before and after the rows.
+fn check_ragged<T: Scalar>(cpu: Cpu, cases: &[&Case<T>]) {
+    let (mut x, mut expected, mut offsets) = (vec![T::one()], vec![T::one()], vec![1_u32]);
+    for case in cases {
+        x.extend(&case.x);
+        expected.extend(&case.unit);
+        offsets.push(x.len() as u32);
+    }
+    [&mut x, &mut expected].into_iter().for_each(|x| x.push(T::one()));
+    let (mut in_place, mut into) = (x.clone(), vec![T::one(); x.len()]);
+    for tile in [
+        Tile::column(&x, 1),
+        Vectors::in_place(&mut in_place[..]).into(),
+        Vectors::apart(&x, &mut into).unwrap().into(),
+    ] {
+        let mut norms = vec![T::Real::narrow(9.0); cases.len()];
+        rscl_norm::ragged::<T>(cpu, tile, &offsets, Some(&mut norms)).unwrap();
+        assert_eq!(
+            difference(&norms, &Vec::from_iter(cases.iter().map(|case| case.norm))),
+            None,
+            "{cpu:?}"
+        );
+    }
+    assert_eq!([&in_place, &into].map(|y| difference(y, &expected)), [None; 2], "{cpu:?}");
+}
+
+struct RaggedRows;
+
+impl PerRoutine for RaggedRows {
+    type Output = ();
+
+    fn run<A: Scalar, T: Scalar>(self) {
+        let mut random = Random::new(39);
+        for (longest, count) in [(0, 9), (3, 1500), (20, 1100), (70, 200), (300, 50), (3000, 7)] {
+            // With zeros and NaN but no hard row, and then with those.
+            for kinds in [&[3, 9, 10, 10][..], &[0, 4, 5, 6, 7, 8, 10, 10, 10, 10]] {
+                let distinct =
+                    Vec::from_iter((0..count.min(60)).map(|k| match random.below(longest + 1) {
+                        0 => Case::<T>::new(Vec::new(), 1),
+                        len => Case::of_kind(&mut random, kinds[k % kinds.len()], len as usize),
+                    }));
+                let pick = |_| &distinct[random.below(distinct.len() as u32) as usize];
+                let cases = Vec::from_iter((0..scaled(count)).map(pick));
+                cpus().for_each(|cpu| check_ragged(cpu, &cases));
+            }
+        }
+    }
+}
+
+#[test]
+fn ragged_rows_are_correctly_rounded() {
+    Routine::ALL[..4].iter().for_each(|routine| routine.run(RaggedRows));
+}
+
+#[test]
+fn bad_offsets_leave_the_data_untouched() {
+    let (mut x, mut norms) = ([2.0; 4], [7.0; 2]);
+    for (offsets, error, words) in [
+        (&[0_i64, 3, 2][..], Error::OffsetOrder { index: 2 }, "offset 2 is less"),
+        (&[0, 9, 4], Error::OffsetOrder { index: 2 }, "offset 2 is less"),
+        (&[-1, 2, 4], Error::OffsetRange { index: 0, len: 4 }, "offset 0 is not from 0 to 4"),
+        (&[0, 2, 5], Error::OffsetRange { index: 2, len: 4 }, "offset 2 is not from 0 to 4"),
+        (&[0, 4], Error::NormsLength { found: 2, needed: 1 }, "2 places"),
+    ] {
+        assert_eq!(rscl::normalize_ragged(&mut x, offsets, Some(&mut norms)), Err(error));
+        assert!(error.to_string().contains(words));
+    }
+    let short = rscl::normalize_ragged_into(&[1.0; 5], &mut x, &[0_usize, 1], None);
+    assert_eq!(short, Err(Error::MatrixLength { found: 4, needed: 5 }));
+    assert_eq!(rscl::normalize_ragged::<_, u32>(&mut x, &[], None), Ok(()));
+    assert_eq!((x, norms), ([2.0; 4], [7.0; 2]));
+    let mut none = [7.0; 2];
+    assert_eq!((rscl::norm_ragged::<f64, _>(&[], &[0, 0, 0], &mut none), none), (Ok(()), [0.0; 2]));
+}
+
 #[test]
 #[should_panic(expected = "a place for each norm")]
 fn too_few_places_for_the_norms_are_refused() {
@@ -459,6 +534,7 @@ fn any_number_of_threads_gives_the_same_bits() {
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
                 cases[0].check(Cpu::best(), 1);
                 check_together(Cpu::best(), &cases);
+                check_ragged(Cpu::best(), &Vec::from_iter(&cases));
             });
         }
     }

@@ -26,7 +26,7 @@ pub(crate) fn rows_per_line<R: Real>(x: &Tile<'_, R>) -> usize {
 pub(crate) fn add<R: Real>(
     cpu: Cpu,
     mut x: Tile<'_, R>,
-    parts: usize,
+    (parts, ahead): (usize, isize),
     slots: &mut Slots<'_>,
     first: usize,
 ) {
@@ -34,8 +34,12 @@ pub(crate) fn add<R: Real>(
     let add = |mut x: Tile<'_, R>, slots: &mut Slots<'_>, first: usize| {
         while x.rows() > 0 {
             let depth = (BLOCK_BYTES / size_of::<R>() / x.width()).clamp(DEPTH, 16 * DEPTH);
-            // Ask for the next rows, or after the last for the next batch.
-            let ahead = if x.rows() > depth { x.pitches()[0] * depth as isize } else { 1024 };
+            // Ask for the next rows, or after the last for what is `ahead` bytes on.
+            let ahead = if x.rows() > depth {
+                x.pitches()[0] * depth as isize
+            } else {
+                ahead / size_of::<R>() as isize
+            };
             let (rows, open) = (&x.take_rows(depth), slots.open(first, x.width() / parts));
             match parts {
                 1 => cpu.run(Across::<1>(ahead), rows, open),
@@ -90,7 +94,7 @@ struct Columns<'a, R, W, const PARTS: usize> {
 }
 
 impl<R: Real, W: Lanes, const PARTS: usize> Kernel for Columns<'_, R, W, PARTS> {
-    const UNROLL: usize = 4 / PARTS;
+    const UNROLL: usize = if PARTS <= 2 { 4 } else { 2 };
 
     #[inline(always)]
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {

@@ -11,7 +11,7 @@ use crate::slots::Open;
 use crate::squares::{Doubles, Sums};
 
 /// How far ahead memory is fetched, unless something else is more urgent.
-pub(crate) const AHEAD: isize = 2048;
+pub(crate) const AHEAD: isize = 8192;
 
 /// The most rows whose sums share a register.
 const GROUP: usize = 8;

@@ -16,7 +16,7 @@ use crate::walk::{BATCH_BYTES, Lie, Pass, Window};
 use crate::{across, exact};
 
 /// The size of the blocks of rows whose sums and divisions overlap.
-const BLOCK_BYTES: usize = 32 << 10;
+const BLOCK_BYTES: usize = 24 << 10;
 
 /// As [`crate::each`].
 pub(crate) fn normalize<'a, R: Real>(cpu: Cpu, mut x: Array<'a, R>, norms: Option<&'a mut [R]>) {
@@ -72,12 +72,10 @@ impl<'a, R: Real> Passes<'a, R> {
 
     /// As [`all`](Self::all), but it sums each block of rows while it divides the block before.
     fn overlapped(&mut self, mut x: Tile<'_, R>, norms: &mut [R]) {
-        let (width, mut done) = (x.width(), 0);
-        // On Zen 4 and 5, the widest registers make long rows of `f32` slower beyond the cache.
-        let cpu = if R::IS_SINGLE { self.cpu.for_size(0) } else { self.cpu };
+        let (cpu, width, mut done) = (self.cpu, x.width(), 0);
         let step = BLOCK_BYTES / size_of::<R>() / width;
         let (step, mut behind) =
-            (if step > 16 { step / 16 * 16 } else { step.max(1) }, x.take_rows(0));
+            (if step > 8 { step / 8 * 8 } else { step.max(1) }, x.take_rows(0));
         while x.rows() + behind.rows() > 0 {
             let mut block = x.take_rows(step);
             let (count, divisors) = (block.rows(), &norms[done..]);
@@ -108,7 +106,7 @@ impl<'a, R: Real> Passes<'a, R> {
         let ahead = x.distance_to_target().filter(|_| is_cached).unwrap_or(AHEAD);
         let add = |x: &mut Array<'_, R>, window: &mut Window, slots: &mut Slots<'_>| {
             x.for_each_tile(pass, window, &mut |mut tile, lie, first| match lie {
-                Lie::Columns(parts) => across::add(cpu, tile, parts, slots, first),
+                Lie::Columns(parts) => across::add(cpu, tile, (parts, ahead), slots, first),
                 _ => {
                     while tile.width() > 0 {
                         let is_whole = lie == Lie::Whole;

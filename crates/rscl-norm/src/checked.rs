@@ -16,6 +16,8 @@ use crate::Array;
 /// assert_eq!((x, norms), ([0.6, 0.8, 0.0, 0.0], [5.0, 0.0]));
 /// ```
 ///
+/// Complex rows of width 1 become their phases `z / |z|`, and their norms are their moduli.
+///
 /// # Errors
 ///
 /// If `width` does not divide the length of `x`, or `norms` does not have one place for each row.
@@ -110,7 +112,8 @@ pub fn columns<T: Scalar>(
     matrix(x, [rows, width], [true, false], norms)
 }
 
-fn apart<'a, T: Scalar>(x: &'a [T], y: &'a mut [T]) -> Result<Vectors<'a, T>, Error> {
+/// `x` to read, and `y` of the same length for the results.
+pub fn apart<'a, T: Scalar>(x: &'a [T], y: &'a mut [T]) -> Result<Vectors<'a, T>, Error> {
     Vectors::apart(x, y)
         .map_err(|error| Error::MatrixLength { found: error.target, needed: error.source })
 }

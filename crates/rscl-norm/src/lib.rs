@@ -13,6 +13,7 @@
 //! 6. `divide` goes over the same tiles, and writes the unit vectors.
 //!
 //! `short` spares one short vector the walk, and enters it for whatever is unsettled.
+//! `ragged` cuts rows of unequal lengths into batches for the same kernels.
 
 mod across;
 mod along;
@@ -23,6 +24,8 @@ mod divide;
 mod elements;
 mod exact;
 mod norm;
+mod offsets;
+mod ragged;
 mod roots;
 mod rows;
 mod short;
@@ -35,6 +38,7 @@ mod walk;
 pub use array::{Array, Axis};
 pub use elements::Elements;
 pub use norm::Norm;
+pub use offsets::{Offset, ragged};
 use rscl_scal::{Real, Scalar};
 use rscl_simd::{Cpu, Tile, compiled};
 
@@ -43,10 +47,18 @@ struct Entries<R> {
     norm: fn(Cpu, [R; 2], &mut Tile<'_, R>) -> Norm<R>,
     vector: fn(Cpu, &mut Tile<'_, R>) -> R,
     array: for<'a> fn(Cpu, Array<'a, R>, Option<&'a mut [R]>),
+    ragged: Ragged<R>,
 }
 
+type Ragged<R> = for<'a> fn(Cpu, Tile<'a, R>, ragged::Offsets<'_>, usize, Option<&'a mut [R]>);
+
 impl<R: Real> Entries<R> {
-    const ALL: Self = Self { norm: short::norm, vector: short::normalize, array: batch::normalize };
+    const ALL: Self = Self {
+        norm: short::norm,
+        vector: short::normalize,
+        array: batch::normalize,
+        ragged: ragged::normalize,
+    };
 
     #[inline(always)]
     fn get() -> &'static Self {

@@ -63,7 +63,7 @@ impl<R: Real> Array<'_, R> {
         let mut step = most_vectors::<R>() / (self.count() / len);
         // Inside a summed axis, a narrower batch would only read shorter runs of memory.
         if at == 0 {
-            let bytes = if self.row_tiling().is_some() { 16 * BATCH_BYTES } else { BATCH_BYTES };
+            let bytes = if self.row_tiling().is_some() { 64 * BATCH_BYTES } else { BATCH_BYTES };
             step = step.min(bytes / size_of::<R>() / (self.len() / len));
         }
         // The kernels take up to eight vectors at a time.
@@ -210,8 +210,15 @@ impl<R: Real> Array<'_, R> {
         };
 
         let parts = window.first::<R>(len);
-        // SAFETY: the window has a place for each of our parts.
-        unsafe { self.source.copy(self.source.first, parts.as_mut_ptr().cast(), &mut steps(0)) };
+        // A source that lies as the window does is divided straight into it.
+        let is_alike = axes.iter().all(|(_, strides)| strides[0] == strides[1]);
+        let is_direct = pass == Pass::Write && is_alike && self.source.is_native();
+        if !is_direct {
+            // SAFETY: the window has a place for each of our parts.
+            unsafe {
+                self.source.copy(self.source.first, parts.as_mut_ptr().cast(), &mut steps(0))
+            };
+        }
         if let Pass::Scale(scale) = pass {
             // Only vectors with tiny parts are scaled up on purpose. The others must not overflow.
             let most = if scale > R::one() { R::one() } else { R::max_value() };
@@ -223,9 +230,10 @@ impl<R: Real> Array<'_, R> {
             false => ([len / count, count], Lie::Columns(1)),
         };
         let parts = parts.as_mut_ptr();
+        let source = if is_direct { self.source.first.cast() } else { parts };
         // SAFETY: the tile is the window, which then has the results for the target.
         unsafe {
-            visit(Tile::new(parts, Some(parts), shape, [shape[1] as isize; 2]), lie);
+            visit(Tile::new(source, Some(parts), shape, [shape[1] as isize; 2]), lie);
             if let (Pass::Write, Some(target)) = (pass, self.target) {
                 target.copy(parts.cast(), target.first, &mut steps(1));
             }

@@ -1,4 +1,4 @@
-//! The error of the factorisations and of the norms, which users know as `rscl::factor::Error`.
+//! The error of the factorisations and of the norms, which is also `rscl::factor::Error`.
 
 use core::fmt;
 
@@ -69,6 +69,18 @@ pub enum MatrixError {
         /// The number of vectors.
         needed: usize,
     },
+    /// An offset of ragged rows is less than the one before.
+    OffsetOrder {
+        /// Its position in the offsets.
+        index: usize,
+    },
+    /// An offset of ragged rows is negative, or lies beyond the values.
+    OffsetRange {
+        /// Its position in the offsets.
+        index: usize,
+        /// The number of values.
+        len: usize,
+    },
 }
 
 impl fmt::Display for MatrixError {
@@ -99,6 +111,10 @@ impl fmt::Display for MatrixError {
             }
             Self::Width { len, width } => {
                 write!(f, "{len} elements are no whole number of rows of width {width}")
+            }
+            Self::OffsetOrder { index } => write!(f, "offset {index} is less than the one before"),
+            Self::OffsetRange { index, len } => {
+                write!(f, "offset {index} is not from 0 to {len}, the number of values")
             }
             Self::NormsLength { found, needed } => {
                 write!(

@@ -20,6 +20,9 @@ pub struct Tile<'a, R> {
     borrow: PhantomData<&'a mut R>,
 }
 
+// SAFETY: it is a set of shared and exclusive references to numbers.
+unsafe impl<R: Real> Send for Tile<'_, R> {}
+
 impl<'a, R: Real> Tile<'a, R> {
     /// `rows` rows of `width` parts.
     ///

@@ -15,8 +15,8 @@
 //! | divide by one scalar, fastest | [`rscl()`], [`rscl_into`] |
 //! | divide by one scalar, correctly rounded | [`nearest::rscl`] |
 //! | divide element by element, correctly rounded | [`nearest::rscl_each`] |
-//! | find a 2-norm, correctly rounded | [`norm`], [`norm_strided`] |
-//! | scale vectors to unit length | [`normalize`], [`normalize_rows`], [`normalize_columns`], and their `_into` forms |
+//! | find a 2-norm, correctly rounded | [`norm`], [`norm_strided`], [`norm_ragged`] |
+//! | scale vectors to unit length | [`normalize`], [`normalize_rows`], [`normalize_columns`], [`normalize_ragged`], and their `_into` forms |
 //! | use a divisor many times, on [`Strided`] vectors, or on a backend of your choice | [`Plan`], [`nearest::Divisor`], [`Prepared`] |
 //! | factorise | [`factor`] |
 //!
@@ -31,7 +31,7 @@
 //! | `reference` | `reference::load`, Netlib's reference BLAS |
 //! | `dynamic` | `Blas::load`, any BLAS by path, and the variable `RSCL_BLAS` |
 //! | `rayon` | threads for large arrays in [`Native`], [`nearest`] and the norms |
-//! | `ndarray`, `nalgebra`, `faer` | a module of that name, which divides that crate's arrays and views |
+//! | `ndarray`, `nalgebra`, `faer` | a module of that name, which divides and normalises that crate's arrays and views |
 //!
 //! The [default backend](default_backend) is the first of `openblas`, `blas` and `reference` that
 //! is on. With none, it is [`Native`], which needs no system library. With `dynamic`, the path in
@@ -66,7 +66,10 @@ pub use arrays::nalgebra;
 #[cfg(feature = "ndarray")]
 pub use arrays::ndarray;
 pub use default_backend::{BackendError, default_backend};
-pub use norm::{norm, norm_strided, normalize, normalize_into};
+pub use norm::{
+    norm, norm_ragged, norm_strided, normalize, normalize_into, normalize_ragged,
+    normalize_ragged_into,
+};
 pub use num_complex::{Complex, Complex32, Complex64};
 pub use prepared::Prepared;
 #[cfg(any(
@@ -83,6 +86,8 @@ pub use rscl_native::{Isa, Native, UnsupportedIsa};
 #[doc(inline)]
 pub use rscl_nearest as nearest;
 #[doc(inline)]
+pub use rscl_norm::Offset;
+#[doc(inline)]
 pub use rscl_norm::checked::{
     normalize_columns, normalize_columns_into, normalize_rows, normalize_rows_into,
 };
@@ -93,7 +98,8 @@ pub use rscl_openblas as openblas;
 #[doc(inline)]
 pub use rscl_reference as reference;
 pub use rscl_scal::{
-    Factor, Identity, LayoutError, LengthMismatch, Real, Scal, Scalar, Scales, Strided, conformance,
+    Factor, Identity, LayoutError, LengthMismatch, MatrixError, Real, Scal, Scalar, Scales,
+    Strided, conformance,
 };
 
 /// Divides every element of `x` by `a`, with the default algorithm on the default backend.

@@ -1,8 +1,8 @@
-//! The 2-norm of one vector, and its unit vector.
+//! The 2-norms and the unit vectors of one vector, and of ragged rows.
 
 use rscl_simd::{Cpu, Tile, Vectors};
 
-use crate::{LayoutError, LengthMismatch, Scalar};
+use crate::{LayoutError, LengthMismatch, MatrixError, Offset, Scalar};
 
 /// The exact 2-norm of `x`, correctly rounded. So every CPU gives the same bits.
 ///
@@ -68,4 +68,70 @@ pub fn normalize<T: Scalar>(x: &mut [T]) -> T::Real {
 #[inline]
 pub fn normalize_into<T: Scalar>(x: &[T], y: &mut [T]) -> Result<T::Real, LengthMismatch> {
     Vectors::apart(x, y).map(|x| rscl_norm::whole(Cpu::best(), x.into()))
+}
+
+/// Stores the [`norm`] of each row in `norms`. Row `k` is `values[offsets[k]..offsets[k + 1]]`, as in
+/// a sparse matrix in CSR format, or an Arrow column of lists. A row may be empty.
+///
+/// ```
+/// let mut norms = [9.0; 3];
+/// rscl::norm_ragged(&[3.0, 4.0, 49.0], &[0, 2, 2, 3], &mut norms).unwrap();
+/// assert_eq!(norms, [5.0, 0.0, 49.0]);
+/// ```
+///
+/// # Errors
+///
+/// If an offset is less than the one before or lies outside `values`, or `norms` does not have one
+/// place for each row. Nothing is written then.
+pub fn norm_ragged<T: Scalar, O: Offset>(
+    values: &[T],
+    offsets: &[O],
+    norms: &mut [T::Real],
+) -> Result<(), MatrixError> {
+    rscl_norm::ragged::<T>(Cpu::best(), Tile::column(values, 1), offsets, Some(norms))
+}
+
+/// Scales each row to unit length, as [`normalize`] does. With `norms`, it stores their norms there.
+/// The rows are as for [`norm_ragged`], and values that are in none stay as they are.
+///
+/// ```
+/// let mut values = [3.0, 4.0, 49.0];
+/// rscl::normalize_ragged(&mut values, &[0, 2, 2, 3], None).unwrap();
+/// assert_eq!(values, [0.6, 0.8, 1.0]);
+/// ```
+///
+/// # Errors
+///
+/// As [`norm_ragged`].
+pub fn normalize_ragged<T: Scalar, O: Offset>(
+    values: &mut [T],
+    offsets: &[O],
+    norms: Option<&mut [T::Real]>,
+) -> Result<(), MatrixError> {
+    rscl_norm::ragged::<T>(Cpu::best(), Vectors::in_place(values).into(), offsets, norms)
+}
+
+/// As [`normalize_ragged`], but leaves `values` alone and writes the rows to the same places of `y`.
+///
+/// ```
+/// let mut y = [0.0; 3];
+/// rscl::normalize_ragged_into(&[3.0, 4.0, 49.0], &mut y, &[0_u64, 2, 3], None).unwrap();
+/// assert_eq!(y, [0.6, 0.8, 1.0]);
+/// ```
+///
+/// # Errors
+///
+/// As [`norm_ragged`], and if `y` has another length than `values`.
+pub fn normalize_ragged_into<T: Scalar, O: Offset>(
+    values: &[T],
+    y: &mut [T],
+    offsets: &[O],
+    norms: Option<&mut [T::Real]>,
+) -> Result<(), MatrixError> {
+    rscl_norm::ragged::<T>(
+        Cpu::best(),
+        rscl_norm::checked::apart(values, y)?.into(),
+        offsets,
+        norms,
+    )
 }

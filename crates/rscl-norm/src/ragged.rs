@@ -1,0 +1,108 @@
+//! Rows of unequal lengths, which lie one after another.
+
+use std::ops::Range;
+
+use rscl_scal::Real;
+use rscl_simd::{Buffer, Cpu, Tile, share};
+
+use crate::along::{AHEAD, Along};
+use crate::divide::{By, SPREAD_BYTES, Spread, SpreadRows};
+use crate::roots::Roots;
+use crate::rows::Rows;
+use crate::short;
+use crate::slots::{NORMS_BYTES, Room, Slots};
+
+/// The most rows in a batch.
+const ROWS: usize = 512;
+
+/// Fills a slice with the offsets from an index on, counted in parts.
+pub(crate) type Offsets<'a> = &'a (dyn Fn(usize, &mut [usize]) + Sync);
+
+/// Some rows, from the start of the first, and the places for their norms.
+struct Piece<'a, R>(Tile<'a, R>, Range<usize>, Option<&'a mut [R]>);
+
+/// As [`crate::ragged()`], once the offsets are checked.
+pub(crate) fn normalize<R: Real>(
+    cpu: Cpu,
+    mut x: Tile<'_, R>,
+    offsets: Offsets<'_>,
+    rows: usize,
+    norms: Option<&mut [R]>,
+) {
+    let start = |row: usize| {
+        let mut offset = [0];
+        offsets(row, &mut offset);
+        offset[0]
+    };
+    x.take_columns(start(0));
+    let cost =
+        (start(rows) - start(0)).saturating_mul(4 * size_of::<R>()).saturating_add(16 * rows);
+    share(
+        Piece(x, 0..rows, norms),
+        [rows, cost],
+        |Piece(mut x, Range { start: first, end }, norms), count| {
+            let (mid, (before, after)) =
+                (first + count, norms.map(|it| it.split_at_mut(count)).unzip());
+            (
+                Piece(x.take_columns(start(mid) - start(first)), first..mid, before),
+                Piece(x, mid..end, after),
+            )
+        },
+        |piece, _| on_this_thread(cpu, piece, offsets),
+    );
+}
+
+fn on_this_thread<R: Real>(
+    cpu: Cpu,
+    Piece(mut x, rows, mut places): Piece<'_, R>,
+    offsets: Offsets<'_>,
+) {
+    let (mut slots, mut spread) = (Room::new(), Spread::new());
+    let (mut norms, mut all) = (Buffer::<NORMS_BYTES>::new(), Buffer::<{ 8 * (ROWS + 1) }>::new());
+    for first in rows.clone().step_by(ROWS) {
+        let mut ends = all.first(ROWS.min(rows.end - first) + 1);
+        offsets(first, ends);
+        while ends.len() > 1 {
+            // A batch has as many rows as can have a divisor for each part, in whole groups.
+            let fit =
+                ends.partition_point(|end| end - ends[0] <= SPREAD_BYTES / size_of::<R>()) - 1;
+            let count = if fit > 8 { fit / 8 * 8 } else { fit.max(1) };
+            let (mut parts, norms) =
+                (x.take_columns(ends[count] - ends[0]), norms.first(count + 64 / size_of::<R>()));
+            let (len, mut sums) = (parts.width(), Slots::new::<R, _>(&mut slots, count));
+            let is_settled = fit > 0 && len > 0 && {
+                let task = Along { is_whole: false, ahead: AHEAD, behind: None };
+                cpu.run(task, &Ragged(parts.row(0), &ends[..=count]), sums.open(0, count));
+                cpu.run(Roots { count, len, norms }, sums.open(0, 0), ())
+            };
+            if !is_settled {
+                for (norm, row) in norms.iter_mut().zip(ends[..=count].windows(2)) {
+                    *norm = short::normalize(cpu, &mut parts.take_columns(row[1] - row[0]));
+                }
+            } else if parts.pointers(0).1.is_some() {
+                let divisors = spread.first(len + 64 / size_of::<R>());
+                cpu.run(SpreadRows(norms), &Ragged(parts.row(0), &ends[..=count]), &mut *divisors);
+                cpu.run(By::Columns, parts, &*divisors);
+            }
+            if let Some(places) = places.as_mut().and_then(|it| it.split_off_mut(..count)) {
+                places.copy_from_slice(&norms[..count]);
+            }
+            ends = &mut ends[count..];
+        }
+    }
+}
+
+/// The parts of some rows, and their offsets.
+struct Ragged<'a, R>(&'a [R], &'a [usize]);
+
+impl<R> Rows<R> for Ragged<'_, R> {
+    #[inline(always)]
+    fn count(&self) -> usize {
+        self.1.len() - 1
+    }
+
+    #[inline(always)]
+    fn get(&self, index: usize) -> &[R] {
+        &self.0[self.1[index] - self.1[0]..self.1[index + 1] - self.1[0]]
+    }
+}
