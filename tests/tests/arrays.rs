@@ -257,6 +257,73 @@ fn faer_views() {
     assert_divided(|i, j| if i == 0 { row[j] } else { element(i, j) }, |i, _| i == 0);
 }
 
+/// For the whole matrix, its rows and its columns in turn, `normalize` is told the axes to sum.
+/// It returns the norms that it only read, those that it divided by, and the new elements.
+/// Its view is rows 1, 3 and so on, of all columns but the first.
+#[cfg(any(feature = "nalgebra", feature = "faer"))]
+fn assert_normalizes(normalize: impl Fn([bool; 2]) -> ([Vec<f64>; 2], Vec<Complex64>)) {
+    let is_in_view = |i: usize, j: usize| i % 2 == 1 && j > 0;
+    let all = || (0..COLUMNS).flat_map(|j| (0..ROWS).map(move |i| (i, j)));
+    for summed in [[true, true], [false, true], [true, false]] {
+        let vector = |(i, j): (usize, usize)| {
+            if summed[0] { (j - 1) * usize::from(!summed[1]) } else { i / 2 }
+        };
+        // The squares and their sums are exact.
+        let mut sums = vec![0.0; 1 + vector((ROWS - 1, COLUMNS - 1))];
+        all()
+            .filter(|&(i, j)| is_in_view(i, j))
+            .for_each(|(i, j)| sums[vector((i, j))] += element(i, j).norm_sqr());
+        let norms = Vec::from_iter(sums.into_iter().map(f64::sqrt));
+        let unit =
+            |(i, j)| element(i, j) / if is_in_view(i, j) { norms[vector((i, j))] } else { 1.0 };
+        assert_eq!(normalize(summed), ([norms.clone(), norms.clone()], all().map(unit).collect()));
+    }
+}
+
+#[cfg(feature = "nalgebra")]
+#[test]
+fn nalgebra_norms() {
+    use rscl::nalgebra::*;
+
+    assert_normalizes(|summed| {
+        let mut m = nalgebra::SMatrix::<_, ROWS, COLUMNS>::from_fn(element);
+        let x = &mut m.view_with_steps_mut((1, 1), (ROWS / 2, COLUMNS - 1), (1, 0));
+        let norms = match summed {
+            [true, true] => [vec![norm(x)], vec![normalize(x)]],
+            [false, _] => [norm_rows(x), normalize_rows(x)],
+            _ => [norm_columns(x), normalize_columns(x)],
+        };
+        (norms, m.as_slice().to_vec())
+    });
+    assert_eq!(norm_rows(&nalgebra::SMatrix::<f32, 2, 0>::zeros()), [0.0; 2]);
+}
+
+#[cfg(feature = "faer")]
+#[test]
+fn faer_norms() {
+    use rscl::faer::*;
+
+    assert_normalizes(|summed| {
+        let mut m = Vec::from_iter((0..ROWS * COLUMNS).map(|at| element(at % ROWS, at / ROWS)));
+        // Each pair of rows is a column of two, and the view has the second of each.
+        let pairs =
+            faer::MatMut::from_column_major_slice_mut(&mut m[ROWS..], 2, ROWS / 2 * (COLUMNS - 1));
+        let first = pairs.row_mut(1).as_ptr_mut();
+        #[allow(unsafe_code)]
+        // SAFETY: these are the elements of that row.
+        let mut x = unsafe {
+            faer::MatMut::from_raw_parts_mut(first, ROWS / 2, COLUMNS - 1, 2, ROWS as isize)
+        };
+        let norms = match summed {
+            [true, true] => [vec![norm(&x)], vec![normalize(x.as_mut().reverse_rows_mut())]],
+            [false, _] => [norm_rows(&x), normalize_columns(x.as_mut().transpose_mut())],
+            _ => [norm_columns(&x), normalize_columns(&mut x)],
+        };
+        (norms, m)
+    });
+    assert_eq!(normalize_rows(faer::Mat::<f32>::from_fn(2, 0, |_, _| 1.0)), [0.0; 2]);
+}
+
 #[cfg(all(feature = "ndarray", feature = "rayon"))]
 #[test]
 fn threads_share_an_ndarray_whose_inner_runs_are_short() {

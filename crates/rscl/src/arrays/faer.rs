@@ -1,7 +1,8 @@
-//! Division of the matrices, columns, rows and views of `faer` 0.24 in place.
+//! Division and normalisation of the matrices, columns, rows and views of `faer` 0.24 in place.
 
-use faer::mat::AsMatMut;
+use faer::mat::{AsMatMut, AsMatRef};
 
+use super::unit::{COLUMNS, ROWS, WHOLE, norms};
 use crate::{Plan, Prepared, Scal, Scalar, Scales, default_backend};
 
 /// Divides every element of `x` by `a`, with one plan and no copy, whatever the strides.
@@ -39,9 +40,60 @@ where
 /// # Panics
 ///
 /// With a plan alone, as [`crate::rscl()`].
-pub fn divide<T: Scalar>(divisor: &impl Prepared<T>, mut x: impl AsMatMut<T = T>) {
+pub fn divide<T: Scalar>(divisor: &(impl Prepared<T> + ?Sized), mut x: impl AsMatMut<T = T>) {
     let x = x.as_mat_mut().as_dyn_mut();
     let axes = [(x.nrows(), x.row_stride()), (x.ncols(), x.col_stride())];
     // SAFETY: a mutable view borrows its elements exclusively, and they are distinct.
     unsafe { super::for_each_lane(x.as_ptr_mut(), axes, |lane| divisor.divide(lane)) };
+}
+
+/// The [norm](crate::norm()) of all of `x`, which for a matrix is the Frobenius norm.
+pub fn norm<T: Scalar>(x: impl AsMatRef<T = T>) -> T::Real {
+    read(x, WHOLE)[0]
+}
+
+/// The [norm](crate::norm()) of each row.
+pub fn norm_rows<T: Scalar>(x: impl AsMatRef<T = T>) -> Vec<T::Real> {
+    read(x, ROWS)
+}
+
+/// The [norm](crate::norm()) of each column.
+pub fn norm_columns<T: Scalar>(x: impl AsMatRef<T = T>) -> Vec<T::Real> {
+    read(x, COLUMNS)
+}
+
+/// Scales all of `x` to unit length, as [`crate::normalize`] does, and returns the norm that it had.
+pub fn normalize<T: Scalar>(x: impl AsMatMut<T = T>) -> T::Real {
+    write(x, WHOLE)[0]
+}
+
+/// Scales each row to unit length, and returns the norms that they had.
+///
+/// ```
+/// let mut m = faer::mat![[3.0, 4.0], [0.0, 49.0]];
+/// assert_eq!(rscl::faer::normalize_rows(&mut m), [5.0, 49.0]);
+/// assert_eq!([m[(0, 0)], m[(0, 1)], m[(1, 1)]], [0.6, 0.8, 1.0]);
+/// ```
+pub fn normalize_rows<T: Scalar>(x: impl AsMatMut<T = T>) -> Vec<T::Real> {
+    write(x, ROWS)
+}
+
+/// Scales each column to unit length, and returns the norms that they had.
+pub fn normalize_columns<T: Scalar>(x: impl AsMatMut<T = T>) -> Vec<T::Real> {
+    write(x, COLUMNS)
+}
+
+fn read<T: Scalar>(x: impl AsMatRef<T = T>, summed: [bool; 2]) -> Vec<T::Real> {
+    let x = x.as_mat_ref().as_dyn();
+    let axes = [(x.nrows(), x.row_stride()), (x.ncols(), x.col_stride())];
+    // SAFETY: a view borrows its elements.
+    unsafe { norms(x.as_ptr(), None, axes, summed) }
+}
+
+fn write<T: Scalar>(mut x: impl AsMatMut<T = T>, summed: [bool; 2]) -> Vec<T::Real> {
+    let x = x.as_mat_mut().as_dyn_mut();
+    let (first, axes) =
+        (x.as_ptr_mut(), [(x.nrows(), x.row_stride()), (x.ncols(), x.col_stride())]);
+    // SAFETY: a mutable view borrows its elements exclusively, and they are distinct.
+    unsafe { norms(first, Some(first), axes, summed) }
 }

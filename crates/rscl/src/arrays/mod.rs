@@ -11,6 +11,8 @@ pub mod faer;
 pub mod nalgebra;
 #[cfg(feature = "ndarray")]
 pub mod ndarray;
+#[cfg(any(feature = "nalgebra", feature = "faer"))]
+mod unit;
 
 use crate::Strided;
 

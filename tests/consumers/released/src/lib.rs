@@ -308,3 +308,39 @@ pub fn norms_along_an_axis(x: &ndarray::Array2<f64>, y: &mut ndarray::Array2<f64
         Err(Error::Shape { source: vec![0_usize], target: vec![0_usize] }),
     ];
 }
+
+pub fn ragged<T: Scalar, O: rscl::Offset>(
+    x: &mut [T],
+    y: &mut [T],
+    offsets: &[O],
+    norms: &mut [T::Real],
+) {
+    let _: [Result<(), rscl::MatrixError>; 7] = [
+        rscl::norm_ragged::<T, O>(x, offsets, norms),
+        rscl::normalize_ragged::<T, O>(x, offsets, Some(norms)),
+        rscl::normalize_ragged_into::<T, O>(x, y, offsets, None),
+        rscl::normalize_ragged::<T, i32>(x, &[], None),
+        rscl::normalize_ragged::<T, u64>(x, &[], None),
+        Err(factor::Error::OffsetOrder { index: 0_usize }),
+        Err(factor::Error::OffsetRange { index: 0_usize, len: 0_usize }),
+    ];
+}
+
+pub fn norms_of_matrices(na: &mut nalgebra::Matrix2<f64>, fa: &mut faer::Mat<f64>) {
+    let _: [f64; 4] = [
+        rscl::nalgebra::norm(na),
+        rscl::nalgebra::normalize(na),
+        rscl::faer::norm(&*fa),
+        rscl::faer::normalize(&mut *fa),
+    ];
+    let _: [Vec<f64>; 8] = [
+        rscl::nalgebra::norm_rows(na),
+        rscl::nalgebra::norm_columns(na),
+        rscl::nalgebra::normalize_rows(na),
+        rscl::nalgebra::normalize_columns(na),
+        rscl::faer::norm_rows(&*fa),
+        rscl::faer::norm_columns(&*fa),
+        rscl::faer::normalize_rows(&mut *fa),
+        rscl::faer::normalize_columns(fa),
+    ];
+}

@@ -1,0 +1,36 @@
+//! The norms and unit vectors of a matrix with any two strides.
+
+use rscl_norm::{Array, Elements};
+use rscl_simd::Cpu;
+
+use super::Axis;
+use crate::Scalar;
+
+/// Which axes the vectors lie along, for the whole matrix, its rows and its columns.
+pub(super) const WHOLE: [bool; 2] = [true, true];
+pub(super) const ROWS: [bool; 2] = [false, true];
+pub(super) const COLUMNS: [bool; 2] = [true, false];
+
+/// The norms of the vectors, which are also divided by them if there is a `target`.
+///
+/// # Safety
+///
+/// The elements along `axes` from `first` are borrowed. A target is `first`, and then they are
+/// distinct and borrowed exclusively.
+pub(super) unsafe fn norms<T: Scalar>(
+    first: *const T,
+    target: Option<*mut T>,
+    axes: [Axis; 2],
+    summed: [bool; 2],
+) -> Vec<T::Real> {
+    let count = (0..2).filter(|&k| !summed[k]).map(|k| axes[k].0).product();
+    let axes = axes.into_iter().zip(summed).map(|((len, stride), is_summed)| {
+        rscl_norm::Axis::new(len, is_summed, [stride.wrapping_mul(size_of::<T>() as isize); 2])
+    });
+    let (source, target) = (Elements::at(first), target.map(|first| Elements::at(first)));
+    let mut norms = vec![crate::Real::narrow(0.0); count];
+    // SAFETY: the caller's promise.
+    let x = unsafe { Array::from_raw_parts(source, target, T::IS_COMPLEX, axes) };
+    rscl_norm::each(Cpu::best(), x, Some(&mut norms));
+    norms
+}
