@@ -193,7 +193,29 @@ static void reports_without_lapack(void) {
 }
 #endif
 
+static void normalizes_ragged_rows(void) {
+    const int32_t offsets[] = {1, 3, 3, 4}, backwards[] = {0, 2, 1}, negative[] = {-1, 2};
+    int64_t wide[] = {0, 1, 2};
+    float x[] = {7, 3e30f, 4e30f, -49, 7}, norms[3] = {9, 9, 9};
+    double complex z[] = {3 + 4 * I, 0}, y[2];
+    double moduli[2];
+    CHECK(rscl_snormalize_ragged32(2, backwards, 5, x, norms) == RSCL_BAD_OFFSET);
+    CHECK(rscl_snormalize_ragged32(1, negative, 5, x, norms) == RSCL_BAD_OFFSET);
+    CHECK(rscl_snormalize_ragged32(3, offsets, 3, x, norms) == RSCL_BAD_OFFSET);
+    CHECK(rscl_snormalize_ragged32(3, offsets, 5, x, x + 2) == RSCL_OVERLAP);
+    CHECK(rscl_dnormalize_ragged64(2, wide, 2, (void *)wide, NULL) == RSCL_OVERLAP);
+    CHECK(rscl_snorm_ragged32(3, offsets, 5, x, NULL) == RSCL_NULL_POINTER && x[3] == -49 && norms[0] == 9);
+    CHECK(rscl_snormalize_ragged32(0, NULL, 0, NULL, NULL) == RSCL_OK);
+    CHECK(rscl_snormalize_ragged32(3, offsets, 5, x, norms) == RSCL_OK && norms[1] == 0 && norms[2] == 49);
+    CHECK(x[0] == 7 && fabsf(x[1] - 0.6f) < 1e-7f && x[3] == -1 && x[4] == 7);
+    CHECK(rscl_znorm_ragged64(2, wide, 2, z, moduli) == RSCL_OK && moduli[0] == 5 && moduli[1] == 0);
+    CHECK(rscl_znormalize_ragged64_into(2, wide, 2, z, y, NULL) == RSCL_OK && y[0] == 0.6 + 0.8 * I && y[1] == 0);
+    /* The manual's recipe for phases and moduli. */
+    CHECK(rscl_znormalize_rows(2, 1, z, moduli) == RSCL_OK && z[0] == y[0] && z[1] == 0 && moduli[0] == 5);
+}
+
 int main(void) {
+    normalizes_ragged_rows();
     divides();
     divides_to_nearest();
     divides_into_another_vector();

@@ -13,6 +13,7 @@
 #define RSCL_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 // To use other complex types, define both of these as macros first. Each must be laid out as two
 // real numbers, the real part first.
@@ -56,6 +57,9 @@ typedef double _Complex rscl_complex_double;
 
 // A vector that is written shares memory with another argument.
 #define RSCL_OVERLAP -7
+
+// An offset is less than the one before, or lies outside the values.
+#define RSCL_BAD_OFFSET -8
 
 #ifdef __cplusplus
 extern "C" {
@@ -151,6 +155,37 @@ int rscl_snormalize_columns_into(size_t rows, size_t width, const float *x, floa
 int rscl_dnormalize_columns_into(size_t rows, size_t width, const double *x, double *y, double *norms);
 int rscl_cnormalize_columns_into(size_t rows, size_t width, const rscl_complex_float *x, rscl_complex_float *y, float *norms);
 int rscl_znormalize_columns_into(size_t rows, size_t width, const rscl_complex_double *x, rscl_complex_double *y, double *norms);
+
+// Scales each of `rows` ragged rows to unit length, and stores their norms unless `norms` is null. Row k
+// is x[offsets[k]] up to x[offsets[k + 1]], as in a sparse matrix in CSR format. `x` has `n` elements.
+int rscl_snormalize_ragged32(size_t rows, const int32_t *offsets, size_t n, float *x, float *norms);
+int rscl_dnormalize_ragged32(size_t rows, const int32_t *offsets, size_t n, double *x, double *norms);
+int rscl_cnormalize_ragged32(size_t rows, const int32_t *offsets, size_t n, rscl_complex_float *x, float *norms);
+int rscl_znormalize_ragged32(size_t rows, const int32_t *offsets, size_t n, rscl_complex_double *x, double *norms);
+int rscl_snormalize_ragged64(size_t rows, const int64_t *offsets, size_t n, float *x, float *norms);
+int rscl_dnormalize_ragged64(size_t rows, const int64_t *offsets, size_t n, double *x, double *norms);
+int rscl_cnormalize_ragged64(size_t rows, const int64_t *offsets, size_t n, rscl_complex_float *x, float *norms);
+int rscl_znormalize_ragged64(size_t rows, const int64_t *offsets, size_t n, rscl_complex_double *x, double *norms);
+
+// The same into `y`, which is `x` itself or shares no element with it.
+int rscl_snormalize_ragged32_into(size_t rows, const int32_t *offsets, size_t n, const float *x, float *y, float *norms);
+int rscl_dnormalize_ragged32_into(size_t rows, const int32_t *offsets, size_t n, const double *x, double *y, double *norms);
+int rscl_cnormalize_ragged32_into(size_t rows, const int32_t *offsets, size_t n, const rscl_complex_float *x, rscl_complex_float *y, float *norms);
+int rscl_znormalize_ragged32_into(size_t rows, const int32_t *offsets, size_t n, const rscl_complex_double *x, rscl_complex_double *y, double *norms);
+int rscl_snormalize_ragged64_into(size_t rows, const int64_t *offsets, size_t n, const float *x, float *y, float *norms);
+int rscl_dnormalize_ragged64_into(size_t rows, const int64_t *offsets, size_t n, const double *x, double *y, double *norms);
+int rscl_cnormalize_ragged64_into(size_t rows, const int64_t *offsets, size_t n, const rscl_complex_float *x, rscl_complex_float *y, float *norms);
+int rscl_znormalize_ragged64_into(size_t rows, const int64_t *offsets, size_t n, const rscl_complex_double *x, rscl_complex_double *y, double *norms);
+
+// Only their norms.
+int rscl_snorm_ragged32(size_t rows, const int32_t *offsets, size_t n, const float *x, float *norms);
+int rscl_dnorm_ragged32(size_t rows, const int32_t *offsets, size_t n, const double *x, double *norms);
+int rscl_cnorm_ragged32(size_t rows, const int32_t *offsets, size_t n, const rscl_complex_float *x, float *norms);
+int rscl_znorm_ragged32(size_t rows, const int32_t *offsets, size_t n, const rscl_complex_double *x, double *norms);
+int rscl_snorm_ragged64(size_t rows, const int64_t *offsets, size_t n, const float *x, float *norms);
+int rscl_dnorm_ragged64(size_t rows, const int64_t *offsets, size_t n, const double *x, double *norms);
+int rscl_cnorm_ragged64(size_t rows, const int64_t *offsets, size_t n, const rscl_complex_float *x, float *norms);
+int rscl_znorm_ragged64(size_t rows, const int64_t *offsets, size_t n, const rscl_complex_double *x, double *norms);
 
 // Factors the column-major `m` by `n` matrix `a` as P L U, like LAPACK's ?GETF2. Its divisions are
 // correctly rounded.

@@ -174,6 +174,54 @@ export! {
 }
 
 export! {
+    (rows: usize, offsets: *const i32, n: usize, x: *mut T, norms: *mut R) {
+        checked::ragged(rows, offsets, n, x, Some(x), norms)
+    }
+    as rscl_snormalize_ragged32<f32>, rscl_dnormalize_ragged32<f64>,
+        rscl_cnormalize_ragged32<Complex32>, rscl_znormalize_ragged32<Complex64>
+}
+
+export! {
+    (rows: usize, offsets: *const i64, n: usize, x: *mut T, norms: *mut R) {
+        checked::ragged(rows, offsets, n, x, Some(x), norms)
+    }
+    as rscl_snormalize_ragged64<f32>, rscl_dnormalize_ragged64<f64>,
+        rscl_cnormalize_ragged64<Complex32>, rscl_znormalize_ragged64<Complex64>
+}
+
+export! {
+    (rows: usize, offsets: *const i32, n: usize, x: *const T, y: *mut T, norms: *mut R) {
+        checked::ragged(rows, offsets, n, x, Some(y), norms)
+    }
+    as rscl_snormalize_ragged32_into<f32>, rscl_dnormalize_ragged32_into<f64>,
+        rscl_cnormalize_ragged32_into<Complex32>, rscl_znormalize_ragged32_into<Complex64>
+}
+
+export! {
+    (rows: usize, offsets: *const i64, n: usize, x: *const T, y: *mut T, norms: *mut R) {
+        checked::ragged(rows, offsets, n, x, Some(y), norms)
+    }
+    as rscl_snormalize_ragged64_into<f32>, rscl_dnormalize_ragged64_into<f64>,
+        rscl_cnormalize_ragged64_into<Complex32>, rscl_znormalize_ragged64_into<Complex64>
+}
+
+export! {
+    (rows: usize, offsets: *const i32, n: usize, x: *const T, norms: *mut R) {
+        checked::ragged(rows, offsets, n, x, None, norms)
+    }
+    as rscl_snorm_ragged32<f32>, rscl_dnorm_ragged32<f64>,
+        rscl_cnorm_ragged32<Complex32>, rscl_znorm_ragged32<Complex64>
+}
+
+export! {
+    (rows: usize, offsets: *const i64, n: usize, x: *const T, norms: *mut R) {
+        checked::ragged(rows, offsets, n, x, None, norms)
+    }
+    as rscl_snorm_ragged64<f32>, rscl_dnorm_ragged64<f64>,
+        rscl_cnorm_ragged64<Complex32>, rscl_znorm_ragged64<Complex64>
+}
+
+export! {
     (m: usize, n: usize, a: *mut T, lda: usize, pivots: *mut usize, zero_pivot: *mut usize) {
         checked::getf2(m, n, a, lda, pivots, zero_pivot)
     }

@@ -12,12 +12,14 @@ use rscl_core::Algorithm;
 use rscl_factor::{Error, Method, Shape, Status};
 use rscl_native::Native;
 use rscl_nearest::{Batch, Each};
+use rscl_norm::Offset;
 use rscl_scal::{Scalar, Scales};
 use rscl_simd::{Cpu, Vectors};
 
 use crate::memory::Vector;
 use crate::status::{
-    RSCL_INTERNAL_ERROR, RSCL_LEADING_DIMENSION, RSCL_OVERFLOW, RSCL_ZERO_PIVOT, status_of,
+    RSCL_BAD_OFFSET, RSCL_INTERNAL_ERROR, RSCL_LEADING_DIMENSION, RSCL_OVERFLOW, RSCL_ZERO_PIVOT,
+    status_of,
 };
 
 /// `a` may point into `x`: it is read first.
@@ -131,6 +133,36 @@ pub(crate) unsafe fn normalize_each<T: Scalar>(
     })
 }
 
+/// Without `y` it finds only the norms, which then may not be declined.
+pub(crate) unsafe fn ragged<T: Scalar>(
+    rows: usize,
+    offsets: *const impl Offset,
+    n: usize,
+    x: *const T,
+    y: Option<*mut T>,
+    norms: *mut T::Real,
+) -> c_int {
+    // SAFETY: the caller's pointers are valid, and what is written is shown to be apart.
+    status_of(|| unsafe {
+        let offsets = Vector::new(offsets, rows.saturating_add(rows.min(1)), 1)?;
+        let (x, y) = (Vector::new(x, n, 1)?, y.map(|y| Vector::new(y, n, 1)).transpose()?);
+        let is_declined = y.is_some() && norms.is_null();
+        let places = Vector::new(norms, if is_declined { 0 } else { rows }, 1)?;
+        offsets.check_apart_from(places)?;
+        x.check_apart_from(places)?;
+        let x = match y {
+            Some(y) => {
+                y.check_apart_from(places)?;
+                y.check_apart_from(offsets)?;
+                x.towards(y)?.into()
+            }
+            None => x.column(),
+        };
+        let norms = (!is_declined).then(|| places.slice_mut());
+        rscl_norm::ragged::<T>(Cpu::best(), x, offsets.slice(), norms).map_err(code)
+    })
+}
+
 pub(crate) unsafe fn getf2<T: Scalar>(
     m: usize,
     n: usize,
@@ -173,6 +205,7 @@ fn code(error: Error) -> c_int {
     match error {
         Error::LeadingDimension { .. } => RSCL_LEADING_DIMENSION,
         Error::Overflow => RSCL_OVERFLOW,
+        Error::OffsetOrder { .. } | Error::OffsetRange { .. } => RSCL_BAD_OFFSET,
         _ => RSCL_INTERNAL_ERROR,
     }
 }

@@ -8,6 +8,8 @@ pub(crate) fn assert_declares(symbol: &str, arguments: &[(&str, &str)]) {
         let (indirection, value) = rust.split_once(' ').unwrap_or(("", rust));
         let value = match value {
             "usize" => "size_t",
+            "i32" => "int32_t",
+            "i64" => "int64_t",
             "f32" => "float",
             "f64" => "double",
             _ if value.ends_with("<f32>") => "rscl_complex_float",

@@ -21,6 +21,8 @@ pub const RSCL_OVERFLOW: c_int = -5;
 pub const RSCL_INTERNAL_ERROR: c_int = -6;
 /// A vector that is written shares memory with another argument.
 pub const RSCL_OVERLAP: c_int = -7;
+/// An offset is less than the one before, or lies outside the values.
+pub const RSCL_BAD_OFFSET: c_int = -8;
 
 /// What a status means, as a static string.
 #[unsafe(no_mangle)]
@@ -35,6 +37,7 @@ pub extern "C" fn rscl_status_message(status: c_int) -> *const c_char {
         RSCL_OVERFLOW => c"the sizes describe more memory than can exist",
         RSCL_INTERNAL_ERROR => c"a bug in rscl; the data may be partly written",
         RSCL_OVERLAP => c"a vector that is written shares memory with another argument",
+        RSCL_BAD_OFFSET => c"an offset is less than the one before, or lies outside the values",
         _ => c"not a status of rscl",
     };
     message.as_ptr()
