@@ -23,6 +23,6 @@ run "$scratch/git/bin/pip" install --quiet --no-compile pytest "git+file://$scra
 cd $package
 run "${without_rust[@]}" python -m pytest --quiet -p no:cacheprovider
 # This one has NumPy alone, which is all that the package may need.
-run "$scratch/git/bin/python" -m pytest --quiet -p no:cacheprovider --ignore tests/test_containers.py
-run "$tools/mypy" --cache-dir "$scratch/mypy" python tests benchmark.py licenses.py
+run "$scratch/git/bin/python" -m pytest --quiet -p no:cacheprovider --ignore tests/test_containers.py --ignore tests/test_sparse.py
+run "$tools/mypy" --cache-dir "$scratch/mypy" python tests benchmark.py licenses.py sweep.py
 (cd "$scratch" && run "$tools/python" -m mypy.stubtest rscl)

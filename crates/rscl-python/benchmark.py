@@ -1,9 +1,9 @@
-"""rscl beside NumPy, faiss and numexpr, in interleaved rounds.
+"""rscl beside NumPy, faiss, scikit-learn and numexpr, in interleaved rounds.
 
 A ratio above 1 means that rscl is faster.
 
-Name `scalar`, `arrays`, `rows` or `threads` to run only those tables. The last leaves every library
-its default threads, and the others give each one.
+Name `scalar`, `arrays`, `rows`, `modulus`, `sparse` or `threads` to run only those tables. The last
+leaves every library its default threads, and the others give each one.
 """
 
 import importlib
@@ -87,11 +87,15 @@ def rows() -> None:
         for shape in [(20_000, 3), (4096, 16), (256, 384), (25_000, 384), (3, 20_000)]:
             race(f"{dtype} {shape[0]}×{shape[1]}", rivals, x=varied(dtype, *shape))
 
-    print("float32 rows: into y beside a copy | float16 beside float32 | in place beside faiss")
+    print(
+        "float32 rows: into y beside a copy | float16 beside float32 | into float16 beside "
+        "into float32 | in place beside faiss"
+    )
     in_place, faiss = rivals[0][0], peer("faiss", "faiss-cpu")
     rivals = [
         ("rscl.normalize(x, y, axis=1)", "np.copyto(y, x)"),
         ("rscl.normalize(h, h, axis=1)", in_place),
+        ("rscl.normalize(x, h, axis=1)", "rscl.normalize(x, y, axis=1)"),
     ]
     if faiss:
         rivals.append((in_place, "faiss.normalize_L2(x)"))
@@ -102,6 +106,32 @@ def rows() -> None:
         race(f"{count}×{width}", rivals, x=x, y=x.copy(), h=x.astype("e"), faiss=faiss)
     if faiss:
         faiss.omp_set_num_threads(default)
+
+
+def modulus() -> None:
+    print("With axis=(): norm beside np.abs | normalize beside z / np.abs(z)")
+    rivals = [("rscl.norm(x, ())", "np.abs(x)"), ("rscl.normalize(x, axis=())", "x / np.abs(x)")]
+    np.seterr(invalid="ignore")
+    for dtype in DTYPES[:2]:
+        for length, zeros in [(20_000, 0), (20_000, 0.3), (2_000_000, 0)]:
+            x = varied(dtype, length) * (np.random.default_rng(2).random(length) >= zeros)
+            race(f"{dtype} {length}, {zeros:.0%} zero", rivals, x=x)
+
+
+def sparse() -> None:
+    print("CSR rows in place beside scikit-learn: sorted indices | unsorted")
+    if learn := peer("sklearn.preprocessing", "scikit-learn"):
+        rivals = [
+            (f"rscl.normalize({m}, {m}, axis=1)", f"learn.normalize({m}, copy=False)") for m in "xu"
+        ]
+        for dtype in DTYPES[2:]:
+            for mean in [8, 120]:
+                shape = (2_000_000 // mean, 20_000)
+                x = peer("scipy.sparse", "scipy").random_array(
+                    shape, density=mean / shape[1], format="csr", dtype=dtype, rng=1
+                )
+                u = x[:, ::-1]
+                race(f"{dtype}, mean {mean}", rivals, x=x, u=u, learn=learn)
 
 
 def threads() -> None:
@@ -137,7 +167,7 @@ def threads() -> None:
 
 if __name__ == "__main__":
     print(f"NumPy {np.__version__}. Each line starts with the first call's time per element.")
-    for table in [scalar, arrays, rows, threads]:
+    for table in [scalar, arrays, rows, modulus, sparse, threads]:
         if table.__name__ in sys.argv or len(sys.argv) == 1:
             rscl.set_num_threads(1)
             table()

@@ -8,7 +8,7 @@ use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use half::{bf16, f16};
 use rscl_simd::{Cast, Cpu, Lanes, Task};
 
-use crate::dtype::Dtype;
+use crate::dtype::odd_single;
 
 /// A `T` in an array. It lets this crate say how another crate's type is converted.
 #[derive(Clone, Copy)]
@@ -53,8 +53,8 @@ casts! {
     f32 => Stored<bf16>: |x| Stored(bf16::from_f32(x));
     f32 => Stored<f64>: |x| Stored(x.into());
     f64 => Stored<f32>: |x| Stored(x as f32);
-    f64 => Stored<f16>: |x| Stored(f16::narrow(x));
-    f64 => Stored<bf16>: |x| Stored(bf16::from_f32(x as f32));
+    f64 => Stored<f16>: |x| Stored(f16::from_f32(odd_single(x)));
+    f64 => Stored<bf16>: |x| Stored(bf16::from_f32(odd_single(x)));
 }
 
 /// The task of casting a slice. Being one, its loop is compiled for the widest registers.

@@ -93,12 +93,18 @@ impl Dtype for f16 {
         Self::from_f32(value)
     }
 
-    /// Cutting to 24 bits, with the last one set if any is lost, keeps this a single rounding.
     fn narrow(value: f64) -> Self {
-        const DROPPED: u64 = (1 << 29) - 1;
-        let bits = value.to_bits();
-        Self::from_f32(f64::from_bits((bits | ((bits & DROPPED) + DROPPED)) & !DROPPED) as f32)
+        Self::from_f32(odd_single(value))
     }
+}
+
+/// `value` cut to an `f32`, with the last bit set if any is lost. Rounding that to half precision
+/// gives what one rounding of `value` would.
+#[inline(always)]
+pub(crate) fn odd_single(value: f64) -> f32 {
+    let nearest = value as f32;
+    let cut = nearest.to_bits() - u32::from(f64::from(nearest).abs() > value.abs());
+    f32::from_bits(cut | u32::from(f64::from(nearest) != value && !value.is_nan()))
 }
 
 macro_rules! computed_as_stored {

@@ -5,6 +5,7 @@ mod casts;
 mod divide;
 mod dtype;
 mod loops;
+mod ragged;
 mod resolver;
 mod stream;
 mod threads;
@@ -44,5 +45,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(threads::get_num_threads, module)?)?;
     module.add_function(wrap_pyfunction!(threads::set_threads, module)?)?;
     module.add_function(wrap_pyfunction!(divide::divide, module)?)?;
+    module.add_function(wrap_pyfunction!(ragged::normalize_ragged, module)?)?;
+    module.add_function(wrap_pyfunction!(ragged::may_repeat, module)?)?;
     module.add_function(wrap_pyfunction!(unit::normalize, module)?)
 }

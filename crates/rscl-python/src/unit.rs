@@ -20,7 +20,7 @@ use crate::dtype::Part;
 /// Shorter arrays keep the GIL: taking it back from a busy thread costs far more than their work.
 const LEAST_LEN_WITHOUT_GIL: usize = 4096;
 
-pub(crate) type Array<'py> = Bound<'py, PyUntypedArray>;
+type Array<'py> = Bound<'py, PyUntypedArray>;
 
 /// Finds the norms along the axes that have a bit in `summed`, and writes the unit vectors to `out`
 /// if there is one. It returns the norms unless `keepdims` is `None`.
@@ -189,13 +189,13 @@ fn new_array<'py, R: Element>(
     }
 }
 
-pub(crate) fn check_writeable(out: &Array<'_>) -> PyResult<()> {
+fn check_writeable(out: &Array<'_>) -> PyResult<()> {
     // SAFETY: it is an array.
     let is_writeable = unsafe { (*out.as_array_ptr()).fields.flags } & NPY_ARRAY_WRITEABLE != 0;
     if is_writeable { Ok(()) } else { Err(PyValueError::new_err("out is read-only")) }
 }
 
-pub(crate) fn first(array: &Array<'_>) -> *mut u8 {
+fn first(array: &Array<'_>) -> *mut u8 {
     // SAFETY: it is an array.
     unsafe { (*array.as_array_ptr()).fields.data }.cast()
 }

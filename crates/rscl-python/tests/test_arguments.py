@@ -166,7 +166,8 @@ NORMALIZE: list[Case] = [
     ({"x": MASKED}, TypeError, "x is a masked array"),
     ({"x": Convertible(MASKED)}, TypeError, "x is a masked array"),
     ({"out": np.ma.array([9.0, 9.0])}, TypeError, "out is a masked array"),
-    ({"out": np.full(2, 9, np.float32)}, TypeError, "out has dtype float32"),
+    ({"out": np.full(2, 9, np.complex128)}, TypeError, "out has dtype complex128"),
+    ({"out": np.full(2, 9, np.int64)}, TypeError, "out has dtype int64"),
     ({"axis": 1}, AxisError, "axis 1 is out of bounds"),
     ({"axis": -2}, AxisError, "axis -2 is out of bounds"),
     ({"axis": (0, -1)}, ValueError, "repeated axis"),
@@ -249,6 +250,6 @@ def test_the_inner_normalize_writes_only_what_it_may() -> None:
     x = np.frombuffer(np.full(2, 9.0).tobytes())
     with pytest.raises(ValueError, match="read-only"):
         _native.normalize(x, x, 1, False)
-    for out in [np.zeros(1), np.zeros(2, "f"), np.zeros((2, 2))]:
+    for out in [np.zeros(1), np.zeros(2, "D"), np.zeros(2, "q"), np.zeros((2, 2))]:
         assert _native.normalize(x, out, 1, False) is NotImplemented
         assert not out.any()

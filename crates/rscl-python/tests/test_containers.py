@@ -161,6 +161,26 @@ def test_bfloat16_is_computed_in_single_precision_and_rounded() -> None:
     assert rscl.norm(np.array([3 * 2.0**100, 4 * 2.0**100], bfloat16)) == 5 * 2.0**100
 
 
+REALS = [np.float16, bfloat16, np.float32, np.float64]
+
+
+@pytest.mark.parametrize(
+    ("source", "target"),
+    [
+        *itertools.product([*REALS, np.int8], [*REALS, np.longdouble, ">f2"]),
+        *itertools.product("FD", "FDG"),
+    ],
+)
+def test_an_out_of_another_precision_gets_the_result_cast(source: Any, target: Any) -> None:
+    random = np.random.default_rng(1)
+    values = random.uniform(-100, 100, (400, 900)) * random.random((400, 900)) ** 8
+    x = (values * (1 + 3j) if np.dtype(source).kind == "c" else values).astype(source)
+    for axis, step in itertools.product([0, 1, None], [1, 3]):
+        out = np.zeros(x.shape, target)[:, ::step]
+        assert rscl.normalize(x[:, ::step], out, axis=axis) is out
+        assert (out == rscl.normalize(x[:, ::step], axis=axis).astype(target)).all()
+
+
 def test_a_dask_array_stays_lazy() -> None:
     def fail(block: Any) -> Any:
         raise AssertionError("it was computed")
@@ -199,7 +219,7 @@ def test_a_unit_is_never_stripped() -> None:
 
 
 def test_a_sparse_array_is_named() -> None:
-    with pytest.raises(TypeError, match=r"x is a sparse csr_array; pass x.toarray\(\)"):
+    with pytest.raises(TypeError, match=r"x is a sparse csr_array; .* pass x.data"):
         rscl.divide(sparse.csr_array(np.eye(2)), 2)
 
 

@@ -10,6 +10,9 @@ __version__: str
 class _HasUfuncs(Protocol):
     def __array_ufunc__(self, ufunc: Any, method: Any, /, *inputs: Any, **options: Any) -> Any: ...
 
+class _HasSparseMethods(Protocol):
+    def tocoo(self) -> Any: ...
+
 _Algorithm: TypeAlias = Literal["default", "nearest", "published"]
 _Casting: TypeAlias = Literal["no", "equiv", "safe", "same_kind", "unsafe"]
 _Order: TypeAlias = Literal["K", "C", "F", "A"]
@@ -18,6 +21,7 @@ _Plain: TypeAlias = NDArray[Any] | list[Any] | tuple[Any, ...]
 _Scalar: TypeAlias = complex | np.number[Any] | np.bool_
 _Axes: TypeAlias = SupportsIndex | tuple[SupportsIndex, ...]
 _Out = TypeVar("_Out", bound=NDArray[Any])
+_Sparse = TypeVar("_Sparse", bound=_HasSparseMethods)
 
 # The result's dtype follows NumPy's promotion. Two scalars give a scalar, and a pandas, xarray or
 # Dask object one of its own kind.
@@ -89,13 +93,27 @@ def normalize(
     axis: _Axes,
     return_norm: Literal[True],
 ) -> tuple[NDArray[Any], NDArray[Any]]: ...
+@overload
+def normalize(
+    x: _Sparse,
+    out: _Sparse | None = None,
+    *,
+    axis: _Axes | None = None,
+    return_norm: Literal[False] = False,
+) -> _Sparse: ...
+@overload
+def normalize(
+    x: _Sparse, out: _Sparse | None = None, *, axis: _Axes | None = None, return_norm: Literal[True]
+) -> tuple[_Sparse, Any]: ...
 
 # The norms are float32 for single and half precision, and else float64.
 @overload
 def norm(
-    x: ArrayLike, axis: None = None, *, keepdims: Literal[False] = False
+    x: ArrayLike | _HasSparseMethods, axis: None = None, *, keepdims: Literal[False] = False
 ) -> np.floating[Any]: ...
 @overload
-def norm(x: ArrayLike, axis: _Axes | None = None, *, keepdims: bool = False) -> NDArray[Any]: ...
+def norm(
+    x: ArrayLike | _HasSparseMethods, axis: _Axes | None = None, *, keepdims: bool = False
+) -> NDArray[Any]: ...
 def get_num_threads() -> int: ...
 def set_num_threads(count: SupportsIndex | None) -> None: ...

@@ -5,7 +5,16 @@ from numpy.typing import NDArray
 
 from rscl import divide, get_num_threads
 
-__all__ = ["UFUNCS", "__version__", "divide", "get_num_threads", "normalize", "set_threads"]
+__all__ = [
+    "UFUNCS",
+    "__version__",
+    "divide",
+    "get_num_threads",
+    "may_repeat",
+    "normalize",
+    "normalize_ragged",
+    "set_threads",
+]
 
 __version__: str
 # By the algorithm, and by whether the numerator and the divisor are Python numbers.
@@ -14,4 +23,8 @@ UFUNCS: dict[tuple[str, bool, bool], np.ufunc]
 def normalize(
     x: NDArray[Any], out: NDArray[Any] | None, summed: int, keepdims: bool | None
 ) -> Any: ...
+def normalize_ragged(
+    values: NDArray[Any], offsets: NDArray[Any], divides: bool, wanted: bool
+) -> Any: ...
+def may_repeat(offsets: NDArray[Any], indices: NDArray[Any], last_rows: NDArray[Any]) -> bool: ...
 def set_threads(chosen: int, limit: int) -> None: ...

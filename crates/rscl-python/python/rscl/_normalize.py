@@ -6,8 +6,8 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_index, normalize_axis_tuple
 from numpy.typing import NDArray
 
-from rscl import _native
-from rscl._operands import plain_array
+from rscl import _native, _sparse
+from rscl._operands import check_out_dtype, lossless, plain_array, result_type
 
 _Axes = int | tuple[int, ...] | None
 
@@ -20,11 +20,11 @@ def norm(x: Any, axis: _Axes = None, *, keepdims: bool = False) -> Any:
 
     Parameters
     ----------
-    x : array_like
+    x : array_like or SciPy sparse array
         Numbers, in any shape and layout. Integers become float64. A masked array is refused.
     axis : int or tuple of ints, optional
         The axes that the vectors lie along, as for `numpy.linalg.vector_norm`. Without it, the
-        whole array is one vector.
+        whole array is one vector. With `()`, each element is one, and its norm is its modulus.
     keepdims : bool
         Whether those axes stay in the result, with length 1.
 
@@ -38,11 +38,13 @@ def norm(x: Any, axis: _Axes = None, *, keepdims: bool = False) -> Any:
     >>> rscl.norm([[3, 4], [0, 1e200]], axis=1)
     array([5.e+000, 1.e+200])
     """
+    if type(x) is not np.ndarray and _sparse.is_sparse(x):
+        return _sparse.norm(x, _summed(axis, x.ndim), keepdims)[()]
     x = plain_array("x", x)
     summed = _summed(axis, x.ndim)
     norms = _native.normalize(x, None, summed, bool(keepdims))
     if norms is NotImplemented:
-        norms = _native.normalize(np.array(x, _result_type(x)), None, summed, bool(keepdims))
+        norms = _native.normalize(np.array(x, result_type(x)), None, summed, bool(keepdims))
     return norms if norms.ndim else norms[()]
 
 
@@ -56,21 +58,22 @@ def normalize(x: Any, out: Any = None, *, axis: _Axes = None, return_norm: bool 
 
     Parameters
     ----------
-    x : array_like
+    x : array_like or SciPy sparse array
         Numbers, in any shape and layout. Integers become float64. A masked array is refused.
     out : ndarray, optional
-        Where to write, with the shape and dtype of the result. It may be `x`, or overlap it.
+        Where to write, with the shape of `x`. It may be `x`, or overlap it. With another floating
+        dtype, real or complex as `x` is, it gets the result cast to that.
     axis : int or tuple of ints, optional
         The axes that the vectors lie along: 1 or -1 for the rows of a matrix. Without it, the whole
-        array is one vector.
+        array is one vector. With `()`, each element is one, and becomes its phase `z / abs(z)`.
     return_norm : bool
         Whether to return the norms too.
 
     Returns
     -------
     ndarray, or (ndarray, norms)
-        The unit vectors, in `out` if that is given. The norms are a float without `axis`, and with
-        it an array that lacks those axes.
+        The unit vectors, in `out` if that is given, and sparse if `x` is. The norms are a float
+        without `axis`, and with it an array that lacks those axes.
 
     Raises
     ------
@@ -83,29 +86,39 @@ def normalize(x: Any, out: Any = None, *, axis: _Axes = None, return_norm: bool 
     array([[0.6       , 0.8       ],
            [0.70710678, 0.70710678]])
     """
-    x = plain_array("x", x)
+    if isinstance(out, tuple) and len(out) == 1:
+        (out,) = out
+    if type(x) is not np.ndarray and _sparse.is_sparse(x):
+        out, norms = _sparse.normalize(x, out, _summed(axis, x.ndim), return_norm)
+    else:
+        out, norms = _dense(plain_array("x", x), out, axis, return_norm)
+    if norms is None:
+        return out
+    return out, norms.item() if axis is None else norms[()]
+
+
+def _dense(x: NDArray[Any], out: Any, axis: _Axes, return_norm: bool) -> tuple[Any, Any]:
     summed, is_new = _summed(axis, x.ndim), out is None
     if is_new:
-        out = np.empty_like(x, _result_type(x), subok=False)
+        out = np.empty_like(x, result_type(x), subok=False)
     elif out is not x or x.dtype.kind not in "fc":
-        out = _checked(out[0] if isinstance(out, tuple) and len(out) == 1 else out, x)
+        out = _checked(out, x)
 
     keepdims = False if return_norm else None
     norms = _native.normalize(x, out, summed, keepdims)
     if norms is NotImplemented:
         is_dense = out.dtype.isnative and out.flags.aligned and (is_new or out.flags.forc)
-        can_hold_x = is_dense and out.size > 0 and not np.may_share_memory(x, out)
-        unit = out if can_hold_x else np.empty_like(x, _result_type(x), subok=False)
+        is_alike = out.size > 0 and out.dtype == result_type(x)
+        can_hold_x = is_dense and is_alike and not np.may_share_memory(x, out)
+        unit = out if can_hold_x else np.empty_like(x, result_type(x), subok=False)
         np.copyto(unit, x)
         norms = _native.normalize(unit, unit, summed, keepdims)
         if unit is not out:
-            np.copyto(out, unit)
+            np.copyto(out, unit, casting="unsafe")
 
     if is_new and (type(x) is not np.ndarray or x.ndim == 0):
         out = x.__array_wrap__(out, None, x.ndim == 0)
-    if not return_norm:
-        return out
-    return out, norms.item() if axis is None else norms[()]
+    return out, norms
 
 
 def _summed(axis: _Axes, ndim: int) -> int:
@@ -117,17 +130,12 @@ def _summed(axis: _Axes, ndim: int) -> int:
     return 1 << normalize_axis_index(axis, ndim)
 
 
-def _result_type(x: NDArray[Any]) -> np.dtype[Any]:
-    return np.dtype("d" if x.dtype.kind in "biu" else x.dtype.type)
-
-
 def _checked(out: Any, x: NDArray[Any]) -> NDArray[Any]:
     if not isinstance(out, np.ndarray):
         raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
-    if out is not x:
-        plain_array("out", out)
+    if type(out) is not np.ndarray:
+        lossless("out", out)
     if out.shape != x.shape:
         raise ValueError(f"out has shape {out.shape}, but x has shape {x.shape}")
-    if out.dtype.type is not (dtype := _result_type(x)).type:
-        raise TypeError(f"out has dtype {out.dtype}, but the result has dtype {dtype}")
+    check_out_dtype(out, x)
     return out

@@ -31,13 +31,28 @@ def operand(name: str, value: Any) -> Any:
 
 def plain_array(name: str, value: Any) -> Any:
     """`value` as a NumPy array of served numbers or `bfloat16`, unless that would lose meaning."""
-    array = value if type(value) is np.ndarray else _lossless(name, value)
+    array = value if type(value) is np.ndarray else lossless(name, value)
     if array.dtype.char not in SERVED and array.dtype.name != "bfloat16":
         raise TypeError(why_not_served(name, value, array))
     return array
 
 
-def _lossless(name: str, value: Any) -> Any:
+def result_type(x: Any) -> np.dtype[Any]:
+    """The dtype of the unit vectors of `x`."""
+    return np.dtype("d" if x.dtype.kind in "biu" else x.dtype.type)
+
+
+def check_out_dtype(out: Any, x: Any) -> None:
+    kind = "complex" if x.dtype.kind == "c" else "real"
+    if kind == "complex":
+        is_alike = issubclass(out.dtype.type, np.complexfloating)
+    else:
+        is_alike = issubclass(out.dtype.type, np.floating) or out.dtype.name == "bfloat16"
+    if not is_alike:
+        raise TypeError(f"out has dtype {out.dtype}, but the result needs a {kind} floating one")
+
+
+def lossless(name: str, value: Any) -> Any:
     """Converts `value`, and refuses a result that means more than its numbers."""
     refuse_units(name, value)
     if hasattr(type(value), "dims") and hasattr(type(value), "data"):
@@ -59,7 +74,7 @@ def _lossless(name: str, value: Any) -> Any:
 def _converted(name: str, value: Any) -> Any:
     """NumPy strips masks and units from a sequence's items as it stacks them, so they go first."""
     if _is_sequence(value) and not all(issubclass(k, _BARE) for k in set(map(type, value))):
-        value = [_lossless(f"{name}[{index}]", item)[()] for index, item in enumerate(value)]
+        value = [lossless(f"{name}[{index}]", item)[()] for index, item in enumerate(value)]
     return np.asanyarray(value)
 
 

@@ -30,8 +30,8 @@ def why_not_served(name: str, value: Any, array: Any) -> str:
     """The message for a `value` that converts to an `array` of a dtype that rscl lacks."""
     if hasattr(type(value), "toarray"):
         return (
-            f"{name} is a sparse {type(value).__name__}; pass {name}.toarray(), "
-            f"or {name}.data to divide what it stores"
+            f"{name} is a sparse {type(value).__name__}; in CSR, CSC or COO format, "
+            f"pass {name}.data, the values that it stores"
         )
     if array.dtype.char in "gG":
         wide = "complex128" if array.dtype.kind == "c" else "float64"

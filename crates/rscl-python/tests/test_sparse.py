@@ -1,0 +1,115 @@
+"""SciPy's sparse arrays, against the obvious formula on numbers for which that is exact."""
+
+import itertools
+import tracemalloc
+from typing import Any
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from scipy import sparse
+
+import rscl
+
+FORMATS = ["csr", "csc", "coo", "bsr", "dia", "lil", "dok"]
+INDICES = ["indptr", "indices", "offsets", "row", "col"]
+
+
+def whole_numbers(*shape: int) -> Any:
+    random = np.random.default_rng(shape)
+    x = random.integers(-9, 9, shape) * (random.random(shape) < 0.3)
+    x[0] = x[..., 1] = 0
+    return x
+
+
+def check(x: Any, dense: Any, axis: Any) -> None:
+    floats = dense.astype("d" if dense.dtype.kind in "bi" else dense.dtype)
+    norms = np.sqrt((floats.real**2 + floats.imag**2).sum(axis, keepdims=True))
+    divisors = np.where(norms == 0, 1, norms)
+    expected = floats.real / divisors
+    if dense.dtype.kind == "c":
+        expected = expected + 1j * (floats.imag / divisors)
+    before = x.copy()
+    assert_array_equal(rscl.norm(x, axis, keepdims=True), norms, strict=True)
+    assert_array_equal(rscl.norm(x, axis), norms.squeeze(axis), strict=True)
+    unit, found = rscl.normalize(x, axis=axis, return_norm=True)
+    assert_array_equal(found, norms.squeeze(axis))
+    assert_array_equal(x.toarray(), dense)
+    results = [unit]
+    if dense.dtype.kind in "fc":
+        other = x.copy()
+        assert rscl.normalize(x, other, axis=axis) is other
+        assert rscl.normalize(x, x, axis=axis) is x
+        results += [other, x]
+    for result in results:
+        assert (type(result), result.nnz) == (type(before), before.nnz)
+        assert_array_equal(result.toarray(), expected, strict=True)
+        for name in INDICES:
+            assert_array_equal(getattr(result, name, 0), getattr(before, name, 0))
+
+
+@pytest.mark.parametrize("kind", ["array", "matrix"])
+@pytest.mark.parametrize("form", FORMATS)
+def test_every_format_keeps_its_class_and_structure(form: str, kind: str) -> None:
+    for dtype, axis in itertools.product(["f", "d", "F", "D", "i1", "?"], [0, 1, -1, None, (0, 1)]):
+        dense = (whole_numbers(12, 20) * (1 + 2j if dtype in "FD" else 1)).astype(dtype)
+        for values in [dense, np.zeros_like(dense), dense[:0]][: 2 if form == "bsr" else 3]:
+            options = {"blocksize": (2, 4)} if form == "bsr" else {}
+            check(getattr(sparse, f"{form}_{kind}")(values, **options), values, axis)
+
+
+@pytest.mark.parametrize("index", ["i4", "i8"])
+@pytest.mark.parametrize("last", [2, 0], ids=["duplicate", "unsorted"])
+def test_duplicates_count_as_their_sum(index: str, last: int) -> None:
+    for form, axis in itertools.product(["csr", "csc", "coo"], [0, 1, None]):
+        indices, offsets = np.array([1, 2, 1, last], index), np.array([0, 1, 1, 4], index)
+        make = sparse.csc_array if form == "csc" else sparse.csr_array
+        x = make((np.array([7.0, 1, 4, 2]), indices, offsets), (3, 3)).asformat(form)
+        check(x, x.toarray(), axis)
+
+
+def test_other_numbers_of_axes() -> None:
+    line, cube = whole_numbers(30).astype("d"), whole_numbers(4, 5, 6).astype("f")
+    for axis in [0, None]:
+        check(sparse.csr_array(line), line, axis)
+    for axes in [1, (0, 2), None]:
+        check(sparse.coo_array(cube), cube, axes)
+
+
+def test_what_is_not_stored_stays_zero_beside_a_nan() -> None:
+    x = sparse.csr_array([[np.nan, 0, 1], [np.inf, 0, 1], [3e300, 0, 4e300]])
+    unit = rscl.normalize(x, axis=1).toarray()
+    assert_array_equal(unit[:2], [[np.nan, 0, np.nan], [np.nan, 0, 0]])
+    assert_array_equal(unit[2], rscl.normalize([3e300, 0, 4e300]))
+
+
+def test_compressed_rows_are_not_copied_and_nothing_is_made_dense() -> None:
+    x = sparse.random_array((2000, 3000), density=0.05, format="csr", rng=1)
+    for m, axis in [(x, 1), (x.T, 0), (x[:, ::-1], 1), (x, None)]:
+        tracemalloc.start()
+        rscl.normalize(m, m, axis=axis, return_norm=True)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert peak < x.data.nbytes / 20
+    huge = sparse.coo_array(([3.0, 1, 3], ([5, 5, 5], [9, 1 << 40, 1 << 40])), (1 << 20, 1 << 41))
+    assert rscl.normalize(huge, axis=1).data.tolist() == [0.6, 0.8, 0]
+    assert rscl.norm(huge) == 5
+
+
+def test_a_refusal_names_its_cause_and_writes_nothing() -> None:
+    x = sparse.csr_array([[3.0, 4], [0, 2]])
+    broken, fixed, whole = x.copy(), x.copy(), x.astype(int)
+    broken.indptr[1], fixed.data.flags.writeable = 4, False
+    broken.has_canonical_format = True
+    for a, out, axis, words in [
+        (x, np.zeros((2, 2)), 1, "out must be sparse"),
+        (x, x.tocsc(), 1, "format, shape and stored entries"),
+        (x, x.T.tocsr(), 1, "format, shape and stored entries"),
+        (whole, whole, 1, "out has dtype int"),
+        (x, x, (), "axis may not be empty"),
+        (fixed, fixed, 1, "read-only"),
+        (broken, broken, 1, "offset 2 is less than the one before"),
+    ]:
+        with pytest.raises((TypeError, ValueError), match=words):
+            rscl.normalize(a, out, axis=axis)
+        assert a.data.tolist() == [3, 4, 2]
