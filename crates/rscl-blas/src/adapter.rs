@@ -144,6 +144,8 @@ fn in_rust<T: Scalar>(alpha: T, x: Strided<'_, T>) {
     Factor::new(alpha).scal(&Native::new(), x);
 }
 
+impl rscl_scal::Lendable for Blas {}
+
 impl Scal for Blas {
     #[inline]
     fn sscal(&self, alpha: f32, x: Strided<'_, f32>) {

@@ -14,6 +14,7 @@ mod factor;
 mod identity;
 mod length;
 mod matrix_error;
+mod pointers;
 mod routine;
 mod scal;
 mod scalar;
@@ -26,6 +27,8 @@ pub use identity::Identity;
 pub use length::LengthMismatch;
 pub use matrix_error::MatrixError;
 pub use num_complex::{Complex, Complex32, Complex64};
+#[doc(hidden)]
+pub use pointers::Lendable;
 pub use scal::Scal;
 pub use scalar::{Real, Scalar, Scales};
 pub use strided::{LayoutError, Strided};

@@ -7,6 +7,9 @@ use crate::{Factor, Identity, LengthMismatch, Scalar, Strided};
 
 /// BLAS's six SCAL routines, `x ← alpha·x`. Usable statically and as `dyn Scal`.
 ///
+/// An `Arc` or `Rc` of a backend is one too. So is a reference to, or a `Box` of, `dyn Scal` or one of
+/// rscl's own backends.
+///
 /// # What a backend must do
 ///
 /// It multiplies every element of `x`, and touches nothing between or around them. No value of

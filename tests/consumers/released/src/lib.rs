@@ -344,3 +344,44 @@ pub fn norms_of_matrices(na: &mut nalgebra::Matrix2<f64>, fa: &mut faer::Mat<f64
         rscl::faer::normalize_columns(fa),
     ];
 }
+
+/// A crate may implement `Scal` for a reference to, or a box of, its own backend.
+macro_rules! scal_for {
+    ($($Pointer:ty),+) => {$(
+        impl Scal for $Pointer {
+            fn sscal(&self, _: f32, _: Strided<'_, f32>) {}
+            fn dscal(&self, _: f64, _: Strided<'_, f64>) {}
+            fn cscal(&self, _: Complex32, _: Strided<'_, Complex32>) {}
+            fn zscal(&self, _: Complex64, _: Strided<'_, Complex64>) {}
+            fn csscal(&self, _: f32, _: Strided<'_, Complex32>) {}
+            fn zdscal(&self, _: f64, _: Strided<'_, Complex64>) {}
+        }
+    )+};
+}
+
+pub trait OwnKind: Scal {}
+scal_for!(&Own, &mut Own, Box<Own>, Box<dyn OwnKind>);
+
+pub fn pointers_to_backends() {
+    fn backend<B: Scal>() {}
+    let _ = [
+        backend::<&Native>,
+        backend::<&Blas>,
+        backend::<&dyn Scal>,
+        backend::<Box<Native>>,
+        backend::<Box<dyn Scal + Send + Sync>>,
+        backend::<std::rc::Rc<Own>>,
+        backend::<std::sync::Arc<dyn Scal + Send + Sync>>,
+    ];
+}
+
+pub fn any_prepared_on_arrays(
+    divisor: &dyn Prepared<f64>,
+    nd: &mut ndarray::Array2<f64>,
+    na: &mut nalgebra::Matrix2<f64>,
+    fa: &mut faer::Mat<f64>,
+) {
+    rscl::ndarray::divide(divisor, nd);
+    rscl::nalgebra::divide(divisor, na);
+    rscl::faer::divide(divisor, fa);
+}

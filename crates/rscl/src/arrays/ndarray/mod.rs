@@ -84,7 +84,10 @@ pub fn apply<'a, A, T, D>(
 /// # Panics
 ///
 /// With a plan alone, as [`crate::rscl()`].
-pub fn divide<'a, T: Scalar, D>(divisor: &impl Prepared<T>, x: impl IntoViewMut<'a, T, D>) {
+pub fn divide<'a, T: Scalar, D>(
+    divisor: &(impl Prepared<T> + ?Sized),
+    x: impl IntoViewMut<'a, T, D>,
+) {
     let mut x = x.into_view_mut();
     if x.is_empty() {
         return;
