@@ -45,6 +45,13 @@ LAYOUTS: list[tuple[tuple[int, ...], str, list[Any]]] = [
     ((1_200_000,), "[::3]", [0, None]),
     ((8, 8), "", [0, 1, None]),
 ]
+DIVIDED = [
+    ((300, 400), ""),
+    ((300, 800), "[:, ::2]"),
+    ((300, 1200), "[:, ::3]"),
+    ((300, 400), "[:, ::-1]"),
+    ((40_000, 4), "[:, :3]"),
+]
 # The share of the elements, or of whole vectors, that get a value.
 SPECIALS = {
     "0.1% NaN": (np.nan, 0.001, False),
@@ -73,7 +80,24 @@ def norms(title: str, x: Array, axis: Any) -> Iterator[Cell]:
     yield f"normalize {title}, {axis}", "rscl.normalize(x, axis=axis)", f"x / {theirs}", names
 
 
+def divisions(dtype: str) -> Iterator[Cell]:
+    """Every kind of operand on either side."""
+    for shape, view in DIVIDED:
+        x, y = (view_of(numbers(shape, dtype), view) for _ in range(2))
+        names = {"x": x, "y": y, "s": x.flat[0], "row": y[0].copy(), "column": y[:, :1].copy()}
+        names |= {"out": np.empty(x.shape, dtype), "mask": RANDOM.random(x.shape) < 0.5}
+        pairs = [(f"x, {a}", f"{a}, x") for a in ("1.5", "3", "s", "row", "column")]
+        masked = ["x, 1.5, out=out, where=mask", "x, y, out=out, where=mask"]
+        for arguments in [*(it for pair in pairs for it in pair), "x, y", "x, 1.0, out=x", *masked]:
+            title = f"divide({arguments}) {dtype} {shape}{view}"
+            yield title, f"rscl.divide({arguments})", f"np.divide({arguments})", names
+
+
 def cells(dtype: str) -> Iterator[Cell]:
+    yield from divisions(dtype)
+    x = numbers((20_000, 3), dtype)
+    lists = {"x": x, "lists": x.tolist()}
+    yield f"norm {dtype} lists", "rscl.norm(lists, 1)", "np.linalg.norm(lists, axis=1)", lists
     for shape, view, axes in LAYOUTS:
         x = view_of(numbers(shape, dtype), view)
         for axis in axes:

@@ -1,17 +1,22 @@
 //! The Python module `rscl._native`: NumPy's ufuncs over rscl's kernels, and the norms of an array.
 //! `python/rscl` turns the less usual arguments into calls of these.
 
+mod call;
 mod casts;
 mod divide;
 mod dtype;
 mod loops;
+mod memory;
 mod ragged;
+mod real;
 mod resolver;
 mod stream;
 mod threads;
 mod ufunc;
 mod unit;
 
+use numpy::PyArray1;
+use numpy::prelude::*;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rscl::factor::Method;
@@ -41,10 +46,14 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
         }
     }
     module.add("UFUNCS", ufuncs)?;
-    rscl_simd::use_own_threads(threads::get_num_threads);
+    resolver::prepare(module.py())?;
+    // The `numpy` crate sets itself up when it is first used, and panics if memory is short then.
+    drop(PyArray1::<u8>::zeros(module.py(), 0, false).readonly());
+    rscl_simd::use_own_threads(threads::for_this_call);
     module.add_function(wrap_pyfunction!(threads::get_num_threads, module)?)?;
     module.add_function(wrap_pyfunction!(threads::set_threads, module)?)?;
     module.add_function(wrap_pyfunction!(divide::divide, module)?)?;
+    module.add_function(wrap_pyfunction!(divide::prepare, module)?)?;
     module.add_function(wrap_pyfunction!(ragged::normalize_ragged, module)?)?;
     module.add_function(wrap_pyfunction!(ragged::may_repeat, module)?)?;
     module.add_function(wrap_pyfunction!(unit::normalize, module)?)

@@ -4,19 +4,21 @@
 #![allow(unsafe_code)]
 
 use std::ffi::{c_char, c_void};
-use std::mem::MaybeUninit;
-use std::slice;
 
 use rscl::factor::Method;
 use rscl::nearest::Each;
 use rscl::{Algorithm, Native, Scalar, Scales};
-use rscl_simd::Vectors;
+use rscl_simd::{Buffer, Vectors};
 
 use crate::dtype::Dtype;
+use crate::real;
 use crate::stream::Stream;
 
 /// The elements that are gathered at a time from a stream that rscl cannot take as it lies.
 const CHUNK: usize = 256;
+
+/// Up to this many real divisors, the set-up of a kernel costs more than their divisions.
+const FEW: usize = 8;
 
 /// What every loop of a ufunc is told.
 pub(crate) struct Context {
@@ -64,6 +66,11 @@ pub(crate) unsafe extern "C" fn divide<T: Dtype, A: Divides<T>>(
             step: *steps.add(k),
             len,
         });
+        if len <= FEW && is_real_and_nearest::<A>(method) {
+            return if real::few(*numbers, x, a.cast::<A>(), y) {
+                clear_flags()
+            };
+        }
         let (a, is_planned) = (a.cast::<A>(), matches!(method, Method::Planned(..)));
         // A number or a planned divisor is one value, though NumPy may buffer copies of it. Any
         // other caller of the ufunc is served a run of equal values at a time.
@@ -88,6 +95,11 @@ pub(crate) unsafe extern "C" fn divide<T: Dtype, A: Divides<T>>(
         }
         clear_flags();
     }
+}
+
+/// Whether a division by this type is one IEEE division for each part.
+fn is_real_and_nearest<T: Dtype>(method: &Method<'_, Native>) -> bool {
+    !T::Computed::IS_COMPLEX && matches!(method, Method::Nearest)
 }
 
 /// Rounds each number to its dtype, as NumPy does. If one does not fit, divides in double precision.
@@ -133,24 +145,27 @@ unsafe fn divide_streams<T: Dtype, A: Divides<T>>(
     a: Stream<A>,
     y: Stream<T>,
 ) {
-    let is_in_place = x.first == y.first;
-    let are_slices = x.is_dense()
-        && y.is_dense()
-        && (is_in_place || x.is_apart_from(y))
-        && (a.step == 0 || (a.is_dense() && a.is_apart_from(y)));
-    // SAFETY: slices are formed only of streams that are dense, and apart from the one that is written.
+    // SAFETY: the caller's promise. A slice is formed only of a stream that is dense, and is the one
+    // that is written or apart from it.
     unsafe {
-        if !are_slices {
-            let (read_x, read_a) = (|at| x.at(at).read().read(), |at| a.at(at).read().read());
-            return by_chunks(method, read_x, (a, read_a), (y, T::written));
+        let is_real = is_real_and_nearest::<T>(method);
+        if is_real
+            && x.step == 0
+            && let Some(divisors) = a.cast::<T>().towards(y)
+        {
+            return real::over(x.first.read().read(), divisors);
         }
         let only = [a.first.read().read()];
-        let a = if a.step == 0 { &only } else { slice::from_raw_parts(a.first.cast(), a.len) };
-        let y = slice::from_raw_parts_mut(y.first.cast::<T::Computed>(), y.len);
-        if is_in_place {
-            divide_slices(method, a, Vectors::in_place(y));
-        } else if let Ok(x) = Vectors::apart(slice::from_raw_parts(x.first.cast(), x.len), y) {
+        let divisors = if a.step == 0 { Some(&only[..]) } else { a.apart_from(y) };
+        if let Some(a) = divisors
+            && let Some(x) = x.towards(y)
+        {
             divide_slices(method, a, x);
+        } else if is_real {
+            real::gathering(x, a.cast(), y);
+        } else {
+            let (read_x, read_a) = (|at| x.at(at).read().read(), |at| a.at(at).read().read());
+            by_chunks(method, read_x, (a, read_a), (y, T::written));
         }
     }
 }
@@ -168,26 +183,19 @@ unsafe fn by_chunks<T: Dtype, A: Dtype, U: Scalar, B: Scalar<Real = U::Real> + S
     (y, written): (Stream<T>, impl Fn(U) -> T),
 ) {
     let (mut numerators, mut divisors) =
-        ([MaybeUninit::uninit(); CHUNK], [MaybeUninit::uninit(); CHUNK]);
+        (Buffer::<{ 16 * CHUNK }>::new(), Buffer::<{ 16 * CHUNK }>::new());
     for start in (0..y.len).step_by(CHUNK) {
         let len = CHUNK.min(y.len - start);
-        let quotients = filled(&mut numerators[..len], |at| read_x(start + at));
-        let divisors =
-            filled(&mut divisors[..if a.step == 0 { 1 } else { len }], |at| read_a(start + at));
+        let (quotients, divisors) =
+            (numerators.first(len), divisors.first(if a.step == 0 { 1 } else { len }));
+        (start..).zip(&mut *quotients).for_each(|(at, place)| *place = read_x(at));
+        (start..).zip(&mut *divisors).for_each(|(at, place)| *place = read_a(at));
         divide_slices(method, divisors, Vectors::in_place(&mut *quotients));
         for (at, &quotient) in quotients.iter().enumerate() {
             // SAFETY: it is an element of `y`.
             unsafe { y.at(start + at).write(written(quotient)) };
         }
     }
-}
-
-fn filled<T>(buffer: &mut [MaybeUninit<T>], element: impl Fn(usize) -> T) -> &mut [T] {
-    for (at, slot) in buffer.iter_mut().enumerate() {
-        slot.write(element(at));
-    }
-    // SAFETY: every slot has just been written.
-    unsafe { slice::from_raw_parts_mut(buffer.as_mut_ptr().cast(), buffer.len()) }
 }
 
 /// Divides by the one divisor in `a`, or by one for each element.

@@ -1,17 +1,26 @@
 //! The rows of a sparse matrix in a compressed format.
 
-use numpy::{Element, PyReadonlyArray1, PyReadwriteArray1};
+use numpy::prelude::*;
+use numpy::{Element, PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rscl::{Complex32, Complex64, Offset, Scalar};
 
+use crate::memory::check_room;
 use crate::unit::with_norms;
 
 /// An array of offsets or indices, as SciPy has them.
-#[derive(FromPyObject)]
 pub(crate) enum Integers<'py> {
     Narrow(PyReadonlyArray1<'py, i32>),
     Wide(PyReadonlyArray1<'py, i64>),
+}
+
+fn integers<'py>(array: &Bound<'py, PyAny>) -> PyResult<Integers<'py>> {
+    check_room(array.py())?;
+    Ok(match array.cast::<PyArray1<i32>>() {
+        Ok(array) => Integers::Narrow(array.try_readonly()?),
+        Err(_) => Integers::Wide(array.cast::<PyArray1<i64>>()?.try_readonly()?),
+    })
 }
 
 /// Finds the norms of the rows of `values`, and returns them if they are `wanted`. If it `divides`,
@@ -19,7 +28,7 @@ pub(crate) enum Integers<'py> {
 #[pyfunction]
 pub(crate) fn normalize_ragged(
     values: &Bound<'_, PyAny>,
-    offsets: Integers<'_>,
+    #[pyo3(from_py_with = integers)] offsets: Integers<'_>,
     divides: bool,
     wanted: bool,
 ) -> PyResult<Py<PyAny>> {
@@ -32,7 +41,9 @@ pub(crate) fn normalize_ragged(
             .or_else(|| run::<f64>(values, offsets, mode))
             .or_else(|| run::<Complex32>(values, offsets, mode))
             .or_else(|| run::<Complex64>(values, offsets, mode))
-            .unwrap_or_else(|| Err(PyValueError::new_err("the values are not a vector of floats")))
+            .unwrap_or_else(|| {
+                Err(PyValueError::new_err("x.data is in use, or is no vector of floats"))
+            })
     }
     match offsets {
         Integers::Narrow(offsets) => any_type(values, offsets.as_slice()?, [divides, wanted]),
@@ -47,16 +58,17 @@ fn run<T: Scalar<Real: Element> + Element>(
     [divides, wanted]: [bool; 2],
 ) -> Option<PyResult<Py<PyAny>>> {
     let (py, rows) = (values.py(), [offsets.len().saturating_sub(1)]);
+    let values = values.cast::<PyArray1<T>>().ok()?;
     let shape = wanted.then_some(&rows[..]);
     let named = |error| PyValueError::new_err(format!("x has a bad indptr: {error}"));
     Some(if divides {
-        let mut values = values.extract::<PyReadwriteArray1<'_, T>>().ok()?;
+        let mut values = values.try_readwrite().ok()?;
         let values = values.as_slice_mut().ok()?;
         with_norms(py, shape, values.len(), |norms| {
             rscl::normalize_ragged(values, offsets, norms).map_err(named)
         })
     } else {
-        let values = values.extract::<PyReadonlyArray1<'_, T>>().ok()?;
+        let values = values.try_readonly().ok()?;
         let values = values.as_slice().ok()?;
         with_norms(py, shape, values.len(), |norms| {
             rscl::norm_ragged(values, offsets, norms.unwrap_or_default()).map_err(named)
@@ -67,8 +79,8 @@ fn run<T: Scalar<Real: Element> + Element>(
 /// Whether a row may have an index twice. `last_rows` has a zero for each index that is allowed.
 #[pyfunction]
 pub(crate) fn may_repeat(
-    offsets: Integers<'_>,
-    indices: Integers<'_>,
+    #[pyo3(from_py_with = integers)] offsets: Integers<'_>,
+    #[pyo3(from_py_with = integers)] indices: Integers<'_>,
     mut last_rows: PyReadwriteArray1<'_, u32>,
 ) -> PyResult<bool> {
     fn any<I: Copy + TryInto<usize>>(offsets: &[I], indices: &[I], last_rows: &mut [u32]) -> bool {

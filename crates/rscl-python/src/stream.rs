@@ -3,6 +3,9 @@
 #![allow(unsafe_code)]
 
 use std::ops::Range;
+use std::slice;
+
+use rscl_simd::Vectors;
 
 use crate::dtype::Dtype;
 
@@ -19,6 +22,18 @@ impl<T: Dtype> Stream<T> {
         self.first.wrapping_byte_offset(index as isize * self.step)
     }
 
+    /// An element in double precision, in which a Python number already is.
+    ///
+    /// # Safety
+    ///
+    /// The stream is valid, and has that element.
+    #[inline(always)]
+    pub(crate) unsafe fn double(self, index: usize, is_number: bool) -> T::Double {
+        let place = self.at(index);
+        // SAFETY: the caller's promise.
+        unsafe { if is_number { place.cast::<T::Double>().read() } else { place.read().widen() } }
+    }
+
     pub(crate) fn part(self, range: Range<usize>) -> Self {
         Self { first: self.at(range.start), len: range.len(), ..self }
     }
@@ -33,9 +48,37 @@ impl<T: Dtype> Stream<T> {
     }
 
     /// Whether the two lie in ranges of addresses that do not meet. Neither is empty.
-    pub(crate) fn is_apart_from<U: Dtype>(self, other: Stream<U>) -> bool {
+    fn is_apart_from<U: Dtype>(self, other: Stream<U>) -> bool {
         let (ours, theirs) = (self.addresses(), other.addresses());
         ours.end <= theirs.start || theirs.end <= ours.start
+    }
+
+    /// Its elements, if they are a slice that shares none with `y`.
+    ///
+    /// # Safety
+    ///
+    /// Both streams are valid and not empty.
+    pub(crate) unsafe fn apart_from<'a, U: Dtype>(self, y: Stream<U>) -> Option<&'a [T::Computed]> {
+        // SAFETY: the caller's promise, and they are such a slice.
+        (self.is_dense() && self.is_apart_from(y))
+            .then(|| unsafe { slice::from_raw_parts(self.first.cast(), self.len) })
+    }
+
+    /// Itself to read and `y` to write, if they are one slice or two that share no element.
+    ///
+    /// # Safety
+    ///
+    /// As for [`apart_from`](Self::apart_from), and nothing else uses `y` meanwhile.
+    pub(crate) unsafe fn towards<'a>(self, y: Self) -> Option<Vectors<'a, T::Computed>> {
+        // SAFETY: the caller's promise, and both are slices.
+        unsafe {
+            let target = || slice::from_raw_parts_mut(y.first.cast::<T::Computed>(), y.len);
+            match self.is_dense() && y.is_dense() {
+                true if self.first == y.first => Some(Vectors::in_place(target())),
+                true => Vectors::apart(self.apart_from(y)?, target()).ok(),
+                false => None,
+            }
+        }
     }
 
     fn addresses(self) -> Range<usize> {
@@ -62,9 +105,8 @@ impl<T: Dtype> Stream<T> {
     /// The stream is valid, and has those elements.
     pub(crate) unsafe fn end_of_run(self, Range { start, end }: Range<usize>) -> usize {
         // SAFETY: the indices are those of elements, which are plain bytes.
-        let bytes = |index| unsafe {
-            std::slice::from_raw_parts(self.at(index).cast::<u8>(), size_of::<T>())
-        };
+        let bytes =
+            |index| unsafe { slice::from_raw_parts(self.at(index).cast::<u8>(), size_of::<T>()) };
         match self.step {
             0 => end,
             _ => (start..end).find(|&index| bytes(index) != bytes(start)).unwrap_or(end),

@@ -5,6 +5,8 @@ use std::thread::available_parallelism;
 
 use pyo3::prelude::*;
 
+use crate::memory::has_room;
+
 static LIMIT: AtomicUsize = AtomicUsize::new(1);
 static CHOSEN: AtomicUsize = AtomicUsize::new(0);
 
@@ -13,6 +15,13 @@ static CHOSEN: AtomicUsize = AtomicUsize::new(0);
 pub(crate) fn set_threads(chosen: usize, limit: usize) {
     LIMIT.store(limit, Ordering::Relaxed);
     CHOSEN.store(chosen, Ordering::Relaxed);
+}
+
+/// As [`get_num_threads`], or 1 if memory is so short that a new thread could abort the process.
+pub(crate) fn for_this_call() -> usize {
+    const BYTES_PER_THREAD: usize = 4 << 20;
+    let count = if has_room(BYTES_PER_THREAD) { get_num_threads() } else { 1 };
+    if count > 1 && has_room(count.min(256) * BYTES_PER_THREAD) { count } else { 1 }
 }
 
 /// The most threads that one call uses, the caller's included.

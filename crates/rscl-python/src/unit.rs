@@ -16,6 +16,7 @@ use rscl_simd::Cpu;
 
 use crate::casts::{Stored, Truth, Via};
 use crate::dtype::Part;
+use crate::memory::check_room;
 
 /// Shorter arrays keep the GIL: taking it back from a busy thread costs far more than their work.
 const LEAST_LEN_WITHOUT_GIL: usize = 4096;
@@ -33,6 +34,7 @@ pub(crate) fn normalize<'py>(
     summed: u64,
     keepdims: Option<bool>,
 ) -> PyResult<Py<PyAny>> {
+    check_room(x.py())?;
     out.map(check_writeable).transpose()?;
     let (call, y) = (Call { x, out, summed, keepdims }, out.unwrap_or(x));
     let (Some((from, is_complex)), Some((to, is_also_complex))) = (Part::of(x)?, Part::of(y)?)

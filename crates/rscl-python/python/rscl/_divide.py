@@ -1,13 +1,14 @@
 """The choice of a ufunc for the arguments. NumPy does the rest."""
 
 import functools
+import math
 from typing import Any
 
 import numpy as np
 
 from rscl._frames import divide_frame
-from rscl._native import UFUNCS
-from rscl._operands import PYTHON_NUMBERS, operand
+from rscl._native import UFUNCS, prepare
+from rscl._operands import PYTHON_NUMBERS, SERVED, operand
 
 # A masked array then masks a division by zero, as it does for NumPy's.
 for _table in ("ufunc_domain", "ufunc_fills"):
@@ -19,7 +20,6 @@ def divide(
     x: Any,
     a: Any,
     out: Any = None,
-    *,
     algorithm: str = "default",
     where: Any = True,
     dtype: Any = None,
@@ -52,9 +52,29 @@ def divide(
 
     if algorithm == "default" and not (is_scalar and np.iscomplexobj(a)):
         algorithm = "nearest"
-    # Under "equiv", NumPy refuses a Python number that it would have to round. So must we.
+    # Under "equiv", NumPy has its own rule for a Python number, which depends on its version.
+    for number, other in [(x, a), (a, x)] if casting == "equiv" else []:
+        _refuse_if_lost(number, getattr(other, "dtype", None) if dtype is None else np.dtype(dtype))
     x_is_number, a_is_number = (type(v) in PYTHON_NUMBERS and casting != "equiv" for v in (x, a))
     # A container may make an array of the number, and that of a large int would hold objects.
     x = float(x) if x_is_number and type(x) is int else x
     a = float(a) if a_is_number and type(a) is int else a
     return UFUNCS[algorithm, x_is_number, a_is_number](x, a, **options)
+
+
+def _refuse_if_lost(number: Any, dtype: Any) -> None:
+    """NumPy 2.0 and 2.1 would let a number overflow or underflow in `dtype`. Later ones refuse."""
+    if type(number) in PYTHON_NUMBERS and isinstance(dtype, np.dtype) and dtype.kind in "fc":
+        limits = np.finfo(dtype)
+        least, most = float(limits.tiny), float(limits.max)
+        sizes = (abs(number.real), abs(number.imag))
+        if limits.bits < 64 and any(0 < it < least or most < it < math.inf for it in sizes):
+            raise TypeError(f"cannot cast {number!r} to {limits.dtype} under the rule 'equiv'")
+
+
+prepare(
+    [[UFUNCS[name, False, it] for it in (False, True)] for name in ("nearest", "default")],
+    [(kind, issubclass(kind, np.complexfloating)) for kind in SERVED],
+    divide,
+    divide.__defaults__,
+)

@@ -13,6 +13,7 @@ __all__ = [
     "may_repeat",
     "normalize",
     "normalize_ragged",
+    "prepare",
     "set_threads",
 ]
 
@@ -27,4 +28,7 @@ def normalize_ragged(
     values: NDArray[Any], offsets: NDArray[Any], divides: bool, wanted: bool
 ) -> Any: ...
 def may_repeat(offsets: NDArray[Any], indices: NDArray[Any], last_rows: NDArray[Any]) -> bool: ...
+def prepare(
+    ufuncs: list[list[np.ufunc]], scalars: list[tuple[type, bool]], general: Any, defaults: Any
+) -> None: ...
 def set_threads(chosen: int, limit: int) -> None: ...

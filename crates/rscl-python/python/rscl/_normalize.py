@@ -116,8 +116,10 @@ def _dense(x: NDArray[Any], out: Any, axis: _Axes, return_norm: bool) -> tuple[A
         if unit is not out:
             np.copyto(out, unit, casting="unsafe")
 
-    if is_new and (type(x) is not np.ndarray or x.ndim == 0):
+    if is_new and type(x) is not np.ndarray:
         out = x.__array_wrap__(out, None, x.ndim == 0)
+    elif is_new and x.ndim == 0:
+        out = out[()]
     return out, norms
 
 

@@ -1,40 +1,50 @@
 """What is accepted as numbers, and its conversion to an array."""
 
+import functools
+import operator
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from rscl._refusals import refuse_units, why_not_served
+from rscl._refusals import is_small_real, refuse_units, why_not_lists, why_not_served
 
 # Python's own numbers take the precision of the other operand.
 PYTHON_NUMBERS = frozenset([int, float, complex])
-SERVED = "?bBhHiIlLqQefdFD"
+# These are types and not letters, which other packages reuse. The commonest come first.
+SERVED = dict.fromkeys(np.dtype(code).type for code in "dfDFelqibhBHILQ?")
 _MARKS_OF_AN_ARRAY = ("__array__", "__array_interface__", "__array_struct__")
 _NUMPYS = frozenset([np.ndarray, *np.sctypeDict.values()])
+_FLOATS = (np.half, np.single, np.double, np.longdouble)
 _BARE = (int, float, complex, np.generic)
 
 
 def operand(name: str, value: Any) -> Any:
     """`value` itself if a ufunc can take it, or else an array of its numbers."""
     kind = type(value)
-    if kind in PYTHON_NUMBERS or (kind in _NUMPYS and value.dtype.char in SERVED):
+    if kind in PYTHON_NUMBERS or (kind in _NUMPYS and value.dtype.type in SERVED):
         return value
     refuse_units(name, value)
     is_array = getattr(kind, "__array_ufunc__", None) is not None or isinstance(value, np.generic)
     array = value if is_array else _converted(name, value)
     dtype = getattr(array, "dtype", None)
-    if isinstance(dtype, np.dtype) and dtype.char not in SERVED:
+    if isinstance(dtype, np.dtype) and not (dtype.type in SERVED or is_small_real(dtype)):
         raise TypeError(why_not_served(name, value, array))
+    if type(dtype).__name__ == "List" and kind.__module__.startswith("polars"):
+        raise TypeError(why_not_lists(name))
     return array
 
 
 def plain_array(name: str, value: Any) -> Any:
     """`value` as a NumPy array of served numbers or `bfloat16`, unless that would lose meaning."""
     array = value if type(value) is np.ndarray else lossless(name, value)
-    if array.dtype.char not in SERVED and array.dtype.name != "bfloat16":
+    if array.dtype.type not in SERVED and not _is_bfloat16(array.dtype):
         raise TypeError(why_not_served(name, value, array))
     return array
+
+
+def _is_bfloat16(dtype: np.dtype[Any]) -> bool:
+    return dtype.type.__name__ == "bfloat16" and dtype.itemsize == 2
 
 
 def result_type(x: Any) -> np.dtype[Any]:
@@ -45,9 +55,9 @@ def result_type(x: Any) -> np.dtype[Any]:
 def check_out_dtype(out: Any, x: Any) -> None:
     kind = "complex" if x.dtype.kind == "c" else "real"
     if kind == "complex":
-        is_alike = issubclass(out.dtype.type, np.complexfloating)
+        is_alike = out.dtype.type in (np.csingle, np.cdouble, np.clongdouble)
     else:
-        is_alike = issubclass(out.dtype.type, np.floating) or out.dtype.name == "bfloat16"
+        is_alike = out.dtype.type in _FLOATS or _is_bfloat16(out.dtype)
     if not is_alike:
         raise TypeError(f"out has dtype {out.dtype}, but the result needs a {kind} floating one")
 
@@ -73,9 +83,21 @@ def lossless(name: str, value: Any) -> Any:
 
 def _converted(name: str, value: Any) -> Any:
     """NumPy strips masks and units from a sequence's items as it stacks them, so they go first."""
-    if _is_sequence(value) and not all(issubclass(k, _BARE) for k in set(map(type, value))):
+    if _is_sequence(value) and not _holds_bare_numbers(value):
         value = [lossless(f"{name}[{index}]", item)[()] for index, item in enumerate(value)]
     return np.asanyarray(value)
+
+
+def _holds_bare_numbers(value: Any) -> bool:
+    """Whether it is numbers, or lists or tuples of them at one depth."""
+    items = value
+    # Deeper ones are taken apart first. A list may even hold itself.
+    for _ in range(4):
+        kinds = set(map(type, items))
+        if not kinds or not kinds <= {list, tuple}:
+            return all(issubclass(kind, _BARE) for kind in kinds)
+        items = functools.reduce(operator.iadd, items, [])
+    return False
 
 
 def _is_sequence(value: Any) -> bool:

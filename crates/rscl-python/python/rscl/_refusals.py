@@ -26,6 +26,11 @@ def refuse_units(name: str, value: Any) -> None:
         raise TypeError(f"{found}; pass its magnitude, and give the result its unit")
 
 
+def is_small_real(dtype: np.dtype[Any]) -> bool:
+    """Whether it is another package's type, as those of ml_dtypes are, and float32 holds it."""
+    return dtype.isbuiltin == 2 and np.can_cast(dtype, np.float32)
+
+
 def why_not_served(name: str, value: Any, array: Any) -> str:
     """The message for a `value` that converts to an `array` of a dtype that rscl lacks."""
     if hasattr(type(value), "toarray"):
@@ -33,7 +38,10 @@ def why_not_served(name: str, value: Any, array: Any) -> str:
             f"{name} is a sparse {type(value).__name__}; in CSR, CSC or COO format, "
             f"pass {name}.data, the values that it stores"
         )
-    if array.dtype.char in "gG":
+    if array.dtype.isbuiltin == 2 and np.can_cast(array.dtype, np.complex64):
+        wide = "float32" if is_small_real(array.dtype) else "complex64"
+        return f"{name} has dtype {array.dtype}; cast it to numpy.{wide}"
+    if array.dtype.type in (np.longdouble, np.clongdouble):
         wide = "complex128" if array.dtype.kind == "c" else "float64"
         return f"{name} is a long double, which rscl has no arithmetic for; cast it to numpy.{wide}"
     if array.dtype.kind != "O" or not isinstance(array, np.ndarray) or array.size == 0:
@@ -45,6 +53,16 @@ def why_not_served(name: str, value: Any, array: Any) -> str:
     advice = "pass booleans, integers, floats or complex numbers"
     if isinstance(item, numbers.Number):
         advice = f"pass float({name})" if item is value else f"pass numpy.array({name}, float)"
+    elif isinstance(item, list | np.ndarray):
+        return why_not_lists(name)
     elif hasattr(type(item), "__dask_graph__"):
         advice = "compute it, or make it a Dask array"
     return f"{name} {'is' if item is value else 'holds'} a Python {type(item).__name__}; {advice}"
+
+
+def why_not_lists(name: str) -> str:
+    return (
+        f"{name} is a column of lists; if they have one length, "
+        f"pass numpy.stack(numpy.asarray({name})). Otherwise pass their values, "
+        "or to normalise them a scipy.sparse.csr_array with their offsets"
+    )

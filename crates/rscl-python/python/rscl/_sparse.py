@@ -74,8 +74,8 @@ class _Rows:
             values = self._gather(stored)
         if not self.kept:
             self.offsets = np.array([0, len(values)], np.int64)
-        self.offsets = np.require(self.offsets, requirements="CA")
-        self.values = np.require(values, np.promote_types(result_type(x), "f"), "CA")
+        self.offsets = _contiguous(self.offsets)
+        self.values = _contiguous(values, np.promote_types(result_type(x), "f"))
         self.is_view = np.may_share_memory(self.values, self.entries.data)
 
     def _lies_in_rows(self) -> bool:
@@ -89,11 +89,12 @@ class _Rows:
         # The test needs a word for each column, so a very wide matrix is sorted instead.
         width = x.shape[1 - major]
         return width <= max(x.nnz, 1 << 22) and not _native.may_repeat(
-            *(np.require(it, requirements="CA") for it in (x.indptr, x.indices)),
+            _contiguous(x.indptr),
+            _contiguous(x.indices),
             np.zeros(width, np.uint32),
         )
 
-    def _gather(self, stored: _Array) -> _Array:
+    def _gather(self, stored: _Array) -> Any:
         """Sorts the values by vector, and sets `places` and `offsets`."""
         # With its values numbered, SciPy tells where each lies, whatever the format.
         numbered = copy.copy(self.entries)
@@ -120,7 +121,7 @@ class _Rows:
         return values
 
     def store(self, values: _Array, out: Any) -> Any:
-        """Writes them to `out` or a new array. Of duplicates, the first gets all and the rest zero."""
+        """Writes them to `out` or a new array. All but the first of duplicates get zero."""
         x, shape = self.x, self.entries.data.shape
         data = np.zeros(math.prod(shape), (values if out is None else out).dtype)
         data[self.places] = values
@@ -138,6 +139,10 @@ class _Rows:
     def shaped(self, norms: _Array, keepdims: bool) -> _Array:
         sizes = [(size, k in self.kept) for k, size in enumerate(self.x.shape)]
         return norms.reshape([size if kept else 1 for size, kept in sizes if kept or keepdims])
+
+
+def _contiguous(array: _Array, dtype: np.dtype[Any] | None = None) -> _Array:
+    return np.require(array, dtype, ["C", "A"])
 
 
 def _coords(entries: Any) -> tuple[_Array, ...]:
