@@ -159,6 +159,89 @@ fn lu_larfg_and_normalize_raise_none() {
     Routine::ALL[..4].iter().for_each(|routine| routine.run(Factorisations));
 }
 
+/// With flush-to-zero or denormals-are-zero no digit is promised, but every call must return.
+#[cfg(target_arch = "x86_64")]
+struct WithoutSubnormals;
+
+#[cfg(target_arch = "x86_64")]
+impl PerRoutine for WithoutSubnormals {
+    type Output = ();
+
+    fn run<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(self) {
+        // SAFETY: it changes only this thread's rounding of subnormals, as a C program may.
+        let set_mode =
+            |mode: u32| unsafe { std::arch::asm!("ldmxcsr [{}]", in(reg) &(0x1F80 | mode)) };
+        let (max, mut random) = (T::Real::MAX_EXPONENT, Random::new(38));
+        let (least, len) = (2 - max - T::Real::PRECISION, 24);
+        let ranges = [
+            least..=-max,
+            least..=least + 2,
+            -max - 3..=5 - max,
+            least..=max,
+            max - 2..=max,
+            -2..=2,
+        ];
+        let (mut a, mut x) = Hard::mixture::<A, T>(&mut random, scaled(100) * len);
+        for at in 0..scaled(10) * 36 {
+            a.extend(random.vector::<A>(len, ranges[at % 6].clone()));
+            x.extend(random.vector::<T>(len, ranges[at / 6 % 6].clone()));
+        }
+        for (mode, isa) in
+            [0x8000, 0x40, 0x8040].into_iter().flat_map(|mode| repeat(mode).zip(Isa::available()))
+        {
+            let (native, cpu) = (Native::with_isa(isa).unwrap(), Cpu::with(isa).unwrap());
+            set_mode(mode);
+            assert!(black_box(f64::MIN_POSITIVE) / 2.0 * black_box(2.0) == 0.0, "the mode is set");
+            for (a, x) in a.chunks(len).zip(x.chunks(len)) {
+                let fresh = || black_box(x.to_vec());
+                Plan::new(a[0]).apply(&native, &mut fresh());
+                Plan::published(a[0]).apply(&native, &mut fresh());
+                Divisor::with_isa(a[0], isa).unwrap().apply(&mut fresh());
+                Each::with_isa(a, isa).unwrap().apply(&mut fresh()).unwrap();
+                for (width, summed) in [
+                    (1, [false, true]),
+                    (2, [false, true]),
+                    (8, [false, true]),
+                    (8, [true, false]),
+                    (1, [true; 2]),
+                ] {
+                    let mut x = fresh();
+                    rscl_norm::each(
+                        cpu,
+                        Array::matrix::<T>(Vectors::in_place(&mut x[..]).into(), width, summed),
+                        None,
+                    );
+                }
+                rscl::normalize_ragged(&mut fresh(), &[0, 1, 3, 24], None).unwrap();
+                black_box(rscl::factor::normalize(&native, fresh().as_mut_slice().into()));
+                let _ = black_box(nearest::larfg(x[0], (&mut fresh()[..2]).into()));
+                let _ = black_box(larfg(
+                    &native,
+                    Algorithm::Default,
+                    x[0],
+                    fresh().as_mut_slice().into(),
+                ));
+                let _ = nearest::getf2(Shape::new(6, 4), &mut fresh(), &mut [0; 4]).unwrap();
+                let _ = getf2(
+                    &native,
+                    Algorithm::Published,
+                    Shape::new(6, 4),
+                    &mut fresh(),
+                    &mut [0; 4],
+                )
+                .unwrap();
+            }
+            set_mode(0);
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn no_call_panics_or_hangs_without_subnormals() {
+    Routine::ALL.into_iter().for_each(|routine| routine.run(WithoutSubnormals));
+}
+
 struct Norms;
 
 impl PerRoutine for Norms {

@@ -3,6 +3,7 @@
 import array
 import doctest
 import itertools
+import tracemalloc
 import warnings
 from collections import deque
 from collections.abc import Callable
@@ -99,6 +100,52 @@ def test_normalize_promotes_as_a_division_does() -> None:
     half = np.array([3000, 4000], "e")
     np.testing.assert_array_equal(rscl.normalize(half), np.array([0.6, 0.8], "e"), strict=True)
     assert repr(rscl.normalize(-3)) == "np.float64(-1.0)"
+
+
+def test_equiv_refuses_a_number_that_would_be_lost_on_every_numpy() -> None:
+    x = np.full(2, 2e-30, "f")
+    for number in [1e-50, 1e50]:
+        pairs: list[Any] = [(x, number), (number, x)]
+        for left, right in pairs:
+            with pytest.raises(TypeError, match="equiv"):
+                rscl.divide(left, right, casting="equiv")
+    assert rscl.divide(np.ones(1), 1e-50, casting="equiv") == 1 / 1e-50
+
+
+@pytest.mark.parametrize("dtype", ["e", "f", "d", "F"])
+def test_few_elements_and_gaps_get_the_bits_of_many(dtype: str) -> None:
+    random, limits = np.random.default_rng(2), np.finfo(dtype)
+    specials = [0, -0.0, np.inf, np.nan, limits.max, limits.tiny, limits.smallest_subnormal]
+    pool = np.array([*specials, *random.uniform(-9, 9, 20)], limits.dtype)
+    x, a = random.choice(pool, (2, 3000))
+    mask = random.random(3000) < 0.6
+    divisors: list[Any] = [a, 0.1, 3, float(limits.max), 0.0]
+    for divisor in divisors:
+        for left, right in [(x, divisor), (divisor, x)]:
+            with np.errstate(all="ignore"):
+                expected = np.divide(left, right)
+            # Any flag that the loop left raised would be a warning, and so an error.
+            if dtype == "F" and left is x:
+                left = np.repeat(x, 2).view("F")
+            out = np.zeros(3000, np.result_type(left, right))
+            rscl.divide(left, right, out=out, where=mask)
+            np.testing.assert_array_equal(out.real, np.where(mask, expected, 0))
+            every_third = [it[::3] if np.ndim(it) else it for it in (left, right)]
+            np.testing.assert_array_equal(rscl.divide(*every_third).real, expected[::3])
+            np.testing.assert_array_equal(rscl.divide(left, right).real, expected)
+
+
+@pytest.mark.parametrize("dtype", "?bBhHiIlLqQ")
+def test_the_norm_of_integers_is_that_of_their_doubles_with_no_copy(dtype: str) -> None:
+    raw = np.random.default_rng(3).integers(0, 1 << 64, (300, 800), np.uint64)
+    x = (raw % 2 if dtype == "?" else raw).astype(dtype)
+    for view, axis in itertools.product([x, x[:, ::3]], [0, 1, None]):
+        tracemalloc.start()
+        norms = rscl.norm(view, axis)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert peak < x.size / 4
+        np.testing.assert_array_equal(norms, rscl.norm(view.astype("d"), axis), strict=True)
 
 
 def test_a_plain_subclass_is_kept() -> None:
@@ -221,6 +268,13 @@ def test_a_python_number_of_any_size_takes_each_keyword_as_in_numpy(casting: str
                 np.iscomplexobj(x) or options.get("dtype") in ("F", "D")
             )
             if stays_real and casting in ("no", "equiv"):
+                continue
+            # Before NumPy 2.2, "equiv" lets a number overflow or underflow, which rscl does not.
+            if (
+                casting == "equiv"
+                and np.lib.NumpyVersion(np.__version__) < "2.2.0"
+                and number not in (2, 2j)
+            ):
                 continue
             with np.errstate(all="ignore"):
                 found = outcome(rscl.divide, x, a, casting=casting, **options)

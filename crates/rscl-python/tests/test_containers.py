@@ -9,10 +9,12 @@ from typing import Any
 import dask
 import dask.array as da
 import dask.dataframe as dd
+import ml_dtypes
 import numpy as np
 import pandas as pd
 import pint
 import polars as pl
+import pyarrow as pa
 import pytest
 import xarray as xr
 from astropy.table import Column
@@ -21,6 +23,7 @@ from ml_dtypes import bfloat16
 from scipy import sparse
 
 import rscl
+from rscl import _native
 
 # NumPy's own division overflows on these, so the right quotients show whose arithmetic ran.
 HUGE = 1e308 + 1e308j
@@ -179,6 +182,46 @@ def test_an_out_of_another_precision_gets_the_result_cast(source: Any, target: A
         out = np.zeros(x.shape, target)[:, ::step]
         assert rscl.normalize(x[:, ::step], out, axis=axis) is out
         assert (out == rscl.normalize(x[:, ::step], axis=axis).astype(target)).all()
+
+
+OTHERS = [
+    it for it in vars(ml_dtypes).values() if isinstance(it, type) and issubclass(it, np.generic)
+]
+
+
+@pytest.mark.parametrize("kind", OTHERS)
+def test_each_type_of_ml_dtypes_is_served_rightly_or_refused(kind: Any) -> None:
+    assert len(OTHERS) > 20
+    memory = np.full(64, -1 if kind is ml_dtypes.int1 else 1).astype(kind)
+    x, values = memory[:16], memory[:16].astype("D")
+    if "complex" in kind.__name__:
+        with pytest.raises(TypeError, match=r"cast it to numpy\.complex64"):
+            rscl.divide(x, 2)
+    else:
+        divisors: list[Any] = [2, 2j, np.float32(2), x, x[0]]
+        for a in divisors:
+            assert (rscl.divide(x, a) == values / np.asarray(a).astype("D")).all()
+        assert (rscl.divide(2.0, x) == 2 / values).all()
+    if kind is bfloat16:
+        assert (float(rscl.norm(x)), rscl.normalize(x).tolist()) == (4, [0.25] * 16)
+        return
+    calls: list[Any] = [rscl.norm, rscl.normalize, lambda x: rscl.normalize(np.ones(16), x)]
+    for call in calls:
+        with pytest.raises(TypeError, match=kind.__name__):
+            call(x)
+    assert _native.normalize(x, x, 1, None) is NotImplemented
+    assert (memory.astype("D") == values[0]).all()
+
+
+def test_a_column_of_lists_gets_advice_that_works() -> None:
+    stack: Any = np.stack
+    lists = [[3.0, 4.0], [0.0, 2.0]]
+    for x in [pa.array(lists), pa.array(lists, pa.list_(pa.float64(), 2)), pl.Series(lists)]:
+        calls: list[Any] = [rscl.normalize, lambda x: rscl.divide(x, 2)]
+        for call in calls:
+            with pytest.raises(TypeError, match=r"pass numpy.stack\(numpy.asarray\(x\)\)"):
+                call(x)
+        assert rscl.norm(stack(np.asarray(x)), 1).tolist() == [5, 2]
 
 
 def test_a_dask_array_stays_lazy() -> None:

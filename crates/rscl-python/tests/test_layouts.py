@@ -139,7 +139,7 @@ def test_a_new_result_has_numpys_order() -> None:
 
 
 def test_the_most_axes_that_numpy_allows() -> None:
-    x = numbers((3, 5), "f8")[:, :2].reshape((1,) * 62 + (3, 2), copy=False)
+    x = numbers((3, 5), "f8")[:, :2][(np.newaxis,) * 62]
     assert rscl.divide(x, 0.5, x).ravel().tolist() == [2, 4, 12, 14, 22, 24]
 
 

@@ -101,7 +101,7 @@ def test_a_refusal_names_its_cause_and_writes_nothing() -> None:
     broken, fixed, whole = x.copy(), x.copy(), x.astype(int)
     broken.indptr[1], fixed.data.flags.writeable = 4, False
     broken.has_canonical_format = True
-    for a, out, axis, words in [
+    cases: list[Any] = [
         (x, np.zeros((2, 2)), 1, "out must be sparse"),
         (x, x.tocsc(), 1, "format, shape and stored entries"),
         (x, x.T.tocsr(), 1, "format, shape and stored entries"),
@@ -109,7 +109,8 @@ def test_a_refusal_names_its_cause_and_writes_nothing() -> None:
         (x, x, (), "axis may not be empty"),
         (fixed, fixed, 1, "read-only"),
         (broken, broken, 1, "offset 2 is less than the one before"),
-    ]:
+    ]
+    for a, out, axis, words in cases:
         with pytest.raises((TypeError, ValueError), match=words):
             rscl.normalize(a, out, axis=axis)
         assert a.data.tolist() == [3, 4, 2]
