@@ -47,7 +47,8 @@ struct Term {
 }
 
 impl Term {
-    /// A finite number, with a magnitude of exactly 53 bits, or a zero far below all others.
+    /// A finite number, with its magnitude shifted to exactly 53 bits. Zero gets an exponent so low
+    /// that it is always the smaller term of a sum.
     fn of(value: f64) -> Self {
         let exponent = value.field_exponent();
         let significand = value.to_bits() << 12 >> 12 | u64::from(exponent > -1023) << 52;
@@ -80,7 +81,8 @@ impl Term {
         if self.negative { -(self.magnitude as i128) } else { self.magnitude as i128 }
     }
 
-    /// The sum of two products. It is exact if they can cancel, and has 120 good bits otherwise.
+    /// The sum of two products. It is exact if their sizes are near enough to cancel. Otherwise the
+    /// smaller loses its last bits, and the first 120 bits of the sum are still good.
     fn sum([p, q]: [Self; 2]) -> Self {
         const ROOM: i32 = 20;
         let (larger, smaller) = if p.exponent >= q.exponent { (p, q) } else { (q, p) };
@@ -148,7 +150,8 @@ fn rounded_ratio<R: Real>(products: [Term; 2], norm: &Norm) -> R {
     assemble(numerator.negative, field + kept + u128::from(rounds_up))
 }
 
-/// The number with this sign and these other bits, or infinity if they are too many.
+/// The number with this sign, whose exponent and fraction fields are `bits`. Past the largest
+/// finite number it is infinity.
 fn assemble<R: Real>(negative: bool, bits: u128) -> R {
     let infinity = ((2 * R::MAX_EXPONENT + 1) as u128) << (R::PRECISION - 1);
     let magnitude = R::with_bits(bits.min(infinity) as u64);
@@ -168,7 +171,8 @@ fn side_of(midpoint: Term, [p, q]: [Term; 2], norm: &Norm) -> Ordering {
     for term in terms {
         if sum != 0 {
             let gap = exponent - term.exponent;
-            // Each term is below 2^107, so those that are left cannot change the sign of this.
+            // Each remaining term is below 2^107 at its own exponent. Once the sum is 2^110 there,
+            // all of them together cannot change its sign.
             if sum.unsigned_abs().ilog2() as i32 + gap >= 110 {
                 break;
             }

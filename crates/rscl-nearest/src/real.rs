@@ -62,8 +62,9 @@ impl<R: Real> Operation<R> for &Corrected<R> {
     #[inline(always)]
     fn attempt<L: Lanes>(&self, x: Register<L, R>, _: Position<L, 1>) -> Attempt<L, R> {
         let (a, reciprocal) = (x.constant(self.a), x.constant(self.reciprocal));
-        // For a zero `x`, either residual is +0. Choosing the one that makes the correction −0
-        // leaves the product its sign.
+        // The result is `product + (x − product·a)·reciprocal`. For a zero `x` the residual is +0 in
+        // either order of subtraction. Each branch takes the order that makes the correction −0,
+        // since only adding −0 keeps the sign of a zero product.
         let product = x * reciprocal;
         if self.a.is_sign_negative() {
             product.mul_add(x.constant(-self.a), x).mul_add(reciprocal, product).into()

@@ -85,7 +85,8 @@ fn quotients<L: Lanes>(x: Register<L, f64>, a: Register<L, f64>) -> Register<L, 
     let infinity = x.constant(f64::INFINITY);
     let signs = toward(x, direction(a));
 
-    // An infinity over a finite number is scaled up, and the reverse down to zero.
+    // `signs` has the direction of the quotient. An infinity over a finite number is infinite in
+    // that direction, and a finite number over an infinity is a zero with those signs.
     let quotient = (is_infinite(x) & is_finite(a)).select(
         signs * infinity,
         (is_finite(x) & is_infinite(a)).select(signs.signs(), x.constant(f64::NAN)),

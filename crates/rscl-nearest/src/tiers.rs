@@ -10,14 +10,15 @@ use crate::{complex32, complex64, real, special};
 pub(crate) enum FirstTier {
     Complex32(complex32::Widened),
     Complex64(complex64::DoubleWord),
-    /// A real divisor has next to nothing to prepare, and an extreme complex one no first tier.
+    /// For a real divisor, which is prepared at each call, or a complex one that is too extreme for
+    /// a first tier.
     None,
 }
 
 /// The divisions of vectors of `T` by scalars of `A`.
 pub(crate) struct Routines<A, T> {
     pub(crate) by_one: fn(Cpu, A, &FirstTier, Vectors<'_, T>),
-    /// It takes no gaps.
+    /// The vector must be contiguous.
     pub(crate) by_each: fn(Cpu, &[A], Vectors<'_, T>),
 }
 

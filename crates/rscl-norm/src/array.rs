@@ -134,7 +134,8 @@ impl<'a, R: Real> Array<'a, R> {
             }
             is_one
         });
-        // Long lines of kept elements are summed fastest down the next summed axis.
+        // A long kept axis makes the rows of a tile. The nearest summed axis moves next to it, so that
+        // the tile has many rows, whose sums stay in registers.
         let line = self.axes.iter().rposition(|axis| !axis.is_summed && axis.len >= 48);
         if let Some(line) = line
             && let Some(summed) = self.axes[..line].iter().rposition(|axis| axis.is_summed)

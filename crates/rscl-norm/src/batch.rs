@@ -156,7 +156,8 @@ impl<'a, R: Real> Passes<'a, R> {
             scales[at] = R::power_of_two(-norm.shift);
         };
 
-        // One scale brings every huge norm within reach, and one every tiny norm that is normal.
+        // Dividing the parts by `2^far` brings every huge norm within reach of `Roots`. Multiplying
+        // does so for every tiny one that is not subnormal.
         let far = if R::IS_SINGLE { 64 } else { 600 };
         for side in [1, -1] {
             let is_beyond = |norm: R| {

@@ -21,8 +21,8 @@ fn margin<R: Real>(len: usize) -> f64 {
     of_chunk + len as f64 * f64::power_of_two(-104)
 }
 
-/// The test for a root that will be rounded to `f32`, which drops its last 29 bits. It is near a
-/// midpoint if they are near 2²⁸: adding the first number then clears the bits of the second.
+/// Rounding a root to `f32` drops its last 29 bits, which at a midpoint are 2²⁸. This returns
+/// `[offset, mask]`, such that a root is within the margin of one if `(bits + offset) & mask` is 0.
 #[inline(always)]
 fn midpoint_test(len: usize) -> [u32; 2] {
     let last_places = 2 << (margin::<f32>(len).field_exponent() + 53);
@@ -44,14 +44,15 @@ fn singles<L: Lanes>(sums: [Doubles<L>; 2], [offset, mask]: [u32; 2]) -> Option<
     let upper_word = |exponent: i32| ((1023 + exponent) << 20) as u32;
     let is_near = lower.add_words(lower.constant(f32::from_bits(offset))).matches(mask, 0);
     let is_tiny = upper.is_nonzero_below(upper_word(-reach::<f32>()));
-    // This turns the huge roots into the least words. No finite one reaches 2²⁰⁰.
+    // After subtracting the upper word of `2^reach`, the huge roots are small positive integers. No
+    // finite root reaches 2²⁰⁰, and infinity and NaN lie beyond that.
     let turned = upper
         .add_words(upper.constant(f32::from_bits(1_u32.wrapping_sub(upper_word(reach::<f32>())))));
     let is_huge = turned.is_nonzero_below(upper_word(200) - upper_word(reach::<f32>()));
     if !(is_near | is_tiny | is_huge).is_clear() {
         return None;
     }
-    // Every other NaN is a greater word than the usual one.
+    // As integers, all other NaNs are greater than `f32::NAN`, and all other norms less.
     Some(Register::narrow(first, second).min_words(lower.constant(f32::NAN)))
 }
 

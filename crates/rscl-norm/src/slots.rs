@@ -23,7 +23,8 @@ pub(crate) struct Slots<'a> {
     highs: &'a mut [f64],
     lows: &'a mut [f64],
     peaks: &'a mut [f64],
-    /// The first slot that has no sum yet. From there on they hold leftovers.
+    /// The slots from here on have no sum yet, only what an earlier batch left. The first sum is
+    /// stored over that, which spares clearing them.
     filled: usize,
 }
 

@@ -13,7 +13,7 @@ const BIAS: i32 = 1023;
 pub struct Exponents<L: Lanes>(Register<L, f64>);
 
 impl<L: Lanes> Exponents<L> {
-    /// The exponent of zero, or about that: no sum of two others is as low.
+    /// Zero gets about this exponent. It is so low that a product with zero is always the smaller.
     pub const OF_ZERO: i32 = -8192;
 
     /// Each finite lane as `significand·2^(exponent − 1024)`. The significand's magnitude is in

@@ -72,8 +72,8 @@ impl<L: Lanes, R: Real> Register<L, R> {
         doubled
     }
 
-    /// A copy that the compiler does not take for the same variable. Where a rare path needs a
-    /// register in memory, giving it this copy lets the usual path keep the original in a register.
+    /// The same bits, as a new value. If a rare path needs a variable in memory, the compiler keeps
+    /// it there on the usual path too. Passing this copy to the rare path avoids that.
     #[cfg_attr(optimised, inline(always))]
     #[expect(clippy::eq_op, reason = "an operation is what makes it another value")]
     pub fn detached(self) -> Self {
@@ -295,7 +295,8 @@ impl<L: Lanes> Register<L, f32> {
     pub fn is_nonzero_below(self, limit: u32) -> Self {
         let (one, last) =
             (self.constant(f32::from_bits(1)), self.constant(f32::from_bits(limit - 1)));
-        // Taking off 1 carries zero round to the top.
+        // Subtracting 1 wraps zero round to the greatest word. A lane then differs from `last`
+        // after `min` only if it was below it.
         self.abs().sub_bits(one).min_words(last) ^ last
     }
 

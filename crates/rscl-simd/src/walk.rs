@@ -84,7 +84,8 @@ fn edge<T, W: Lanes, N: Lanes, K: Kernel>(
     Range { start: mut at, end }: Range<usize>,
 ) {
     let each = size_of::<N::Bits>() / size_of::<T>();
-    // There are fewer than that already. Saying so keeps the compiler from unrolling these loops.
+    // The `%` changes nothing. It tells the compiler that the loops are short, so that it does not
+    // unroll them.
     let end = at + (end - at) % (size_of::<W::Bits>() / size_of::<T>());
     if const { size_of::<T>() < size_of::<N::Bits>() } {
         while end - at >= each {

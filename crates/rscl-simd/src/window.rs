@@ -9,7 +9,9 @@ use crate::{Lanes, Register};
 pub struct Window<R> {
     above: R,
     below: R,
-    /// The core is a run of `2^k` exponents inside the window, which takes half the work to test.
+    /// The *core* is a range of `2^k` exponents inside the window, which starts here. A number is in
+    /// it if, after taking off this start, no exponent bit above the lowest `k` is set. That test
+    /// takes half the work of the full one.
     core_start: R,
     /// The bits of the exponent above the lowest `k`.
     core_mask: R,
@@ -48,9 +50,10 @@ impl<R: Real> Window<R> {
         if self.core_holds(group) {
             return true;
         }
-        // Zero and NaN must count as inside. Adding the quiet bit to a NaN wraps its magnitude round
-        // to the bottom, so it is never the greatest. Taking off that bit and 1 more then wraps both
-        // round to the top, so neither is ever the least.
+        // This finds the least and the greatest magnitude, as unsigned integers, but must pass over
+        // zero and NaN. Adding the bit that marks a quiet NaN carries a NaN into the sign bit, which
+        // `abs` clears: it becomes tiny, and so is never the greatest. Taking that bit and 1 more off
+        // again makes both zero and NaN negative, and so huge as unsigned: neither is the least.
         let quiet = group[0].constant(R::with_bits(1 << (R::PRECISION - 2)));
         let one = group[0].constant(R::with_bits(1));
         let floor = group[0].constant(self.above);

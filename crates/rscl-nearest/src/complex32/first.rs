@@ -5,13 +5,14 @@ use rscl_simd::{Attempt, Cpu, Lanes, Operation, Position, Register, Vectors, Win
 
 use super::{ByOne, MARGIN};
 
-/// A bound just beyond the quotient, accepted unless a midpoint between two `f32`s lies just before it.
+/// It computes each part in `f64`, slightly too large in magnitude. That rounds to the same `f32` as
+/// the exact part, unless a midpoint between two `f32`s lies between them.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Widened {
     a: Complex32,
     /// `1/|a|²`, nudged up.
     inverse_norm: f64,
-    /// No quotient of these parts overflows or is subnormal, however its products cancel.
+    /// The parts of `x` whose quotients are sure to be normal or zero, even if the products cancel.
     window: Window<f32>,
 }
 
@@ -61,8 +62,8 @@ impl Operation<Complex32> for &Widened {
             let (re, im) = (x.constant(self.a.re.widen()), x.alternating(self.a.im.widen()));
             *x = x.mul_add(re, x.swap_parts() * im) * x.constant(self.inverse_norm);
         }
-        // Narrowing drops 29 bits. At a midpoint they are a one and 28 zeros, and the bound is less
-        // than 16 last places beyond the quotient.
+        // Rounding to `f32` drops the last 29 bits, which at a midpoint are 2²⁸. The estimate is too
+        // large by less than 16 in its last place, so there is doubt if they are 2²⁸ to 2²⁸ + 15.
         let [first, second] = bounds;
         let doubt = Register::low_words(first, second).matches((1 << 29) - 16, 1 << 28);
         Attempt { value: Register::narrow(first, second), doubt: Some(doubt) }

@@ -1,4 +1,5 @@
-//! The general tier for `Complex32`, which takes every input and passes on single lanes.
+//! The general tier for `Complex32`, which takes every input. The few parts that it cannot prove
+//! right go to the integers in `exact`.
 
 use rscl_scal::{Complex32, Complex64};
 use rscl_simd::{Attempt, Lanes, Operation, Position, Register};
@@ -72,7 +73,8 @@ fn numerator<L: Lanes>(x: Register<L, f64>, a: Register<L, f64>) -> Register<L, 
 }
 
 /// The quotients of a register's two halves. Their `estimates` are within four roundings, or NaN.
-/// `special` is set somewhere if there is an infinity or a zero divisor; without, a NaN is right.
+/// `special` has a bit set if some element has an infinity or a zero divisor. If it has none, an
+/// estimate of NaN is the right result.
 #[inline(always)]
 fn rounded<const ANY_DIVISOR: bool, L: Lanes>(
     x: [Register<L, f64>; 2],
@@ -91,15 +93,15 @@ fn rounded<const ANY_DIVISOR: bool, L: Lanes>(
     Register::narrow(estimates[0], estimates[1])
 }
 
-/// The words that are the low bits of an `f64` within 8 last places of a midpoint between two
-/// `f32`s. Narrowing drops 29 bits, which at a midpoint are a one and 28 zeros.
+/// Takes the lower 32 bits of `f64`s, and masks those within 8 last places of a midpoint between two
+/// `f32`s. Rounding to `f32` drops the last 29 bits, which at a midpoint are 2²⁸.
 #[inline(always)]
 fn is_near_midpoint<L: Lanes>(words: Register<L, f32>) -> Register<L, f32> {
     words.add_words(words.constant(f32::from_bits(8))).matches((1 << 29) - 16, 1 << 28)
 }
 
-/// The magnitudes, plus the least normal `f32` if they are below that. So narrowing would drop the
-/// same 29 bits from each.
+/// The magnitudes, plus the least normal `f32` if they are below that. A subnormal `f32` keeps fewer
+/// bits, and the addition moves its last place to where the test for a midpoint expects it.
 #[inline(always)]
 fn aligned<L: Lanes>(value: Register<L, f64>) -> Register<L, f64> {
     let least = value.constant(f32::MIN_POSITIVE.into());
@@ -119,7 +121,7 @@ fn mended<const ANY_DIVISOR: bool, L: Lanes>(
     let is_near = !(is_near | x.constant(1.0)).equals(1.0) & !special;
     let mut value = estimate;
     if !is_near.is_clear() {
-        // It is a tie if the numerator is exactly that midpoint times the norm.
+        // It is a tie if the numerator is exactly that midpoint times `|a|²`.
         let [re, im] = a.conjugate_factors();
         let (numerator, lost) = (x * re).two_sum(x.swap_parts() * im);
         let (norm, lost_from_norm) = (re * re).two_sum(im * im);
@@ -138,7 +140,7 @@ fn mended<const ANY_DIVISOR: bool, L: Lanes>(
     }
 }
 
-/// The nearest numbers of 25 bits, which every midpoint is.
+/// Rounds to 25 bits. A midpoint between two `f32`s has no more, so this finds the one that is near.
 #[inline(always)]
 fn leading_bits<L: Lanes>(value: Register<L, f64>) -> Register<L, f64> {
     let spread = value * value.constant(f64::from((1 << 28) + 1));

@@ -10,8 +10,8 @@ pub(crate) use first::Widened;
 pub(crate) use general::{ByEach, ByOne};
 pub(crate) use separated::Separated;
 
-/// How far a first tier nudges `1/|a|²`: more than all the roundings between the exact quotient and
-/// its bound on that.
+/// A first tier multiplies `1/|a|²` by `1 ± MARGIN`. That outweighs all its rounding errors, so it
+/// knows on which side of the exact quotient its estimate lies.
 const MARGIN: f64 = 1.0 / (1_u64 << 50) as f64;
 
 #[inline(always)]

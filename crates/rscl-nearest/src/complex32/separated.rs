@@ -8,8 +8,9 @@ use rscl_simd::{Attempt, Cpu, Lanes, Operation, Position, Register, Vectors};
 
 use super::{ByEach, MARGIN, is_infinite};
 
-/// A bound just short of the quotient, accepted unless a midpoint between two `f32`s lies just beyond
-/// it. Being short, it overflows only if the quotient does, so it needs no window.
+/// It computes each part in `f64`, slightly too small in magnitude. That rounds to the same `f32` as
+/// the exact part, unless a midpoint between two `f32`s lies between them. Being too small, it
+/// overflows only if the quotient does, so the inputs need no test of their range.
 #[derive(Clone, Copy)]
 pub(crate) struct Separated<'a>(pub(crate) &'a [Complex32]);
 
@@ -31,12 +32,12 @@ impl Operation<Complex32> for Separated<'_> {
         let inverse = norm.constant(1.0 - MARGIN) / norm;
         let (re, im) = (xr.mul_add(ar, xi * ai) * inverse, xi.mul_sub(ar, xr * ai) * inverse);
 
-        // Narrowing drops 29 bits. At a midpoint they are a one and 28 zeros, and the bound is less
-        // than 16 last places short of the quotient.
+        // Rounding to `f32` drops the last 29 bits, which at a midpoint are 2²⁸. The estimate is too
+        // small by less than 16 in its last place, so there is doubt if they are 2²⁸ − 15 to 2²⁸.
         let dropped = Register::low_words(re, im).add_words(x.constant(f32::from_bits(15)));
         let is_near = dropped.matches((1 << 29) - 16, 1 << 28);
         let is_subnormal = Register::high_words(re, im).is_nonzero_below(LEAST_NORMAL);
-        // A NaN among finite numbers is its own answer.
+        // With a NaN and no infinity, the formula gives NaN, which is right. So a NaN is not special.
         let is_special = is_infinite(x) | is_infinite(a) | norm.equals(0.0).reinterpret();
         let value = Register::narrow(re, im).interleave_parts();
         Attempt { value, doubt: Some(is_near | is_special | is_subnormal) }

@@ -1,12 +1,15 @@
-//! The first tier for one `Complex64` divisor: the product with a double-word `1/a`. Its error is relative to
-//! the two products in each part, so it declines where they cancel. It needs a fused multiply-add.
+//! The first tier for one `Complex64` divisor: the product with a double-word `1/a`.
+//!
+//! Each part is a sum of two products, and its error is relative to their magnitudes. Where they
+//! cancel, that is too much, and the general tier takes over. It needs a fused multiply-add.
 
 use rscl_scal::{Complex64, FloatBits, Real, Strided};
 use rscl_simd::{Attempt, Cpu, Lanes, Operation, Position, Register, Task, Vectors, Window};
 
 use super::{ByOne, InverseNorm, MARGIN, biased_sum};
 
-/// The most that the exponent of `a` and the distance between its parts' exponents may add up to.
+/// With `k` the exponent of the larger part of `a`, and `g` its distance from that of the smaller,
+/// this tier needs `|k| + g ≤ REACH`. Beyond, a low word of `1/a` could underflow.
 const REACH: i32 = 920;
 
 /// The prepared reciprocal.
@@ -16,7 +19,7 @@ pub(crate) struct DoubleWord {
     /// The high and the low words of `a/|a|²`.
     high: Complex64,
     low: Complex64,
-    /// What the general tier needs: the inverse norm of `a` scaled into `[1, 2)`.
+    /// For the general tier: `1/|b|²`, where `b` is `a` with its larger part scaled into `[1, 2)`.
     inverse_norm: [f64; 2],
     window: Window<f64>,
 }
@@ -77,8 +80,9 @@ impl Operation<Complex64> for &DoubleWord {
         self.window.holds(x)
     }
 
-    // The signs are arranged for two zero products: `bias` is then −0, `excess` is +0, and `low`
-    // comes out as their IEEE sum.
+    // It rounds the quotient twice, with the error bound taken off and added. If `low` and `high`
+    // agree, that is the result. The order of the signs matters when both products are zero: `bias`
+    // is then −0 and `excess` +0, so that `low` is the zero which IEEE addition of the two gives.
     #[inline(always)]
     fn attempt<L: Lanes>(&self, x: Register<L, f64>, _: Position<L, 1>) -> Attempt<L, f64> {
         let swapped = x.swap_parts();
@@ -93,8 +97,8 @@ impl Operation<Complex64> for &DoubleWord {
         let excess = (excesses[0] - lows) + excesses[1];
         let low = bias.mul_add(x.constant(MARGIN), -excess) - minus_head;
         let high = bias.mul_add(x.constant(-MARGIN), -excess) - minus_head;
-        // Both tests pass a NaN, which is the right result. The first avoids a comparison, whose mask
-        // is slow to turn into a register with AVX-512.
+        // Either test is clear if the two are equal or NaN, which is then the right result. AVX-512
+        // is slow to turn a comparison into a register, so it subtracts instead.
         let doubt = if L::MASKED { (high - low).max(x.constant(0.0)) } else { low.less(high) };
         Attempt { value: low, doubt: Some(doubt) }
     }

@@ -6,11 +6,12 @@ use rscl_simd::{Exponents, Lanes, Register};
 
 use super::{InverseNorm, MARGIN};
 
-/// A term this many binades below another is far inside the margin, so it is scaled no further.
+/// A term below `2^−NEGLIGIBLE` times another cannot change how their sum rounds. It is scaled down
+/// no further than that, so that it cannot underflow.
 pub(super) const NEGLIGIBLE: i32 = 300;
 
-/// Tells which divisors have no bit more than 16 places below their first. It is a trait so that
-/// the answer is computed only if a quotient is in doubt.
+/// Tells which divisors have *few bits*: none, in either part, more than 16 places below the larger
+/// part's first. `1 + i` is one. It is a trait so that the answer is computed only when needed.
 pub(super) trait FewBits<L: Lanes> {
     fn has_few_bits(self, like: Register<L, f64>) -> Register<L, f64>;
 }
@@ -53,8 +54,8 @@ impl<L: Lanes> Fraction<L> {
         Self { x: [x, x.swap_parts()], a: a.conjugate_factors(), inverse, shift: None }
     }
 
-    /// For any finite parts, by way of their significands. Those of `a` come with their exponents,
-    /// and the inverse norm with what it takes off the sum of two exponents.
+    /// For any finite parts. It computes with their significands, and keeps the exponents apart as
+    /// integers. `a` comes split in that way, and `1/|a|²` as `inverse·2^−of_norm`.
     #[inline(always)]
     pub(super) fn scaled(
         x: Register<L, f64>,
@@ -75,7 +76,7 @@ impl<L: Lanes> Fraction<L> {
         }
     }
 
-    /// The quotients, and the mask of those that may be wrong if there are any.
+    /// The quotients. If some may be wrong, also the mask of those.
     #[inline(always)]
     pub(super) fn rounded(
         self,
@@ -93,10 +94,11 @@ impl<L: Lanes> Fraction<L> {
         let InverseNorm { high: inverse, low: inverse_low, .. } = self.inverse;
         let (mut head, tail) = numerator.two_product(inverse);
         let mut tail = numerator_low.mul_add(inverse, numerator.mul_add(inverse_low, tail));
-        // A zero is +0 so far. Two negative products make any result negative.
+        // The sums above give +0 for −0 + −0. The result is negative if `head` is, or both products are.
         let signs = ((p & q) | head).signs();
 
-        // Added to the least normal number, a subnormal one is rounded at its own last place.
+        // A subnormal result has fewer bits, and must not be rounded twice. Adding the least normal
+        // number makes the sum round at the subnormal's last place. It is taken off again below.
         let mut bias = None;
         if let Some(shift) = self.shift
             && !shift.keeps_normal(head)
@@ -113,8 +115,8 @@ impl<L: Lanes> Fraction<L> {
         let outer = head + head.mul_add(head.constant(MARGIN), tail);
         let (mut value, mut doubt) = (inner, None);
         if !(inner ^ outer).is_clear() {
-            // Unless a product is tiny, a divisor with few bits comes this close to a midpoint only
-            // in a tie. The sum of its two neighbours rounds that to even.
+            // A quotient is very near a midpoint. If the divisor has few bits and neither product is
+            // tiny, it can only be exactly on it, and `(inner + outer) / 2` rounds that tie to even.
             let smaller = p.abs().min(q.abs()) * (inverse * head.constant(f64::power_of_two(26)));
             let is_tie = divisor.has_few_bits(head) & head.abs().less(smaller);
             value = is_tie.select((inner + outer) * head.constant(0.5), inner);

@@ -1,4 +1,5 @@
-//! The general tier for `Complex64`, which takes every input and passes on single lanes.
+//! The general tier for `Complex64`, which takes every input. The few parts that it cannot prove
+//! right go to the integers in `exact`.
 
 use rscl_scal::{Complex64, Real};
 use rscl_simd::{Attempt, Cpu, Exponents, Lanes, Operation, Position, Register, Task};
@@ -16,7 +17,7 @@ pub(crate) struct ByOne {
     /// Each part of `a` is its significand, in `[1, 2)`, times two to its exponent.
     significands: Complex64,
     exponents: [Option<i32>; 2],
-    /// `1/|a|²`, times two to twice the `larger` exponent.
+    /// `2^(2·larger) / |a|²`, where `larger` is the greater of those exponents.
     inverse: [f64; 2],
     larger: i32,
     has_few_bits: bool,
@@ -30,12 +31,12 @@ impl ByOne {
         })
     }
 
-    /// `inverse` is the inverse norm of `a`, once that is scaled so that its larger part is in `[1, 2)`.
+    /// As [`new`](Self::new), where the first tier has already found the field `inverse`.
     pub(super) fn with_inverse(a: Complex64, inverse: [f64; 2]) -> Self {
         Self::prepared(a, |_, _| inverse)
     }
 
-    /// `invert` finds that inverse norm from the significands, and how far each exponent is below the larger.
+    /// `invert` gives the field `inverse`. It gets the significands, and `larger` minus each exponent.
     fn prepared(a: Complex64, invert: impl FnOnce(Complex64, [i32; 2]) -> [f64; 2]) -> Self {
         let exponents = [a.re, a.im].map(|part| (part != 0.0).then(|| part.exponent()));
         let larger = exponents[0].max(exponents[1]).unwrap_or(0);

@@ -51,10 +51,10 @@ impl<L: Lanes> InverseNorm<L> {
     }
 }
 
-/// The sum of two products, as minus its head and the two amounts by which that head is too large.
+/// Returns `(−head, [e, f])`, where `x·a + y·b = head − e − f` but for the rounding of `e` and `f`.
 ///
-/// `bias` is about −4 times the sum of their magnitudes. Added to it, they are cut at a common last
-/// place. So the differences below are exact, and no two-sum is needed.
+/// `bias` is about `−4·(|x·a| + |y·b|)`. Adding the products to it keeps every partial sum within a
+/// factor of 2 of the others. So their differences are exact, and show what each addition rounded away.
 #[inline(always)]
 fn biased_sum<L: Lanes>(
     bias: Register<L, f64>,

@@ -59,7 +59,7 @@ impl Operation<Complex64> for Paired<'_> {
     }
 }
 
-/// The quotients of two registers, and a doubt.
+/// The quotients of two registers, and a mask that is clear if all are sure to be right.
 #[inline(always)]
 fn quotients<L: Lanes>(
     x: [Register<L, f64>; 2],
@@ -67,8 +67,8 @@ fn quotients<L: Lanes>(
 ) -> ([Register<L, f64>; 2], Register<L, f64>) {
     let ([xr, xi], [ar, ai]) = (x[0].transpose(x[1]), a[0].transpose(a[1]));
 
-    // The norm is at most twice the larger square, so their difference is exact. A NaN may be
-    // lost here, but not from the numerator.
+    // `|a|² = norm + norm_low`. As `norm` is at most twice `square`, their difference is exact.
+    // `max` and `min` may drop a NaN in `a`, but it still reaches the result through the numerator.
     let (larger, smaller) = (ar.abs().max(ai.abs()), ar.abs().min(ai.abs()));
     let (square, square_error) = larger.two_product(larger);
     let norm = smaller.mul_add(smaller, square);
@@ -81,8 +81,8 @@ fn quotients<L: Lanes>(
         let bias = x.abs().mul_add(re_bias, y.abs() * im_bias);
         let (minus_head, excesses) = biased_sum(bias, [*x, ar], [*y, ai]);
         let minus_quotient = minus_head * inverse;
-        // By how much that quotient times `|a|²` exceeds the numerator. For two zero products it is
-        // +0 and `bias` is −0, so that `low` has the sign of their IEEE sum.
+        // `excess = quotient·|a|² − numerator`. If both products are zero, it is +0 and `bias` is
+        // −0, so that `low` is the zero which IEEE addition of the two gives.
         let excess = (excesses[0] + excesses[1]) + (-minus_quotient).mul_add(norm, minus_head);
         let excess = (-minus_quotient).mul_add(norm_low, excess);
         let low = bias.mul_add(x.constant(MARGIN), -excess).mul_add(inverse, -minus_quotient);
