@@ -42,7 +42,8 @@ run g++ -Wall -Wextra -Werror -fsyntax-only -x c++ "$scratch/plain/include/rscl.
 
 build_and_run lapack g++ -Wall -Wextra -Werror tests/capi/throws.cpp
 
-if readelf -d "$library" | grep -iE 'NEEDED.*(blas|lapack)'; then fail "the library links to a BLAS"; fi
+readelf -d "$library" >"$scratch/dynamic"
+if grep -iE 'NEEDED.*(blas|lapack)' "$scratch/dynamic"; then fail "the library links to a BLAS"; fi
 shared=(gcc -Wall -Werror -shared -fPIC -Wl,--no-as-needed)
 run "${shared[@]}" tests/capi/host.c -o "$scratch/host.so" "$system/blas/libblas.so.3" -Wl,-rpath,"$system/blas"
 run "${shared[@]}" tests/capi/idle_host.c -o "$scratch/idle.so"
@@ -69,7 +70,9 @@ for link in "$(flags lapack rscl) -lopenblas" "$(flags lapack rscl-static) -l:li
     solves
 done
 run "${solver[@]}" -DINT=int -DNO_LAPACK $(flags lapack rscl) -lm
-[[ $("$scratch/solver" 2>&1 | grep -c 'no working BLAS') == 1 ]] || fail "a large LU with no host does not warn once"
+# A status inside `[[ ]]` is lost, so each output is assigned first: a crash then ends the stage.
+words=$("$scratch/solver" 2>&1)
+[[ $(grep -c 'no working BLAS' <<<"$words") == 1 ]] || fail "a large LU with no host does not warn once"
 
 run "${shared[@]}" -DPLUGIN -DINT=int tests/capi/solver.c -o "$scratch/32.so" "$openblas"
 run "${shared[@]}" -DPLUGIN -DINT=long tests/capi/solver.c -o "$scratch/64.so" "$openblas64"
@@ -134,7 +137,8 @@ cp tests/capi/drivers.f90 "$scratch/program.f90"
 run gfortran "$scratch/program.f90" -o "$scratch/existing-program" -L"$system/lapack" -L"$system/blas" -llapack -lblas
 awk '/^## As a drop-in/ { section = 1 } section && /^```sh$/ { inside = 1; next } inside && /^```/ { exit } inside' docs/c-and-fortran.md |
     sed "s#~/.local#$scratch/manual#g; s#-llapack#-L$system/lapack -L$system/blas &#; 1a cd $scratch" >"$scratch/manual.sh"
-[[ $(LD_LIBRARY_PATH=$reference bash -ex "$scratch/manual.sh" | grep -c 'is repaired') == 6 ]] ||
+repaired=$(LD_LIBRARY_PATH=$reference bash -ex "$scratch/manual.sh" | grep -c 'is repaired')
+((repaired == 6)) ||
     fail "the manual's commands do not repair both drivers: relinked, preloaded and static"
 mkdir "$scratch/cmake"
 cp "$scratch/program.f90" "$scratch/cmake"
@@ -143,10 +147,13 @@ cp "$scratch/program.f90" "$scratch/cmake"
     awk '/^```cmake$/ { inside = 1; next } /^```/ { inside = 0 } inside' docs/c-and-fortran.md
 } >"$scratch/cmake/CMakeLists.txt"
 (cd "$scratch/cmake" && PKG_CONFIG_PATH=$scratch/lapack/lib/pkgconfig run cmake . >/dev/null && run cmake --build . >/dev/null)
-[[ $(LD_LIBRARY_PATH=$reference "$scratch/cmake/program" | grep -c 'is repaired') == 2 ]] || fail "the manual's lines for CMake do not reach rscl"
+repaired=$(LD_LIBRARY_PATH=$reference "$scratch/cmake/program" | grep -c 'is repaired')
+((repaired == 2)) || fail "the manual's lines for CMake do not reach rscl"
 LD_LIBRARY_PATH=$system/openblas-pthread "$scratch/relinked" | grep dgeqrf || fail "OpenBLAS's dgeqrf is not repaired"
 run gfortran "$scratch/program.f90" -o "$scratch/on-mkl" "$mkl" -Wl,-rpath,"${mkl%/*}"
-[[ $(LD_PRELOAD=$library "$scratch/on-mkl") == $("$scratch/on-mkl") ]] || fail "MKL's drivers are reached, which the manual denies"
+with=$(LD_PRELOAD=$library "$scratch/on-mkl")
+without=$("$scratch/on-mkl")
+[[ $with == "$without" ]] || fail "MKL's drivers are reached, which the manual denies"
 
 for host in "$reference" "$system/openblas-pthread"; do
     right=$(LD_LIBRARY_PATH=$host LD_PRELOAD=$library /usr/bin/python3 tests/capi/scipy_lu.py)
@@ -154,8 +161,10 @@ for host in "$reference" "$system/openblas-pthread"; do
 done
 # Only a LAPACK from before the paper is known to fail without rscl.
 if [[ $(readlink -f "$system/lapack/liblapack.so.3") == *.3.11.* ]]; then
-    [[ -z $(LD_LIBRARY_PATH=$reference "$scratch/existing-program") ]] || fail "the drivers need no repair"
-    [[ $(LD_LIBRARY_PATH=$reference /usr/bin/python3 tests/capi/scipy_lu.py) == 0 ]] || fail "SciPy needs no repair"
+    words=$(LD_LIBRARY_PATH=$reference "$scratch/existing-program")
+    [[ -z $words ]] || fail "the drivers need no repair"
+    right=$(LD_LIBRARY_PATH=$reference /usr/bin/python3 tests/capi/scipy_lu.py)
+    [[ $right == 0 ]] || fail "SciPy needs no repair"
 fi
 
 echo "+ xlintsts, xlintstd, xlintstc and xlintstz on reference LAPACK, with rscl preloaded" >&2

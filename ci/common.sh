@@ -9,7 +9,6 @@ trap 'rm -rf "$scratch"' EXIT
 export CARGO_INCREMENTAL=0 CARGO_PROFILE_DEV_{DEBUG=false,LTO=off,CODEGEN_UNITS=4}
 
 features=(openblas blas reference dynamic rayon ndarray nalgebra faer)
-numerical=(--test={kernels,nearest,each,into,lu,householder,normalize,contract,published,plan})
 
 # Prints a command and runs it.
 run() {
@@ -20,6 +19,14 @@ run() {
 fail() {
     echo "error: $*" >&2
     exit 1
+}
+
+# Runs cargo with these arguments, and fails if a filter among them leaves no test to run.
+some_tests() {
+    local printed
+    printed=$(run cargo "$@") || { echo "$printed" && return 1; }
+    echo "$printed"
+    grep -qE 'test result: ok\. [1-9]' <<<"$printed" || fail "no test ran"
 }
 
 # Makes the folder $1 a repository of the working tree, so that a check by git URL sees uncommitted work.

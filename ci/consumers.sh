@@ -48,6 +48,16 @@ for archive in "$CARGO_TARGET_DIR"/package/*.crate; do
     patches+="${package%-*} = { path = \"$scratch/packages/$package\" }"$'\n'
 done
 
+# The manual's steps publish each of those crates, and after all that it depends on.
+published=" "
+for crate in $(awk '/^```sh$/ { inside = 1; next } /^```/ { inside = 0 } inside' docs/platforms.md | sed -n 's/^for crate in \([a-z ]*\); do.*/\1/p'); do
+    for needed in $(sed -n 's/^\[.*dependencies\.rscl-\(.*\)\]$/\1/p' "$scratch/packages/rscl-$crate"-*/Cargo.toml); do
+        [[ $published == *" $needed "* ]] || fail "the manual publishes rscl-$crate before rscl-$needed"
+    done
+    published+="$crate "
+done
+(($(wc -w <<<"$published") == $(ls "$scratch/packages" | wc -l))) || fail "the manual publishes only$published"
+
 # readme_example DEPENDENCY PATCHES: the README's first example, with and without OpenBLAS.
 readme_example() {
     local crate=$scratch/application

@@ -15,8 +15,8 @@ done
 run cargo clippy --locked -p rscl-native -p rscl-nearest --no-default-features -- -D warnings
 run cargo doc --locked --no-deps -p rscl-rs
 for feature in "${features[@]}"; do
-    run cargo clippy --locked -p rscl-rs -p rscl-tests --lib --examples --test=features --test=arrays --features "rscl-tests/$feature" -- -D warnings
-    run cargo doc --locked --no-deps -p rscl-rs --features "$feature"
+    run cargo clippy --locked -p rscl-rs -p rscl-tests --lib --examples --test=features --features "rscl-tests/$feature" -- -D warnings
+    run cargo doc --locked --no-deps -p rscl-rs -p rscl-tests --lib --examples --features "rscl-tests/$feature"
 done
 
 # As docs.rs builds them, which takes a nightly compiler's badges for features.
@@ -28,7 +28,9 @@ for page in ndarray/index.html openblas/index.html struct.Blas.html; do
     grep -q 'Available on.*crate feature' "$pages/$page" || fail "$page does not name its feature"
 done
 if find "$pages" -name '*.html' | grep -E '\.(Method|Batch|Each|Corrected)\.html'; then fail "the pages above are internal"; fi
-if grep -L 'rust-example-rendered' "$pages"/{.,nearest,published,factor/nearest}/fn.*.html | grep .; then fail "the functions above have no example"; fi
+for page in "$pages"/{.,nearest,published,factor/nearest}/fn.*.html; do
+    grep -q 'rust-example-rendered' "$page" || fail "$page has no example"
+done
 # The consumer `released` names every public item, field, variant and method, but for those of num-complex.
 {
     grep -oE 'href="[a-z_/]*(fn|struct|enum|trait|constant|type)\.\w+' "$pages/all.html"

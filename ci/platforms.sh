@@ -8,7 +8,7 @@ export RSCL_TEST_SCALE=0.1
 # x86 CPU ISA: the binaries are those of the release stage, which qemu runs fastest.
 x86() {
     run env RSCL_EXPECT_ISA="$2" CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_RUNNER="qemu-x86_64 -cpu $1" \
-        cargo test --locked --release -p rscl-tests "${numerical[@]}"
+        cargo test --locked --release -p rscl-tests --test numerical -- --skip flags:: --skip oracle::
 }
 
 aarch64() {
@@ -18,7 +18,7 @@ aarch64() {
         CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUSTFLAGS="-D warnings" \
         CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc \
         CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -cpu cortex-a72 -L /usr/aarch64-linux-gnu" \
-        cargo test --locked -p rscl-tests --target $target "${numerical[@]}" --test=flags
+        cargo test --locked -p rscl-tests --target $target --test numerical -- --skip oracle::
 }
 
 # Each leaves a core idle for long stretches, so they run side by side.

@@ -1,6 +1,9 @@
 #!/usr/bin/env bash
-# The numerical suites as users build rscl: the release profile, on each instruction set of this CPU.
+# The tests on the build that most users get: no feature and the release profile, on each instruction set of this CPU.
 source "$(dirname "$0")/common.sh"
 
-run cargo test --locked --release -p rscl-tests "${numerical[@]}" --test=flags
-run env RSCL_TEST_SCALE=0.005 cargo test --locked --release -p rscl-tests --test soak -- --ignored gnu_mpc
+# Cargo unifies the features of all packages that are tested together, so this tests one alone.
+cargo tree --locked -p rscl-tests --format '{p} {f}' --prefix none >"$scratch/tree"
+grep -qE '^rscl-rs .*\) *$' "$scratch/tree" || fail "this build of rscl-rs has a feature"
+run cargo test --locked --release -p rscl-tests --tests
+RSCL_TEST_SCALE=0.005 some_tests test --locked --release -p rscl-tests --test numerical -- --ignored gnu_mpc

@@ -1,6 +1,8 @@
 #!/usr/bin/env bash
-# A tiny run on every real vendor. A missing one is an error, because each is named.
+# xtask's tests, and a tiny run on every real vendor. A missing one is an error, because each is named.
 source "$(dirname "$0")/common.sh"
+
+run cargo test --locked --release -p xtask
 
 export RSCL_PYPI_PREFIX=$root/target/pypi/pinned
 tiny=(--quick --type d,z --samples 500 --size 100 --stride 1 --threads 1 --rounds 3 --out "$scratch")
@@ -15,6 +17,7 @@ expect quirks.csv '^blis,d,0 × NaN,NaN,done,'
 expect accuracy.csv '^reference,vendor RSCL,d,ordinary,done'
 expect accuracy.csv '^mkl,vendor RSCL,z,uniform,done'
 expect speed.csv '^scipy-openblas,vendor RSCL,z,100,1,16,1,done'
+expect summary.md '^\| faulty \|'
 if grep -qE '^\| faulty \|.*\| (Haswell|Zen|SkylakeX|Cooperlake|SapphireRapids) \|' "$scratch/summary.md"; then
     expect summary.md '^\| faulty \(.*ordinary numbers'
 fi
@@ -31,7 +34,8 @@ for file in printed summary.md report.html; do
 done
 expect summary.md '^\| mkl \(MKL [^|]*\| [^|]*, reproducible \|'
 threads() { grep -oE '"name":"mkl"[^}]*' "$scratch/$1" | grep -oE '"threads":[0-9]+'; }
-[[ $(threads results.json) == "$(threads free.json)" ]] || fail "MKL_DOMAIN_NUM_THREADS changed the threads"
+free=$(threads free.json)
+[[ $(threads results.json) == "$free" ]] || fail "MKL_DOMAIN_NUM_THREADS changed the threads"
 cargo xtask compare "$scratch/free.json" "$scratch/results.json" | sed '/^Speed/,$d' >"$scratch/printed"
 expect printed '^Differs: mkl kernel: .*reproducible'
 expect printed '^Differs: blis variables: .*BLIS_ARCH_TYPE=5'

@@ -1,11 +1,17 @@
 #!/usr/bin/env bash
 # run.sh INSTALL STAGES...: provides the stages' packages, runs the stages, and prints how long each took.
+# With no stage named, it runs all, in the order of packages.txt.
 source "$(dirname "$0")/common.sh"
+if (($# == 1)); then
+    set -- "$1" $(awk '!/^#/ { print $1 }' ci/packages.txt)
+    # Several stages need xtask, and installing leaves the CPU idle. They will report any error.
+    cargo build --quiet --locked --release -p xtask &>/dev/null &
+fi
 bash ci/provide.sh "$@"
 shift
 printf '%-10s %5d s\n' packages $SECONDS >"$scratch/times"
 
-# Every stage leaves a core idle for long stretches, so two workers take them in turn. Each prints a
+# Every stage leaves a core idle for long stretches, so three workers take them in turn. Each prints a
 # stage's output when it ends, or as it comes if there is only one stage.
 work() {
     for stage in "$@"; do
@@ -24,6 +30,7 @@ work() {
 }
 # A job in the background ignores Ctrl-C, so it is passed on.
 trap 'trap - TERM; kill 0' INT
+work "$@" &
 work "$@" &
 work "$@"
 wait

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Other operating systems: the tests for Windows under Wine, and a type check for MSVC and macOS.
+# Other operating systems: the tests for Windows under Wine, a type check for MSVC and macOS, and WebAssembly.
 source "$(dirname "$0")/common.sh"
 export CARGO_TARGET_DIR=$root/target/systems RSCL_TEST_SCALE=0.1 RUSTFLAGS="-D warnings"
 
@@ -20,7 +20,7 @@ windows() {
     trap 'wineserver --kill' EXIT
     # rscl is optimised. Optimising the tests too would take longer than running them.
     run env CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER=wine cargo test --config profile.dev.package.rscl-tests.opt-level=0 \
-        --locked "${build_std[@]}" --target $target -p rscl-tests "${numerical[@]}" --test=conformance
+        --locked "${build_std[@]}" --target $target -p rscl-tests --test numerical --test backends -- --skip oracle::
 }
 (windows)
 
@@ -32,3 +32,15 @@ for target in x86_64-pc-windows-msvc aarch64-apple-darwin; do
             --features rscl-rs/dynamic,rscl-rs/reference,rscl-rs/rayon,rscl-rs/ndarray,rscl-capi/lapack-symbols
     )
 done
+
+# WebAssembly, unoptimised since it runs for no time. Debian's compiler lacks the linker that rustup's has.
+(
+    target=wasm32-unknown-unknown
+    linker=$(find "$(rustc --print sysroot)" -name rust-lld -print -quit)
+    use_target $target
+    cp Cargo.lock tests/consumers/wasm/
+    cd tests/consumers/wasm
+    CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=$linker run cargo build "${build_std[@]/=std/=std,panic_abort}" --target $target
+    run node -e 'WebAssembly.instantiate(fs.readFileSync(process.argv[1])).then(it => assert.equal(it.instance.exports.check(), 1))' \
+        "$CARGO_TARGET_DIR/$target/debug/wasm.wasm"
+)

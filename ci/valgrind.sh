@@ -6,7 +6,8 @@ source "$(dirname "$0")/common.sh"
 memcheck="valgrind --quiet --error-exitcode=1 --partial-loads-ok=no --leak-check=full --show-possibly-lost=no --errors-for-leak-kinds=definite"
 
 if grep -qw avx2 /proc/cpuinfo; then export RSCL_EXPECT_ISA=avx2; fi
-RSCL_TEST_SCALE=0.2 run cargo --config "target.'cfg(all())'.runner = '$memcheck'" test --locked --test kernels
+RSCL_TEST_SCALE=0.2 some_tests --config "target.'cfg(all())'.runner = '$memcheck'" \
+    test --locked --release -p rscl-tests --test numerical kernels::
 
 run cargo xtask dist --prefix "$scratch" --features lapack-symbols
 link=(-g -I "$scratch/include" -L "$scratch/lib" -lrscl -lm -Wl,-rpath,"$scratch/lib")

@@ -17,8 +17,8 @@ jobs:
     steps:
       # The crates' licences and the contract are links.
       - run: git config --global core.symlinks true
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.10"
 
@@ -27,7 +27,7 @@ jobs:
       - name: The minimum Rust version
         run: |
           rustup toolchain install 1.89 --profile minimal
-          cargo +1.89 test --locked -p rscl-rs -p rscl-capi --features rscl-rs/rayon,rscl-rs/ndarray
+          cargo +1.89 test --locked -p rscl-rs -p rscl-capi -p rscl-tests --features rscl-tests/rayon,rscl-tests/ndarray
 
       - if: runner.os == 'Linux'
         run: rustup target add aarch64-unknown-linux-gnu && bash ci/wheels.sh dist
@@ -39,8 +39,8 @@ jobs:
         run: |
           pip install pytest numpy
           pip install --no-index --only-binary :all: --find-links dist rscl
-          cd crates/rscl-python && python -m pytest --ignore tests/test_containers.py
-      - uses: actions/upload-artifact@v4
+          cd crates/rscl-python && python -m pytest --ignore tests/test_containers.py --ignore tests/test_sparse.py
+      - uses: actions/upload-artifact@v7
         with:
           name: dist-${{ matrix.os }}
           path: dist

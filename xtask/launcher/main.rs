@@ -6,6 +6,14 @@ use std::io::{self, BufRead, BufReader, Write};
 use std::process::{Command, ExitCode, Stdio};
 
 fn main() -> io::Result<ExitCode> {
+    // The whole test command is a script, which can install packages while xtask is being built.
+    let arguments = Vec::from_iter(env::args_os().skip(1));
+    if arguments == ["test"] || arguments == ["test", "--install"] {
+        let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../../ci/run.sh");
+        let status =
+            Command::new("bash").args([script, &(arguments.len() == 2).to_string()]).status()?;
+        return Ok(ExitCode::from(status.code().unwrap_or(1) as u8));
+    }
     let cargo = |verb: &str| {
         let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
         cargo.args([verb, "--release", "--package", "xtask"]);
@@ -18,7 +26,7 @@ fn main() -> io::Result<ExitCode> {
     }
     let mut status = build.wait()?;
     if status.success() {
-        status = cargo("run").args(["--quiet", "--"]).args(env::args_os().skip(1)).status()?;
+        status = cargo("run").args(["--quiet", "--"]).args(arguments).status()?;
     }
     Ok(ExitCode::from(status.code().unwrap_or(1) as u8))
 }

@@ -1,12 +1,17 @@
 //! Input as people type it, and the errors for what cannot be understood.
 
 mod common;
+// Tested from here, so that the whole program need not be compiled a second time.
+#[path = "../src/cli/input.rs"]
+#[expect(dead_code)]
+mod parsing;
 
 use std::fs;
 
 use rscl_tests::mock;
 
 use self::common::{SAVED, outcomes, read, results, xtask};
+use self::parsing::{tidy_lists, whole_number};
 
 #[test]
 fn numbers_names_and_paths_are_taken_as_typed() {
@@ -96,4 +101,50 @@ fn bad_input_is_named_and_an_earlier_report_survives() {
         assert!(!run.succeeded && run.stderr.contains(cause), "{line}: {}", run.stderr);
     }
     assert!(read(folder, "out/report.html") == before);
+}
+
+#[test]
+fn numbers_are_read_in_every_common_spelling() {
+    for text in [
+        "1000000",
+        " 1_000_000",
+        "1,000,000",
+        "1e6",
+        "1E+6",
+        "1M",
+        "1m",
+        "1000k",
+        "10^6",
+        "10**6",
+        "0.1e7",
+    ] {
+        assert_eq!(whole_number(text), Some(1_000_000), "{text}");
+    }
+    assert_eq!(["2^20", "1Mi", "1.5k"].map(whole_number), [1 << 20, 1 << 20, 1500].map(Some));
+    for text in ["", "k", "1.000", "1,5", "1.5", "1.0005k", "1e-3", "-1", "2^999", "1e999", "1kb"] {
+        assert_eq!(whole_number(text), None, "{text}");
+    }
+}
+
+fn tidied(line: &str) -> Result<String, String> {
+    let words = tidy_lists(line.split(' ').map(Into::into)).map_err(|error| error.to_string())?;
+    Ok(words.join(" ".as_ref()).into_string().unwrap())
+}
+
+#[test]
+fn lists_are_rejoined_and_ambiguous_ones_refused() {
+    assert_eq!(
+        tidied("bench --size 16, 384 ,1k, --type=z, d").unwrap(),
+        "bench --size 16,384,1k --type z,d"
+    );
+    assert_eq!(tidied("--size 4,16,100,1000").unwrap(), "--size 4,16,100,1000");
+    for (list, one) in [
+        ("1,024", "1024"),
+        ("4,16,384", "16384"),
+        ("1,000,000", "1000000"),
+        ("1,500,000", "1500000"),
+    ] {
+        let error = tidied(&format!("--size {list}")).unwrap_err();
+        assert!(error.contains(&format!("write {one} for one")), "{error}");
+    }
 }

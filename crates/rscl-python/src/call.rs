@@ -1,28 +1,19 @@
-//! Calls into Python that a thread may never return from.
+//! The calls into Python that a thread may never return from.
 //!
-//! At exit, the interpreter ends a daemon thread that asks for the GIL by unwinding its stack. That
-//! aborts the process if it meets one of our frames, so the thread is parked instead, as newer
-//! versions of Python do themselves.
+//! At exit, the interpreter ends a daemon thread that asks for the GIL. With glibc that unwinds the
+//! thread's stack, and the process crashes if it meets one of our frames. So the thread is parked
+//! first, as newer versions of Python do themselves.
 
 #![allow(unsafe_code)]
 
-use std::{mem, ptr, thread};
+use std::ptr;
 
-use pyo3::ffi::PyObject;
+use pyo3::ffi::{PyEval_SaveThread, PyObject, PyObject_CallFunctionObjArgs, PyThreadState};
 use pyo3::prelude::*;
 
-unsafe extern "C-unwind" {
-    fn PyObject_CallFunctionObjArgs(callable: *mut PyObject, ...) -> *mut PyObject;
-}
-
-struct ParkOnUnwind;
-
-impl Drop for ParkOnUnwind {
-    fn drop(&mut self) {
-        loop {
-            thread::park();
-        }
-    }
+unsafe extern "C" {
+    // pyo3's wrapper of this has a destructor, which `parking` does not allow.
+    fn PyEval_RestoreThread(state: *mut PyThreadState);
 }
 
 /// Calls with up to eight arguments. Unlike pyo3's own calls, it builds no tuple, and so does not
@@ -31,27 +22,66 @@ pub(crate) fn call<'py>(
     callable: &Bound<'py, PyAny>,
     arguments: &[&Bound<'py, PyAny>],
 ) -> PyResult<Bound<'py, PyAny>> {
-    type Call = unsafe extern "C-unwind" fn(*mut PyObject, ...) -> *mut PyObject;
     let at = |index: usize| arguments.get(index).map_or(ptr::null_mut(), |it| it.as_ptr());
-    // The compiler would merge our declaration with pyo3's, which says that it never unwinds.
-    let (function, guard) =
-        (std::hint::black_box(PyObject_CallFunctionObjArgs as Call), ParkOnUnwind);
+    let (function, [a, b, c, d, e, f, g, h]) = (callable.as_ptr(), std::array::from_fn(at));
     // SAFETY: we hold the GIL, and the list of objects ends with a null pointer.
     unsafe {
         let end = ptr::null_mut::<PyObject>();
-        let result = function(
-            callable.as_ptr(),
-            at(0),
-            at(1),
-            at(2),
-            at(3),
-            at(4),
-            at(5),
-            at(6),
-            at(7),
-            end,
-        );
-        mem::forget(guard);
+        let result =
+            parking(|| PyObject_CallFunctionObjArgs(function, a, b, c, d, e, f, g, h, end));
         Bound::from_owned_ptr_or_err(callable.py(), result)
     }
+}
+
+/// Lets other threads run Python meanwhile.
+///
+/// # Safety
+///
+/// `work` uses no Python object.
+pub(crate) unsafe fn without_gil<T>(_: Python<'_>, work: impl FnOnce() -> T) -> T {
+    struct Released(*mut PyThreadState);
+
+    impl Drop for Released {
+        fn drop(&mut self) {
+            let state = self.0;
+            // SAFETY: it is the state that this thread saved.
+            parking(|| unsafe { PyEval_RestoreThread(state) });
+        }
+    }
+    // SAFETY: we hold the GIL, and take it back even after a panic.
+    let _released = Released(unsafe { PyEval_SaveThread() });
+    work()
+}
+
+/// Makes a call of C, and parks the thread for good if it is ended there.
+///
+/// A destructor would not do: a wheel has an unwinder of its own, which crashes on glibc's data. glibc
+/// runs this handler itself as it leaves this frame, provided that nothing here has a destructor.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[inline(never)]
+fn parking<T: Copy>(call: impl Fn() -> T + Copy) -> T {
+    type Handler = [usize; 4];
+    unsafe extern "C" {
+        fn _pthread_cleanup_push(handler: *mut Handler, run: extern "C" fn(usize), argument: usize);
+        fn _pthread_cleanup_pop(handler: *mut Handler, runs: i32);
+    }
+    extern "C" fn park(_: usize) {
+        loop {
+            std::thread::sleep(std::time::Duration::MAX);
+        }
+    }
+    let mut handler = [0; 4];
+    // SAFETY: it has the size of glibc's record, and is removed before it goes out of scope.
+    unsafe {
+        _pthread_cleanup_push(&raw mut handler, park, 0);
+        let result = call();
+        _pthread_cleanup_pop(&raw mut handler, 0);
+        result
+    }
+}
+
+/// Other systems end a thread without unwinding it.
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+fn parking<T>(call: impl Fn() -> T) -> T {
+    call()
 }

@@ -14,6 +14,7 @@ use rscl::Real;
 use rscl_norm::{Axis, Elements};
 use rscl_simd::Cpu;
 
+use crate::call::without_gil;
 use crate::casts::{Stored, Truth, Via};
 use crate::dtype::Part;
 use crate::memory::check_room;
@@ -174,7 +175,9 @@ pub(crate) fn with_norms<R: Real + Element>(
     let norms = shape.map(|shape| new_array::<R>(py, shape)).transpose()?;
     // SAFETY: the array of norms is new.
     let places = norms.as_ref().and_then(|norms| unsafe { norms.as_slice_mut() }.ok());
-    if len < LEAST_LEN_WITHOUT_GIL { work(places) } else { py.detach(|| work(places)) }?;
+    let work = || work(places);
+    // SAFETY: being `Send`, it holds no object that needs the GIL.
+    if len < LEAST_LEN_WITHOUT_GIL { work() } else { unsafe { without_gil(py, work) } }?;
     Ok(norms.map_or_else(|| py.None(), |norms| norms.into_any().unbind()))
 }
 

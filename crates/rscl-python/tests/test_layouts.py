@@ -204,15 +204,18 @@ def test_no_copy_is_made_where_none_is_needed(layout: str) -> None:
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads the peak memory as Linux counts it")
 def test_half_precision_takes_little_memory() -> None:
     script = """
-import resource, numpy as np, rscl
+import re, numpy as np, rscl
 x = np.ones((40, 1000, 1000), "e")
-peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
+# Unlike `ru_maxrss`, this does not start at the peak of the parent process.
+peak = lambda: 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 before = peak()
 rscl.set_num_threads(2)
 rscl.divide(x, 100_000, out=x)
 for axis in [None, 0, 2, (0, 2)]:
     rscl.normalize(x, x, axis=axis), rscl.norm(x, (0, 1))
 assert peak() - before < x.nbytes / 4
+x[:20].copy()
+assert peak() - before > x.nbytes / 4, "the measure must see a copy"
 """
     subprocess.run([sys.executable, "-c", script], check=True)
 

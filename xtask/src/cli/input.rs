@@ -84,7 +84,7 @@ pub(super) fn number<N: TryFrom<u64>>(text: &str, range: RangeInclusive<u64>) ->
     })
 }
 
-fn whole_number(text: &str) -> Option<u128> {
+pub(crate) fn whole_number(text: &str) -> Option<u128> {
     let mut text = text.trim().to_lowercase().replace('_', "").replace("**", "^");
     if text.split(',').skip(1).all(is_group) {
         text = text.replace(',', "");
@@ -119,59 +119,5 @@ pub(super) fn home_expanded(path: PathBuf) -> PathBuf {
     match (path.strip_prefix("~"), env::home_dir()) {
         (Ok(rest), Some(home)) => home.join(rest),
         _ => path,
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::{tidy_lists, whole_number};
-
-    #[test]
-    fn numbers_are_read_in_every_common_spelling() {
-        for text in [
-            "1000000",
-            " 1_000_000",
-            "1,000,000",
-            "1e6",
-            "1E+6",
-            "1M",
-            "1m",
-            "1000k",
-            "10^6",
-            "10**6",
-            "0.1e7",
-        ] {
-            assert_eq!(whole_number(text), Some(1_000_000), "{text}");
-        }
-        assert_eq!(["2^20", "1Mi", "1.5k"].map(whole_number), [1 << 20, 1 << 20, 1500].map(Some));
-        for text in
-            ["", "k", "1.000", "1,5", "1.5", "1.0005k", "1e-3", "-1", "2^999", "1e999", "1kb"]
-        {
-            assert_eq!(whole_number(text), None, "{text}");
-        }
-    }
-
-    fn tidied(line: &str) -> Result<String, String> {
-        let words =
-            tidy_lists(line.split(' ').map(Into::into)).map_err(|error| error.to_string())?;
-        Ok(words.join(" ".as_ref()).into_string().unwrap())
-    }
-
-    #[test]
-    fn lists_are_rejoined_and_ambiguous_ones_refused() {
-        assert_eq!(
-            tidied("bench --size 16, 384 ,1k, --type=z, d").unwrap(),
-            "bench --size 16,384,1k --type z,d"
-        );
-        assert_eq!(tidied("--size 4,16,100,1000").unwrap(), "--size 4,16,100,1000");
-        for (list, one) in [
-            ("1,024", "1024"),
-            ("4,16,384", "16384"),
-            ("1,000,000", "1000000"),
-            ("1,500,000", "1500000"),
-        ] {
-            let error = tidied(&format!("--size {list}")).unwrap_err();
-            assert!(error.contains(&format!("write {one} for one")), "{error}");
-        }
     }
 }

@@ -13,13 +13,13 @@ pub(crate) use self::dist::dist;
 use self::shell::run;
 pub(crate) use self::vendors::fetch_vendors;
 
-/// The scripts in `ci/` that make up the test command, in the order in which they start.
+/// The scripts in `ci/` that make up the test command.
 pub(crate) const STAGES: [&str; 10] = [
-    "lint",
     "release",
+    "python",
     "test",
     "systems",
-    "python",
+    "lint",
     "report",
     "capi",
     "platforms",

@@ -1,5 +1,7 @@
 //! Each feature runs the library that it names, whatever else is in the process.
 
+mod arrays;
+
 use std::path::Path;
 use std::process::Command;
 

@@ -2,7 +2,7 @@
 
 #![allow(unsafe_code)]
 
-use bytemuck::{cast_slice, pod_collect_to_vec};
+use bytemuck::cast_slice;
 use libm::scalbn;
 use rscl::factor::Error;
 use rscl::{Isa, Native, Real, Scalar, Strided};
@@ -26,6 +26,10 @@ fn difference<T: Scalar>(found: &[T], expected: &[T]) -> Option<(usize, f64, f64
         .find(|(_, p, q)| p.to_bits() != q.to_bits() && !(p.is_nan() && q.is_nan()))
 }
 
+fn elements<T: Scalar>(parts: &[T::Real]) -> Vec<T> {
+    cast_slice(parts).to_vec()
+}
+
 /// A vector, with what the contract requires of it.
 #[derive(Clone)]
 struct Case<T: Scalar> {
@@ -37,7 +41,7 @@ struct Case<T: Scalar> {
 impl<T: Scalar> Case<T> {
     fn new(period: Vec<T>, repeats: usize) -> Self {
         let (norm, unit) = normalized::<T::Real>(cast_slice(&period), repeats as u32);
-        Self { x: period.repeat(repeats), norm, unit: pod_collect_to_vec(&unit.repeat(repeats)) }
+        Self { x: period.repeat(repeats), norm, unit: elements(&unit.repeat(repeats)) }
     }
 
     /// Kinds 0 to 8 are hard or special, 9 has small whole numbers, and later ones are random.
@@ -47,7 +51,7 @@ impl<T: Scalar> Case<T> {
         let (mut x, at) = (random.vector::<T>(len, -9..=9), random.below(len as u32) as usize);
         match kind {
             0..=2 => {
-                x = pod_collect_to_vec(&near_midpoint::<T::Real>(
+                x = elements(&near_midpoint::<T::Real>(
                     random,
                     size_of_val(&x[..]) / size_of::<T::Real>(),
                 ))
@@ -91,7 +95,7 @@ impl<T: Scalar> Case<T> {
         let (x, norm) =
             complete_to_midpoint(&[(large, 64), (small, parts - 72)], distance, is_above);
         let unit = Vec::from_iter(x.iter().map(|&part| part / norm));
-        Self { x: pod_collect_to_vec(&x), norm, unit: pod_collect_to_vec(&unit) }
+        Self { x: elements(&x), norm, unit: elements(&unit) }
     }
 
     /// Alone: only read, in place with each stride, and into another vector.

@@ -2,6 +2,8 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+// MinGW's own is wrong for subnormal results.
+use libm::fma;
 use rscl::{Complex32, Complex64, Factor, Native, Scal, Scalar, Strided, conformance};
 
 /// The native backend with some routines that may be faulty.
@@ -238,14 +240,10 @@ fn a_complex_product_may_fuse_either_term_or_none() {
     let ways: [fn(Complex64, Strided<'_, Complex64>); 3] = [
         |a, x| each(x, |x| a * x),
         |a, x| {
-            each(x, |x| {
-                Complex64::new(a.re.mul_add(x.re, -a.im * x.im), a.re.mul_add(x.im, a.im * x.re))
-            })
+            each(x, |x| Complex64::new(fma(a.re, x.re, -a.im * x.im), fma(a.re, x.im, a.im * x.re)))
         },
         |a, x| {
-            each(x, |x| {
-                Complex64::new(a.im.mul_add(-x.im, a.re * x.re), a.im.mul_add(x.re, a.re * x.im))
-            })
+            each(x, |x| Complex64::new(fma(a.im, -x.im, a.re * x.re), fma(a.im, x.re, a.re * x.im)))
         },
     ];
     for zscal in ways {

@@ -1,0 +1,4 @@
+//! Backends and their loading.
+
+mod conformance;
+mod loader;
