@@ -19,8 +19,11 @@ windows() {
     export WINEPREFIX=$scratch/wine WINEPATH=$scratch WINEDEBUG=-all
     trap 'wineserver --kill' EXIT
     # rscl is optimised. Optimising the tests too would take longer than running them.
-    run env CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER=wine cargo test --config profile.dev.package.rscl-tests.opt-level=0 \
-        --locked "${build_std[@]}" --target $target -p rscl-tests --test numerical --test backends -- --skip oracle::
+    export CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER=wine
+    tests=(test --config profile.dev.package.rscl-tests.opt-level=0 --locked "${build_std[@]}" --target $target -p rscl-tests)
+    some_tests "${tests[@]}" --test numerical -- --skip oracle::
+    # Of the conformance check, only the catching of a panic depends on the system.
+    some_tests "${tests[@]}" --test backends -- length
 }
 (windows)
 

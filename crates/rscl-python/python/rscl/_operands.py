@@ -15,7 +15,7 @@ PYTHON_NUMBERS = frozenset([int, float, complex])
 SERVED = dict.fromkeys(np.dtype(code).type for code in "dfDFelqibhBHILQ?")
 _MARKS_OF_AN_ARRAY = ("__array__", "__array_interface__", "__array_struct__")
 _NUMPYS = frozenset([np.ndarray, *np.sctypeDict.values()])
-_FLOATS = (np.half, np.single, np.double, np.longdouble)
+_FLOATS = frozenset(np.dtype(code).type for code in "efdg")
 _BARE = (int, float, complex, np.generic)
 
 
