@@ -65,7 +65,7 @@ struct Across<const PARTS: usize>(isize);
 impl<R: Real, const PARTS: usize> Task<&Tile<'_, R>, Open<'_>> for Across<PARTS> {
     type Output = ();
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, x: &Tile<'_, R>, slots: Open<'_>) {
         let (each, count) = (Doubles::<W>::LEN, x.width() / PARTS);
         let (body, x) = (count / each * each, x.read_only());
@@ -94,9 +94,10 @@ struct Columns<'a, R, W, const PARTS: usize> {
 }
 
 impl<R: Real, W: Lanes, const PARTS: usize> Kernel for Columns<'_, R, W, PARTS> {
-    const UNROLL: usize = if PARTS <= 2 { 4 } else { 2 };
+    const UNROLL: usize = if PARTS <= 2 { 4 } else { 1 };
+    const IS_WHOLE: bool = true;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
         let (wide, each, start) = (self.wide, Doubles::<W>::LEN, at.range().start);
         let mut group = [Sums::<W, R>::zero(wide); COUNT];
@@ -124,7 +125,7 @@ impl<R: Real, W: Lanes, const PARTS: usize> Kernel for Columns<'_, R, W, PARTS> 
 
 /// Adds the squares of a run of `PARTS` parts to each lane. The runs follow each other in `x`, so
 /// they are transposed first. The compiler makes a few shuffles of that.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn plus_vectors<R: Real, W: Lanes, const PARTS: usize>(
     mut sums: Sums<W, R>,
     x: [Doubles<W>; PARTS],

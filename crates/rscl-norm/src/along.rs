@@ -30,7 +30,7 @@ pub(crate) struct Along<'a, R> {
 impl<R: Real, X: Rows<R>> Task<&X, Open<'_>> for Along<'_, R> {
     type Output = ();
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, x: &X, mut slots: Open<'_>) {
         let (Self { is_whole, ahead, mut behind }, each) = (self, Doubles::<W>::LEN);
         let (lanes, mut whole, mut first) = ((wide, narrow), Sums::<W, R>::zero(wide), 0);
@@ -43,7 +43,7 @@ impl<R: Real, X: Rows<R>> Task<&X, Open<'_>> for Along<'_, R> {
             for index in first..first + each {
                 let row = match &mut behind {
                     _ if index >= x.count() => Sums::zero(wide),
-                    Some((rows, norms)) if X::IS_TILE => {
+                    Some((rows, norms)) if const { X::IS_TILE } => {
                         while_dividing(lanes, x.get(index), rows.take_rows(1), norms[index])
                     }
                     _ => of_slice(lanes, x.get(index), ahead, Sums::zero(wide)),
@@ -71,7 +71,7 @@ impl<R: Real, X: Rows<R>> Task<&X, Open<'_>> for Along<'_, R> {
 }
 
 /// The sums of a whole group of short rows. They take turns, so that their sums stay in registers.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn in_turns<R: Real, W: Lanes>(wide: W, x: &impl Rows<R>, first: usize) -> Option<Sums<W, R>> {
     let (each, mut rows) = (Doubles::<W>::LEN, [&[][..]; GROUP]);
     x.count().checked_sub(first).filter(|&left| left >= each)?;
@@ -108,7 +108,7 @@ fn in_turns<R: Real, W: Lanes>(wide: W, x: &impl Rows<R>, first: usize) -> Optio
 
 /// Takes the sums of row `index` of a group. It folds them with their neighbours' in pairs, fours
 /// and so on, so after the last row it returns each row's total in the lane of that index.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn folded<R: Real, W: Lanes>(
     waiting: &mut [Sums<W, R>; 3],
     index: usize,
@@ -126,7 +126,7 @@ fn folded<R: Real, W: Lanes>(
 }
 
 /// `sums` plus the squares of at most a chunk of parts, spread over the lanes.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn of_slice<R: Real, W: Lanes, N: Lanes>(
     lanes: (W, N),
     parts: &[R],
@@ -146,7 +146,7 @@ pub(crate) fn of_slice<R: Real, W: Lanes, N: Lanes>(
 }
 
 /// As [`of_slice`]. In the same loop it divides `row`, which has as many parts, by `norm`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn while_dividing<R: Real, W: Lanes, N: Lanes>(
     lanes: (W, N),
     parts: &[R],
@@ -175,7 +175,7 @@ struct Accumulate<'a, R, W: Lanes> {
 
 impl<'a, R: Real, W: Lanes> Accumulate<'a, R, W> {
     /// It has already added the last parts, which do not fill a register.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn new(wide: W, parts: &'a [R], ahead: isize) -> Self {
         let each = size_of::<W::Bits>() / size_of::<R>();
         let (body, tail) = parts.split_at(parts.len() / each * each);
@@ -187,14 +187,14 @@ impl<'a, R: Real, W: Lanes> Accumulate<'a, R, W> {
         kernel
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn add_few(&mut self, run: usize, parts: &[R]) {
         if !parts.is_empty() {
             self.runs[run] = self.runs[run].plus_squares(Register::padded(self.wide, parts));
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn sums(&self) -> Sums<W, R> {
         let [a, b, c, d, e, f, g, h] = self.runs;
         let sums = a.plus(b).plus(c.plus(d));
@@ -204,8 +204,9 @@ impl<'a, R: Real, W: Lanes> Accumulate<'a, R, W> {
 
 impl<R: Real, W: Lanes> Kernel for Accumulate<'_, R, W> {
     const UNROLL: usize = 4;
+    const IS_WHOLE: bool = true;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
         // SAFETY: this kernel is walked only over as many parts as it has.
         let parts = unsafe { self.body.get_unchecked(at.range()) };

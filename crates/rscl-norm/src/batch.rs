@@ -7,7 +7,7 @@ use rscl_simd::{Buffer, Cpu, Tile, is_worth_sharing};
 
 use crate::along::{AHEAD, Along};
 use crate::array::Array;
-use crate::divide::{Spread, divide};
+use crate::divide::divide;
 use crate::norm::Norm;
 use crate::roots::{Roots, reach};
 use crate::slots::{NORMS_BYTES, Room, Slots};
@@ -22,7 +22,9 @@ const BLOCK_BYTES: usize = 24 << 10;
 pub(crate) fn normalize<'a, R: Real>(cpu: Cpu, mut x: Array<'a, R>, norms: Option<&'a mut [R]>) {
     if x.prepare(norms) {
         x.share_batches(&|x| {
-            let (passes, norms) = (&mut Passes::new(cpu, &[]), &mut Buffer::<NORMS_BYTES>::new());
+            let (room, window) = (&mut Room::new(), &mut Window::new());
+            let mut passes = Passes { cpu, extra: &[], room, window };
+            let norms = &mut Buffer::<NORMS_BYTES>::new();
             x.for_each_batch(&mut |batch| {
                 let norms = norms.first(batch.count() + 64 / size_of::<R>());
                 match batch.as_rows() {
@@ -38,11 +40,12 @@ pub(crate) fn normalize<'a, R: Real>(cpu: Cpu, mut x: Array<'a, R>, norms: Optio
 /// The norm of the `extra` parts and all of `x`, which is divided by it if it has a target.
 #[inline(never)]
 pub(crate) fn one_vector<R: Real>(cpu: Cpu, extra: &[R], x: Tile<'_, R>) -> Norm<R> {
-    match &mut whole(x) {
-        Some(x) => Passes::new(cpu, extra).all(x, &mut [R::zero(); 16]),
-        None if extra.is_empty() => Norm::unshifted(R::zero()),
-        None => one_vector(cpu, &[], Tile::column(extra, 1)),
-    }
+    let (room, window) = (&mut Room::new(), &mut Window::new());
+    // If `x` is empty, the extra parts take its place.
+    let (mut x, extra) =
+        whole(x).map_or((whole(Tile::column(extra, 1)), &[][..]), |x| (Some(x), extra));
+    let mut passes = Passes { cpu, extra, room, window };
+    x.as_mut().map_or(Norm::unshifted(R::zero()), |x| passes.all(x, &mut [R::zero(); 16]))
 }
 
 /// What one thread needs for its passes.
@@ -50,17 +53,11 @@ struct Passes<'a, R> {
     cpu: Cpu,
     /// Parts that count in a lone vector's norm, and are not divided.
     extra: &'a [R],
-    slots: Room,
-    window: Window,
-    spread: Spread,
+    room: &'a mut Room,
+    window: &'a mut Window,
 }
 
-impl<'a, R: Real> Passes<'a, R> {
-    #[inline(always)]
-    fn new(cpu: Cpu, extra: &'a [R]) -> Self {
-        Self { cpu, extra, slots: Buffer::new(), window: Buffer::new(), spread: Buffer::new() }
-    }
-
+impl<R: Real> Passes<'_, R> {
     /// Finds a batch's norms, and divides by them if it has a target. Returns the first.
     fn all(&mut self, x: &mut Array<'_, R>, norms: &mut [R]) -> Norm<R> {
         if !self.find(x, Pass::Read, norms) {
@@ -84,9 +81,9 @@ impl<'a, R: Real> Passes<'a, R> {
             if behind.rows() == count {
                 task.behind = Some((behind, divisors));
             } else {
-                divide(cpu, behind, Lie::Rows, divisors, &mut self.spread);
+                divide(cpu, behind, Lie::Rows, divisors, self.room);
             }
-            let mut slots = Slots::new::<R, _>(&mut self.slots, count);
+            let mut slots = Slots::new::<R, _>(self.room, count);
             cpu.run(task, &block, slots.open(0, count));
             let (norms, sums) = (&mut norms[done..], slots.open(0, 0));
             if !cpu.run(Roots { count, len: width, norms }, sums, ()) {
@@ -120,11 +117,11 @@ impl<'a, R: Real> Passes<'a, R> {
                 }
             });
         };
-        let mut slots = Slots::new::<R, _>(&mut self.slots, count);
+        let mut slots = Slots::new::<R, _>(self.room, count);
         if !self.extra.is_empty()
             && let Some(extra) = &mut whole(Tile::column(self.extra, 1))
         {
-            add(extra, &mut self.window, &mut slots);
+            add(extra, self.window, &mut slots);
         }
         if is_worth_sharing(x.cost()) {
             let shared = Mutex::new(&mut slots);
@@ -136,7 +133,7 @@ impl<'a, R: Real> Passes<'a, R> {
                 slots.merge::<R>(cpu, 0, &mut own, [1, count]);
             });
         } else {
-            add(x, &mut self.window, &mut slots);
+            add(x, self.window, &mut slots);
         }
         let len = x.len() / count + self.extra.len();
         cpu.run(Roots { count, len, norms }, slots.open(0, 0), ())
@@ -146,7 +143,7 @@ impl<'a, R: Real> Passes<'a, R> {
     #[cold]
     #[inline(never)]
     fn settle(&mut self, x: &mut Array<'_, R>, norms: &mut [R]) -> Norm<R> {
-        let (count, mut room) = (x.count(), Buffer::<{ 3 * NORMS_BYTES }>::new());
+        let (count, room) = (x.count(), &mut Buffer::<{ 3 * NORMS_BYTES }>::new());
         let (retried, rest) = room.first::<R>(3 * norms.len()).split_at_mut(norms.len());
         let (scales, divisors) = rest.split_at_mut(norms.len());
         scales.fill(R::one());
@@ -177,7 +174,7 @@ impl<'a, R: Real> Passes<'a, R> {
             if norms[at].is_sign_negative() {
                 let mut sum = exact::Sum::default();
                 sum.add(self.extra);
-                x.vector(at).for_each_tile(Pass::Read, &mut self.window, &mut |tile, _, _| {
+                x.vector(at).for_each_tile(Pass::Read, self.window, &mut |tile, _, _| {
                     (0..tile.rows()).for_each(|row| sum.add(tile.row(row)));
                 });
                 note(norms, at, sum.norm());
@@ -190,21 +187,21 @@ impl<'a, R: Real> Passes<'a, R> {
     /// Divides each vector by its scale, if there are any, and then by its divisor.
     fn divide(&mut self, x: &mut Array<'_, R>, divisors: &[R], scales: Option<&[R]>) {
         let cpu = self.cpu;
-        let pass = |x: &mut Array<'_, R>, window: &mut Window, spread: &mut Spread| {
+        let pass = |x: &mut Array<'_, R>, window: &mut Window, room: &mut Room| {
             x.for_each_tile(Pass::Write, window, &mut |mut tile, lie, first| {
                 if let Some(scales) = scales {
-                    divide(cpu, tile.reborrow(), lie, &scales[first..], spread);
+                    divide(cpu, tile.reborrow(), lie, &scales[first..], room);
                     tile = tile.results();
                 }
-                divide(cpu, tile, lie, &divisors[first..], spread);
+                divide(cpu, tile, lie, &divisors[first..], room);
             });
         };
         match x.target {
             None => {}
             Some(_) if is_worth_sharing(x.cost()) => {
-                x.share_pass(&|x| pass(x, &mut Window::new(), &mut Spread::new()))
+                x.share_pass(&|x| pass(x, &mut Window::new(), &mut Room::new()))
             }
-            Some(_) => pass(x, &mut self.window, &mut self.spread),
+            Some(_) => pass(x, self.window, self.room),
         }
     }
 }

@@ -4,19 +4,15 @@
 
 use rscl_nearest::Corrected;
 use rscl_scal::{FloatBits, Real};
-use rscl_simd::{
-    Buffer, Cpu, Kernel, Lanes, Operation, Position, Register, Task, Tile, prefetch, walk,
-};
+use rscl_simd::{Cpu, Kernel, Lanes, Operation, Position, Register, Task, Tile, prefetch, walk};
 
 use crate::across::rows_per_line;
 use crate::rows::{Rows, SHORT};
+use crate::slots::Room;
 use crate::walk::{BATCH_BYTES, Lie};
 
 /// The size of the parts that can have a divisor each at one time.
 pub(crate) const SPREAD_BYTES: usize = 8 << 10;
-
-/// Room for those divisors, and for a register that may be written beyond them.
-pub(crate) type Spread = Buffer<{ SPREAD_BYTES + 64 }>;
 
 /// Divides each vector of `x` by its own of `norms`. One of zero leaves it as it is.
 pub(crate) fn divide<R: Real>(
@@ -24,7 +20,7 @@ pub(crate) fn divide<R: Real>(
     mut x: Tile<'_, R>,
     lie: Lie,
     norms: &[R],
-    room: &mut Spread,
+    room: &mut Room,
 ) {
     let (most, mut norms) = (SPREAD_BYTES / size_of::<R>(), norms);
     match lie {
@@ -57,7 +53,7 @@ pub(crate) fn divide<R: Real>(
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn divisor<R: Real>(norm: R) -> R {
     if norm.is_zero() { R::one() } else { norm }
 }
@@ -68,7 +64,7 @@ pub(crate) struct SpreadRows<'a, R>(pub(crate) &'a [R]);
 impl<R: Real, X: Rows<R>> Task<&X, &mut [R]> for SpreadRows<'_, R> {
     type Output = ();
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, _: N, rows: &X, mut divisors: &mut [R]) {
         let (each, spare) = (size_of::<W::Bits>() / size_of::<R>(), 64 / size_of::<R>());
         for (index, &norm) in self.0[..rows.count()].iter().enumerate() {
@@ -91,9 +87,9 @@ struct SpreadColumns(usize);
 impl<R: Real> Task<&[R], &mut [R]> for SpreadColumns {
     type Output = ();
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn run<W: Lanes, N: Lanes>(self, _: Cpu, _: W, _: N, norms: &[R], divisors: &mut [R]) {
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         fn repeat<R: Real, const PARTS: usize>(norms: &[R], divisors: &mut [R]) {
             for (copies, &norm) in divisors.as_chunks_mut().0.iter_mut().zip(norms) {
                 *copies = [divisor(norm); PARTS];
@@ -118,7 +114,7 @@ pub(crate) enum By {
 impl<R: Real> Task<Tile<'_, R>, &[R]> for By {
     type Output = ();
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, mut x: Tile<'_, R>, by: &[R]) {
         for index in 0..x.rows() {
             let (lanes, row) = ((wide, narrow), x.take_rows(1));
@@ -142,7 +138,7 @@ pub(crate) enum Divisors<'a, R> {
 }
 
 impl<R: Real> Divisors<'_, R> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn one(norm: R, may_multiply: bool) -> Self {
         // The compiler cannot know that a norm is positive.
         let norm = divisor(norm).abs();
@@ -152,7 +148,7 @@ impl<R: Real> Divisors<'_, R> {
     }
 
     /// Divides a tile of one row. If that is `in_batch`, it fetches the next batch meanwhile.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn divide<W: Lanes, N: Lanes>(
         self,
         lanes: (W, N),
@@ -176,7 +172,7 @@ pub(crate) struct Divide<'a, R> {
 }
 
 impl<'a, R: Real> Divide<'a, R> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn new(row: Tile<'a, R>, divisors: Divisors<'a, R>, prefetches: bool) -> Self {
         let target = row.pointers(0).1.filter(|_| row.rows() == 1);
         Self { row, target: target.expect("it is one row with a target"), divisors, prefetches }
@@ -186,7 +182,7 @@ impl<'a, R: Real> Divide<'a, R> {
 impl<R: Real> Kernel for Divide<'_, R> {
     const UNROLL: usize = 4;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
         let (parts, mut done) = (at.of(self.row.row(0)), 0);
         if COUNT > 1 && self.prefetches {

@@ -71,7 +71,7 @@ impl<R: Real> Elements<R> {
             (copier, parts.0) = (copy::<Complex<R>, Complex<R>>, 1);
         }
         // A short innermost loop would be all overhead.
-        axes.sort_by_key(|&(len, _)| len.min(8));
+        axes.sort_unstable_by_key(|&(len, _)| len.min(8));
         let first = axes.iter().take_while(|&&(len, _)| len == 1).count();
         // SAFETY: these are the same parts in another order.
         unsafe { copier(from, to, &axes[first..]) }

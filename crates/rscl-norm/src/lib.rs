@@ -60,7 +60,7 @@ impl<R: Real> Entries<R> {
         ragged: ragged::normalize,
     };
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn get() -> &'static Self {
         static S: Entries<f32> = Entries::ALL;
         static D: Entries<f64> = Entries::ALL;

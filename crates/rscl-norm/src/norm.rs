@@ -14,7 +14,7 @@ pub struct Norm<R> {
 }
 
 impl<R: Real> Norm<R> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn unshifted(value: R) -> Self {
         Self { value, divisor: value, shift: 0 }
     }

@@ -6,7 +6,7 @@ use rscl_scal::Real;
 use rscl_simd::{Buffer, Cpu, Tile, share};
 
 use crate::along::{AHEAD, Along};
-use crate::divide::{By, SPREAD_BYTES, Spread, SpreadRows};
+use crate::divide::{By, SPREAD_BYTES, SpreadRows};
 use crate::roots::Roots;
 use crate::rows::Rows;
 use crate::short;
@@ -57,8 +57,8 @@ fn on_this_thread<R: Real>(
     Piece(mut x, rows, mut places): Piece<'_, R>,
     offsets: Offsets<'_>,
 ) {
-    let (mut slots, mut spread) = (Room::new(), Spread::new());
-    let (mut norms, mut all) = (Buffer::<NORMS_BYTES>::new(), Buffer::<{ 8 * (ROWS + 1) }>::new());
+    let (norms, all) =
+        (&mut Buffer::<NORMS_BYTES>::new(), &mut Buffer::<{ 8 * (ROWS + 1) }>::new());
     for first in rows.clone().step_by(ROWS) {
         let mut ends = all.first(ROWS.min(rows.end - first) + 1);
         offsets(first, ends);
@@ -69,20 +69,10 @@ fn on_this_thread<R: Real>(
             let count = if fit > 8 { fit / 8 * 8 } else { fit.max(1) };
             let (mut parts, norms) =
                 (x.take_columns(ends[count] - ends[0]), norms.first(count + 64 / size_of::<R>()));
-            let (len, mut sums) = (parts.width(), Slots::new::<R, _>(&mut slots, count));
-            let is_settled = fit > 0 && len > 0 && {
-                let task = Along { is_whole: false, ahead: AHEAD, behind: None };
-                cpu.run(task, &Ragged(parts.row(0), &ends[..=count]), sums.open(0, count));
-                cpu.run(Roots { count, len, norms }, sums.open(0, 0), ())
-            };
-            if !is_settled {
+            if fit == 0 || !together(cpu, parts.reborrow(), &ends[..=count], norms) {
                 for (norm, row) in norms.iter_mut().zip(ends[..=count].windows(2)) {
                     *norm = short::normalize(cpu, &mut parts.take_columns(row[1] - row[0]));
                 }
-            } else if parts.pointers(0).1.is_some() {
-                let divisors = spread.first(len + 64 / size_of::<R>());
-                cpu.run(SpreadRows(norms), &Ragged(parts.row(0), &ends[..=count]), &mut *divisors);
-                cpu.run(By::Columns, parts, &*divisors);
             }
             if let Some(places) = places.as_mut().and_then(|it| it.split_off_mut(..count)) {
                 places.copy_from_slice(&norms[..count]);
@@ -92,16 +82,35 @@ fn on_this_thread<R: Real>(
     }
 }
 
+/// Normalises a batch, and says so, if all its norms are settled at once.
+// Its buffers must be off the stack before a row goes on alone, with buffers of its own.
+#[inline(never)]
+fn together<R: Real>(cpu: Cpu, x: Tile<'_, R>, ends: &[usize], norms: &mut [R]) -> bool {
+    let (room, count, len) = (&mut Room::new(), ends.len() - 1, x.width());
+    let mut sums = Slots::new::<R, _>(room, count);
+    let is_settled = len > 0 && {
+        let task = Along { is_whole: false, ahead: AHEAD, behind: None };
+        cpu.run(task, &Ragged(x.row(0), ends), sums.open(0, count));
+        cpu.run(Roots { count, len, norms }, sums.open(0, 0), ())
+    };
+    if is_settled && x.pointers(0).1.is_some() {
+        let divisors = room.first(len + 64 / size_of::<R>());
+        cpu.run(SpreadRows(norms), &Ragged(x.row(0), ends), &mut *divisors);
+        cpu.run(By::Columns, x, &*divisors);
+    }
+    is_settled
+}
+
 /// The parts of some rows, and their offsets.
 struct Ragged<'a, R>(&'a [R], &'a [usize]);
 
 impl<R> Rows<R> for Ragged<'_, R> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn count(&self) -> usize {
         self.1.len() - 1
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn get(&self, index: usize) -> &[R] {
         &self.0[self.1[index] - self.1[0]..self.1[index + 1] - self.1[0]]
     }

@@ -13,7 +13,7 @@ pub(crate) const fn reach<R: Real>() -> i32 {
 
 /// Twice the relative error in the root of a sum of `len` squares: that of a chunk, and that of
 /// the joins. A root that is further than this from a midpoint rounds as the exact one does.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn margin<R: Real>(len: usize) -> f64 {
     let additions = (4 * (len + 8)).min(CHUNK) as f64;
     let of_chunk =
@@ -23,21 +23,21 @@ fn margin<R: Real>(len: usize) -> f64 {
 
 /// Rounding a root to `f32` drops its last 29 bits, which at a midpoint are 2²⁸. This returns
 /// `[offset, mask]`, such that a root is within the margin of one if `(bits + offset) & mask` is 0.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn midpoint_test(len: usize) -> [u32; 2] {
     let last_places = 2 << (margin::<f32>(len).field_exponent() + 53);
     [(1 << 28) + last_places, (1 << 29) - 2 * last_places]
 }
 
 /// Whether a root is within reach, and rounds to `f32` as the exact one does.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn is_single(root: f64, [offset, mask]: [u32; 2]) -> bool {
     let is_near = (root.to_bits() as u32).wrapping_add(offset) & mask == 0;
     !is_near && (-reach::<f32>()..reach::<f32>()).contains(&root.field_exponent())
 }
 
 /// The norms of `f32`s from two registers of sums, unless one is unsettled.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn singles<L: Lanes>(sums: [Doubles<L>; 2], [offset, mask]: [u32; 2]) -> Option<Register<L, f32>> {
     let (first, second) = (sums[0].sqrt(), sums[1].sqrt());
     let (upper, lower) = (Register::high_words(first, second), Register::low_words(first, second));
@@ -66,7 +66,7 @@ struct Started<L: Lanes, R> {
 }
 
 impl<L: Lanes, R: Real> Started<L, R> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn new(sums: Sums<L, R>) -> Self {
         let sum = sums.high + sums.low;
         let least = sum.constant(f64::power_of_two(-2 * reach::<f64>()));
@@ -78,7 +78,7 @@ impl<L: Lanes, R: Real> Started<L, R> {
     }
 
     /// The roots after one step of Newton's method, and a mask of those that may not be the norm.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn rounded(self, margin: f64) -> (Doubles<L>, Doubles<L>) {
         let (Self { sums, root, .. }, margin) = (self, self.root.constant(margin));
         let residual = self.is_in_range & (sums.high.remainder(root, root) + sums.low);
@@ -89,7 +89,7 @@ impl<L: Lanes, R: Real> Started<L, R> {
     }
 
     /// The norms that are zero, infinite or NaN, and a mask of their lanes.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn specials(self) -> (Doubles<L>, Doubles<L>) {
         let (Sums { high, peak, .. }, infinity) = (self.sums, self.root.constant(f64::INFINITY));
         let (is_infinite, is_nan) = ((peak & infinity).equals(f64::INFINITY), !high.less(infinity));
@@ -99,7 +99,7 @@ impl<L: Lanes, R: Real> Started<L, R> {
 }
 
 /// The norm in the first lane, of about a chunk at most, if it is settled and normal.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn first_norm<L: Lanes, R: Real>(sums: Sums<L, R>) -> Option<R> {
     if const { R::IS_SINGLE } {
         let root = sums.high.as_slice()[0].sqrt();
@@ -122,7 +122,7 @@ pub(crate) struct Roots<'a, R> {
 impl<R: Real> Task<Open<'_>> for Roots<'_, R> {
     type Output = bool;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, _: N, slots: Open<'_>, (): ()) -> bool {
         let each = size_of::<W::Bits>() / size_of::<R>();
         let registers = self.norms[..self.count.next_multiple_of(each)].chunks_exact_mut(each);

@@ -17,12 +17,12 @@ pub(crate) trait Rows<R> {
 impl<R: Real> Rows<R> for Tile<'_, R> {
     const IS_TILE: bool = true;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn count(&self) -> usize {
         self.rows()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn get(&self, index: usize) -> &[R] {
         self.row(index)
     }

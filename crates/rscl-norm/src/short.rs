@@ -33,7 +33,7 @@ pub(crate) fn normalize<R: Real>(cpu: Cpu, x: &mut Tile<'_, R>) -> R {
 }
 
 /// The norm of two `first` parts and of `x`, if `x` is short and that is settled at once.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn find<R: Real>(cpu: Cpu, [re, im]: [R; 2], x: &mut Tile<'_, R>, divides: bool) -> Option<R> {
     let len = Some(x.rows() * x.width()).filter(|len| (1..=CHUNK).contains(len))?;
     match x.is_dense() {
@@ -48,7 +48,7 @@ struct Short<R, const IS_DENSE: bool>(R, R);
 impl<R: Real, const IS_DENSE: bool> Task<&mut Tile<'_, R>, bool> for Short<R, IS_DENSE> {
     type Output = Option<R>;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn run<W: Lanes, N: Lanes>(self, _: Cpu, w: W, n: N, x: &mut Tile<R>, too: bool) -> Option<R> {
         let mut first = Register::splat(w, 0.0);
         first.as_mut_slice()[..2].copy_from_slice(&[self.0.widen(), self.1.widen()]);

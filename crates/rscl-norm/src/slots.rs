@@ -15,7 +15,7 @@ pub(crate) const fn most_vectors<R>() -> usize {
     4096 / size_of::<R>()
 }
 
-/// Room for the slots of a batch.
+/// Room for the slots of a batch, and once its norms are found, for the divisors of its parts.
 pub(crate) type Room = Buffer<{ 4 * NORMS_BYTES }>;
 
 /// A place for the sum of each vector.
@@ -29,7 +29,7 @@ pub(crate) struct Slots<'a> {
 }
 
 impl<'a> Slots<'a> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn new<R: Real, const BYTES: usize>(
         room: &'a mut Buffer<BYTES>,
         count: usize,
@@ -42,7 +42,7 @@ impl<'a> Slots<'a> {
     }
 
     /// The `count` slots from `first` on, for a kernel to add to.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn open(&mut self, first: usize, count: usize) -> Open<'_> {
         let is_fresh = first >= self.filled;
         self.filled = self.filled.max(first + count);
@@ -72,7 +72,7 @@ struct Merge<R> {
 impl<R: Real> Task<Open<'_>, Open<'_>> for Merge<R> {
     type Output = ();
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, _: N, mut to: Open<'_>, from: Open<'_>) {
         for at in (0..self.count).step_by(Doubles::<W>::LEN) {
             let mut sums = Sums::<W, R>::zero(wide);
@@ -94,7 +94,7 @@ pub(crate) struct Open<'a> {
 }
 
 impl Open<'_> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn get<L: Lanes, R: Real>(&self, lanes: L, at: usize) -> Sums<L, R> {
         let high = Register::widened(lanes, &self.highs[at..]);
         let peak = if R::IS_SINGLE { high } else { Register::widened(lanes, &self.peaks[at..]) };
@@ -102,7 +102,7 @@ impl Open<'_> {
     }
 
     /// The slots from `at` to `end`, as many as fit, and then zeros.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn get_until<L: Lanes, R: Real>(&self, lanes: L, at: usize, end: usize) -> Sums<L, R> {
         let high = Register::padded(lanes, &self.highs[at..end]);
         let peak = if R::IS_SINGLE { high } else { Register::padded(lanes, &self.peaks[at..end]) };
@@ -110,7 +110,7 @@ impl Open<'_> {
     }
 
     /// Adds a register of sums to the slots from `at` on. A lane beyond the tile's vectors is zero.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn add<L: Lanes, R: Real>(&mut self, lanes: L, at: usize, sums: Sums<L, R>) {
         let sums = if self.is_fresh { sums } else { sums.join(self.get(lanes, at)) };
         let slots = at..at + Doubles::<L>::LEN;

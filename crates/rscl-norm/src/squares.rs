@@ -28,18 +28,18 @@ pub(crate) struct Sums<L: Lanes, R> {
 }
 
 impl<L: Lanes, R: Real> Sums<L, R> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn new(high: Doubles<L>, low: Doubles<L>, peak: Doubles<L>) -> Self {
         Self { high, low, peak, parts: PhantomData }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn zero(lanes: L) -> Self {
         let zero = Register::splat(lanes, 0.0);
         Self::new(zero, zero, zero)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn of_squares(x: Doubles<L>) -> Self {
         let clamped = x.constant(f64::power_of_two(CLAMP_EXPONENT)).min(x.abs());
         let (high, low) = clamped.two_product(clamped);
@@ -50,7 +50,7 @@ impl<L: Lanes, R: Real> Sums<L, R> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn plus_squares(self, x: Doubles<L>) -> Self {
         let Self { high, low, .. } = self;
         if const { R::IS_SINGLE } {
@@ -72,7 +72,7 @@ impl<L: Lanes, R: Real> Sums<L, R> {
     }
 
     /// The sum of two sums within a chunk.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn plus(self, other: Self) -> Self {
         if const { R::IS_SINGLE } {
             return Self { high: self.high + other.high, low: self.low.constant(0.0), ..self };
@@ -83,7 +83,7 @@ impl<L: Lanes, R: Real> Sums<L, R> {
 
     /// The sum of any two, with a `low` that is again below the last place of `high`. So the error
     /// of a join does not depend on how many came before.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn join(self, other: Self) -> Self {
         let (sum, error) = self.high.two_sum(other.high);
         let (high, low) = sum.fast_two_sum((self.low + other.low) + error);
@@ -95,7 +95,7 @@ impl<L: Lanes, R: Real> Sums<L, R> {
     }
 
     /// The sums of neighbouring lanes: those of `self`, and then those of `next`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn fold(self, next: Self) -> Self {
         let [highs, lows, peaks] =
             [self.high.unzip(next.high), self.low.unzip(next.low), self.peak.unzip(next.peak)];
@@ -104,7 +104,7 @@ impl<L: Lanes, R: Real> Sums<L, R> {
     }
 
     /// The sum of all lanes, in each lane.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn total(mut self) -> Self {
         for _ in 0..Doubles::<L>::LEN.ilog2() {
             self = self.fold(self);
@@ -113,7 +113,7 @@ impl<L: Lanes, R: Real> Sums<L, R> {
     }
 
     /// Its first lane, in each lane of another register.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn first<N: Lanes>(self, lanes: N) -> Sums<N, R> {
         Sums::new(
             Register::splat(lanes, self.high.as_slice()[0]),

@@ -17,15 +17,15 @@ pub struct Buffer<const BYTES: usize> {
 
 impl<const BYTES: usize> Buffer<BYTES> {
     /// One that is still unused.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     #[expect(clippy::new_without_default, reason = "nothing asks")]
     pub fn new() -> Self {
         // If it sees the zero, the compiler clears the whole buffer with it.
-        Self { bytes: MaybeUninit::uninit(), ready: core::hint::black_box(0) }
+        Self { bytes: const { MaybeUninit::uninit() }, ready: core::hint::black_box(0) }
     }
 
     /// Its first `len` elements, with whatever was last left in them.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn first<T: Pod>(&mut self, len: usize) -> &mut [T] {
         assert!(len <= BYTES / size_of::<T>() && align_of::<T>() <= 64);
         let (first, needed) = (self.bytes.as_mut_ptr().cast::<u8>(), len * size_of::<T>());

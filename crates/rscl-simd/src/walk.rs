@@ -13,6 +13,10 @@ pub trait Kernel {
     /// register at a time, the last of them partly filled.
     const IS_LONG: bool = false;
 
+    /// Whether it is walked only over whole wide registers. No code is then compiled for a head or
+    /// a tail.
+    const IS_WHOLE: bool = false;
+
     /// Handles the elements at a position, and returns where to go on: its [`end`](Position::end)
     /// or, after wide registers, any later element up to the end of the vector.
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize;
@@ -21,6 +25,7 @@ pub trait Kernel {
 /// Two kernels in one loop. The second says where to go on.
 impl<A: Kernel, B: Kernel> Kernel for (A, B) {
     const UNROLL: usize = B::UNROLL;
+    const IS_WHOLE: bool = A::IS_WHOLE;
 
     #[cfg_attr(optimised, inline(always))]
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
@@ -45,7 +50,9 @@ pub fn walk<T, W: Lanes, N: Lanes, K: Kernel>(
         }
         return;
     }
-    edge::<T, W, N, K>(kernel, narrow, 0..head);
+    if const { !K::IS_WHOLE } {
+        edge::<T, W, N, K>(kernel, narrow, 0..head);
+    }
     let mut at = head;
     // Eight registers of 64 bytes are slower than four, once the data is in the second cache.
     if const { K::UNROLL == 8 && size_of::<W::Bits>() < 64 } {
@@ -58,7 +65,9 @@ pub fn walk<T, W: Lanes, N: Lanes, K: Kernel>(
         at = body::<T, W, K, 2>(kernel, wide, at..len);
     }
     at = body::<T, W, K, 1>(kernel, wide, at..len);
-    edge::<T, W, N, K>(kernel, narrow, at..len);
+    if const { !K::IS_WHOLE } {
+        edge::<T, W, N, K>(kernel, narrow, at..len);
+    }
 }
 
 /// Handles groups of `COUNT` registers while they fit, and returns where it stopped.

@@ -53,6 +53,7 @@ fn every_call<T: Scalar>(x: T, a: T, len: usize) {
     rscl::rscl_into::<T, T>(a, &fresh(), &mut fresh()).unwrap();
     black_box(rscl::normalize(&mut fresh()));
     black_box(rscl::norm(&fresh()));
+    rscl::normalize_ragged(&mut fresh(), &[0, 1, len, 3 * len], None).unwrap();
     for width in [3, len] {
         rscl::normalize_rows_into(&fresh(), &mut fresh(), width, None).unwrap();
         rscl::normalize_rows(&mut fresh(), width, None).unwrap();
@@ -65,7 +66,7 @@ fn every_call<T: Scalar>(x: T, a: T, len: usize) {
 
 fn check<T: Scalar>() {
     for [x, a] in pairs::<T>() {
-        for len in (1..=19).chain([70, 300]) {
+        for len in (1..=19).chain([70, 300, 1500]) {
             feclearexcept(TRAPPED);
             every_call(x, a, len);
             assert_eq!(fetestexcept(TRAPPED), 0, "{len} times {x:?} over {a:?} raise a flag");

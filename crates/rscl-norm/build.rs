@@ -1,0 +1,1 @@
+../rscl-simd/build.rs
