@@ -34,10 +34,14 @@ impl<'a> Slots<'a> {
         room: &'a mut Buffer<BYTES>,
         count: usize,
     ) -> Self {
-        let len = count.next_multiple_of(8) + 8;
+        let len = count.max(1).next_multiple_of(8) + 8;
         let (highs, rest) =
             room.first(if R::IS_SINGLE { 2 * len } else { 3 * len }).split_at_mut(len);
         let (lows, peaks) = rest.split_at_mut(len);
+        // Roots are taken a whole register at a time, and leftovers beyond `count` could raise a flag.
+        for words in [&mut *highs, lows, peaks] {
+            words.last_chunk_mut().into_iter().for_each(|last| *last = [0.0; 16]);
+        }
         Self { highs, lows, peaks, filled: 0 }
     }
 
