@@ -131,6 +131,14 @@ fn matrix<T: Scalar>(
             return Err(Error::NormsLength { found: norms.len(), needed });
         }
         (0, norms) => norms.into_iter().for_each(|norms| norms.fill(num_traits::zero())),
+        // The walk costs as much as several short rows.
+        (_, mut norms) if summed[1] && rows <= 8 => {
+            let mut x = Tile::from(x).take_joined(width);
+            for row in 0..rows {
+                let norm = crate::whole(Cpu::best(), x.take_rows(1));
+                norms.iter_mut().for_each(|norms| norms[row] = norm);
+            }
+        }
         (_, norms) => {
             crate::each(Cpu::best(), Array::matrix::<T>(Tile::from(x), width, summed), norms)
         }

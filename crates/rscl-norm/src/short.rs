@@ -57,12 +57,14 @@ impl<R: Real, const IS_DENSE: bool> Task<&mut Tile<'_, R>, bool> for Short<R, IS
             sums = of_slice((w, n), x.read_only().into_row().row(0), AHEAD, sums);
         }
         for column in (0..x.width()).take_while(|_| !IS_DENSE) {
-            let (mut rest, mut parts) = (x.read_only(), [R::zero(); 8]);
+            let (mut rest, mut parts, mut other) = (x.read_only(), [R::zero(); 8], Sums::zero(w));
             while rest.rows() >= each {
                 let rows = rest.take_rows(each);
                 (0..each).for_each(|lane| parts[lane] = rows.row(lane)[column]);
-                sums = sums.plus_squares(Register::widened(w, &parts));
+                // Two sums take turns, so that their additions overlap.
+                (sums, other) = (other, sums.plus_squares(Register::widened(w, &parts)));
             }
+            sums = sums.plus(other);
             for row in 0..rest.rows() {
                 sums = sums.plus_squares(Register::load(w, &[rest.row(row)[column].widen()]));
             }
