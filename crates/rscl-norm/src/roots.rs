@@ -41,19 +41,19 @@ fn is_single(root: f64, [offset, mask]: [u32; 2]) -> bool {
 fn singles<L: Lanes>(sums: [Doubles<L>; 2], [offset, mask]: [u32; 2]) -> Option<Register<L, f32>> {
     let (first, second) = (sums[0].sqrt(), sums[1].sqrt());
     let (upper, lower) = (Register::high_words(first, second), Register::low_words(first, second));
-    let upper_word = |exponent: i32| ((1023 + exponent) << 20) as u32;
     let is_near = lower.add_words(lower.constant(f32::from_bits(offset))).matches(mask, 0);
-    let is_tiny = upper.is_nonzero_below(upper_word(-reach::<f32>()));
-    // After subtracting the upper word of `2^reach`, the huge roots are small positive integers. No
-    // finite root reaches 2²⁰⁰, and infinity and NaN lie beyond that.
-    let turned = upper
-        .add_words(upper.constant(f32::from_bits(1_u32.wrapping_sub(upper_word(reach::<f32>())))));
-    let is_huge = turned.is_nonzero_below(upper_word(200) - upper_word(reach::<f32>()));
-    if !(is_near | is_tiny | is_huge).is_clear() {
-        return None;
-    }
+    let is_tiny = upper.is_nonzero_below(((1023 - reach::<f32>()) << 20) as u32);
+    // A finite root is clamped, or its conversion could overflow. A test before it would not do,
+    // since the compiler may convert first.
+    let most = first.constant(f64::power_of_two(reach::<f32>()));
+    let norms = Register::narrow(
+        most.min(first) | (first.equals(f64::INFINITY) & first),
+        most.min(second) | (second.equals(f64::INFINITY) & second),
+    );
+    let is_huge = norms.matches(!0, f32::power_of_two(reach::<f32>()).to_bits());
+    let is_doubtful = is_near | is_tiny | is_huge;
     // As integers, all other NaNs are greater than `f32::NAN`, and all other norms less.
-    Some(Register::narrow(first, second).min_words(lower.constant(f32::NAN)))
+    is_doubtful.is_clear().then_some(norms.min_words(lower.constant(f32::NAN)))
 }
 
 /// The slow steps towards the norms of `f64`s: a root and a division.
