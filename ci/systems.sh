@@ -23,7 +23,7 @@ windows() {
     tests=(test --config profile.dev.package.rscl-tests.opt-level=0 --locked "${build_std[@]}" --target $target -p rscl-tests)
     some_tests "${tests[@]}" --test numerical -- --skip oracle::
     # Of the conformance check, only the catching of a panic depends on the system.
-    some_tests "${tests[@]}" --test backends -- length
+    some_tests "${tests[@]}" --test backends -- unequal_lengths length_is_checked
 }
 (windows)
 
