@@ -63,8 +63,9 @@ RANDOM = np.random.default_rng(1)
 
 
 def numbers(shape: tuple[int, ...], dtype: str) -> Array:
-    x: Array = RANDOM.uniform(0.05, 0.1, shape)
-    return (x * (1 + 2j) if "complex" in dtype else x).astype(dtype)
+    x: Array = RANDOM.uniform(0.05, 0.1, (2, *shape))
+    parts: Array = x[0] + 2j * x[1] if "complex" in dtype else x[0]
+    return parts.astype(dtype)
 
 
 def view_of(x: Array, view: str) -> Array:
