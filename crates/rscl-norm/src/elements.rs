@@ -4,8 +4,9 @@
 
 use std::marker::PhantomData;
 
+use bytemuck::Pod;
 use rscl_scal::{Complex, Real, Scalar};
-use rscl_simd::{Cast, Steps, copy};
+use rscl_simd::{Cast, Steps, convert, copy};
 
 /// Where an array's elements start, and how their parts are stored. They are computed as `R`.
 #[derive(Clone, Copy)]
@@ -28,15 +29,15 @@ impl<R: Real> Elements<R> {
 
     /// A source whose parts are `S`s.
     pub fn read_as<S: Cast<R>>(first: *const S) -> Self {
-        Self::new(first, Some(copy::<S, R>))
+        Self::new(first, Some(convert::<S, R>))
     }
 
     /// A target whose parts are `S`s.
-    pub fn written_as<S: Copy>(first: *mut S) -> Self
+    pub fn written_as<S: Pod>(first: *mut S) -> Self
     where
         R: Cast<S>,
     {
-        Self::new(first, Some(copy::<R, S>))
+        Self::new(first, Some(convert::<R, S>))
     }
 
     #[inline]
@@ -65,10 +66,10 @@ impl<R: Real> Elements<R> {
             }
         }
         // Both parts of a complex number move as one.
-        let (mut copier, size) = (self.convert.unwrap_or(copy::<R, R>), size_of::<R>() as isize);
+        let (mut copier, size) = (self.convert.unwrap_or(copy::<R>), size_of::<R>() as isize);
         if let Some(parts) = axes.last_mut().filter(|it| self.is_native() && **it == (2, [size; 2]))
         {
-            (copier, parts.0) = (copy::<Complex<R>, Complex<R>>, 1);
+            (copier, parts.0) = (copy::<Complex<R>>, 1);
         }
         // A short innermost loop would be all overhead.
         axes.sort_unstable_by_key(|&(len, _)| len.min(8));

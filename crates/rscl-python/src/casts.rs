@@ -21,13 +21,17 @@ unsafe impl<T: Pod> Zeroable for Stored<T> {}
 unsafe impl<T: Pod> Pod for Stored<T> {}
 
 /// NumPy's `bool`, which may hold any byte.
-#[derive(Clone, Copy)]
-pub(crate) struct Truth(u8);
+pub(crate) type Truth = Stored<[u8; 1]>;
 
 /// A `T` that holds a result which was first rounded to `Half`.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 pub(crate) struct Via<Half, T>(T, PhantomData<Half>);
+
+// SAFETY: it is a `T`.
+unsafe impl<Half: Pod, T: Pod> Zeroable for Via<Half, T> {}
+// SAFETY: likewise.
+unsafe impl<Half: Pod, T: Pod> Pod for Via<Half, T> {}
 
 macro_rules! casts {
     ($($($From:ty),+ => $To:ty: |$x:ident| $value:expr;)+) => {$($(
@@ -48,7 +52,7 @@ macro_rules! casts {
 casts! {
     Stored<i8>, Stored<i16>, Stored<i32>, Stored<i64> => f64: |x| x.0 as f64;
     Stored<u8>, Stored<u16>, Stored<u32>, Stored<u64> => f64: |x| x.0 as f64;
-    Truth => f64: |x| f64::from(x.0 != 0);
+    Truth => f64: |x| f64::from(x.0 != [0]);
     Stored<bf16> => f32: |x| f32::from_bits(u32::from(x.0.to_bits()) << 16);
     f32 => Stored<bf16>: |x| Stored(bf16::from_f32(x));
     f32 => Stored<f64>: |x| Stored(x.into());
@@ -69,12 +73,22 @@ impl<A: Cast<B>, B> Task<&[A], &mut [B]> for CastEach {
     }
 }
 
-impl<Half: Cast<f32>, T> Cast<Via<Half, T>> for f32
+impl<Half: Cast<f32>, T: Pod> Cast<Via<Half, T>> for f32
 where
     f32: Cast<Half> + Cast<T>,
 {
     fn cast(self) -> Via<Half, T> {
         Via(Cast::<Half>::cast(self).cast().cast(), PhantomData)
+    }
+
+    fn cast_slice(from: &[f32], to: &mut [Via<Half, T>]) {
+        let (mut halves, mut rounded) = ([Half::zeroed(); 128], [0.0; 128]);
+        for (from, to) in from.chunks(128).zip(cast_slice_mut::<_, T>(to).chunks_mut(128)) {
+            let (halves, rounded) = (&mut halves[..from.len()], &mut rounded[..from.len()]);
+            f32::cast_slice(from, halves);
+            Half::cast_slice(halves, rounded);
+            f32::cast_slice(rounded, to);
+        }
     }
 }
 
@@ -83,9 +97,11 @@ impl Cast<f32> for Stored<f16> {
         self.0.to_f32()
     }
 
+    #[inline]
     fn cast_slice(from: &[Self], to: &mut [f32]) {
-        let done = f16c::widen(cast_slice(from), to);
-        to.iter_mut().zip(from).skip(done).for_each(|(to, from)| *to = from.cast());
+        if !f16c::widen(cast_slice(from), to) {
+            to.iter_mut().zip(from).for_each(|(to, from)| *to = from.cast());
+        }
     }
 }
 
@@ -94,59 +110,65 @@ impl Cast<Stored<f16>> for f32 {
         Stored(f16::from_f32(self))
     }
 
+    #[inline]
     fn cast_slice(from: &[f32], to: &mut [Stored<f16>]) {
-        let done = f16c::narrow(from, cast_slice_mut(to));
-        to.iter_mut().zip(from).skip(done).for_each(|(to, from)| *to = from.cast());
+        if !f16c::narrow(from, cast_slice_mut(to)) {
+            to.iter_mut().zip(from).for_each(|(to, from)| *to = from.cast());
+        }
     }
 }
 
 /// The conversions of x86-64, which `half` uses too, but with a call for every eight elements. Each
-/// function says how many it has converted.
+/// function says whether it could convert the slice.
 #[cfg(target_arch = "x86_64")]
 mod f16c {
     use std::arch::x86_64::{_MM_FROUND_TO_NEAREST_INT, _mm256_cvtph_ps, _mm256_cvtps_ph};
 
     use bytemuck::cast;
 
-    pub(super) fn widen(from: &[u16], to: &mut [f32]) -> usize {
+    #[inline]
+    pub(super) fn widen(from: &[u16], to: &mut [f32]) -> bool {
         #[target_feature(enable = "avx,f16c")]
-        fn run(from: &[[u16; 8]], to: &mut [[f32; 8]]) {
-            to.iter_mut().zip(from).for_each(|(to, &from)| *to = cast(_mm256_cvtph_ps(cast(from))));
-        }
-        by_eights(run, from, to)
-    }
-
-    pub(super) fn narrow(from: &[f32], to: &mut [u16]) -> usize {
-        #[target_feature(enable = "avx,f16c")]
-        fn run(from: &[[f32; 8]], to: &mut [[u16; 8]]) {
-            for (to, &from) in to.iter_mut().zip(from) {
-                *to = cast(_mm256_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(cast(from)));
-            }
-        }
-        by_eights(run, from, to)
-    }
-
-    fn by_eights<T, U>(
-        run: unsafe fn(&[[T; 8]], &mut [[U; 8]]),
-        from: &[T],
-        to: &mut [U],
-    ) -> usize {
-        if !(is_x86_feature_detected!("avx") && is_x86_feature_detected!("f16c")) {
-            return 0;
+        fn run(from: &[u16], to: &mut [f32]) -> bool {
+            by_eights(from, to, |eight| cast(_mm256_cvtph_ps(cast(eight))))
         }
         // SAFETY: the CPU has the instructions.
-        unsafe { run(from.as_chunks().0, to.as_chunks_mut().0) };
-        from.len() / 8 * 8
+        is_available() && unsafe { run(from, to) }
+    }
+
+    #[inline]
+    pub(super) fn narrow(from: &[f32], to: &mut [u16]) -> bool {
+        #[target_feature(enable = "avx,f16c")]
+        fn run(from: &[f32], to: &mut [u16]) -> bool {
+            by_eights(from, to, |it| cast(_mm256_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(cast(it))))
+        }
+        // SAFETY: likewise.
+        is_available() && unsafe { run(from, to) }
+    }
+
+    #[inline]
+    fn is_available() -> bool {
+        is_x86_feature_detected!("avx") && is_x86_feature_detected!("f16c")
+    }
+
+    #[inline(always)]
+    fn by_eights<T: Copy, U>(from: &[T], to: &mut [U], convert: impl Fn([T; 8]) -> [U; 8]) -> bool {
+        for (to, &from) in to.as_chunks_mut().0.iter_mut().zip(from.as_chunks().0) {
+            *to = convert(from);
+        }
+        // The last eight may overlap those before. A slice of fewer is left to the caller.
+        let last = to.last_chunk_mut().zip(from.last_chunk());
+        last.map(|(to, &from)| *to = convert(from)).is_some()
     }
 }
 
 #[cfg(not(target_arch = "x86_64"))]
 mod f16c {
-    pub(super) fn widen(_: &[u16], _: &mut [f32]) -> usize {
-        0
+    pub(super) fn widen(_: &[u16], _: &mut [f32]) -> bool {
+        false
     }
 
-    pub(super) fn narrow(_: &[f32], _: &mut [u16]) -> usize {
-        0
+    pub(super) fn narrow(_: &[f32], _: &mut [u16]) -> bool {
+        false
     }
 }

@@ -93,7 +93,7 @@ mod x86;
 
 pub use buffer::Buffer;
 pub use compiled::compiled;
-pub use copy::{Cast, Steps, copy};
+pub use copy::{Cast, Steps, convert, copy};
 pub use dispatch::{Cpu, Task};
 pub use exponents::Exponents;
 pub use isa::{Isa, UnsupportedIsa};
