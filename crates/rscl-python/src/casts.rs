@@ -5,6 +5,7 @@
 use std::marker::PhantomData;
 
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+use half::slice::HalfFloatSliceExt;
 use half::{bf16, f16};
 use rscl_simd::{Cast, Cpu, Lanes, Task};
 
@@ -36,14 +37,8 @@ unsafe impl<Half: Pod, T: Pod> Pod for Via<Half, T> {}
 macro_rules! casts {
     ($($($From:ty),+ => $To:ty: |$x:ident| $value:expr;)+) => {$($(
         impl Cast<$To> for $From {
-            #[inline(always)]
-            fn cast(self) -> $To {
-                let $x = self;
-                $value
-            }
-
             fn cast_slice(from: &[Self], to: &mut [$To]) {
-                Cpu::best().run(CastEach, from, to);
+                Cpu::best().run(CastEach(#[inline(always)] |$x: Self| $value), from, to);
             }
         }
     )+)+};
@@ -62,14 +57,14 @@ casts! {
 }
 
 /// The task of casting a slice. Being one, its loop is compiled for the widest registers.
-struct CastEach;
+struct CastEach<F>(F);
 
-impl<A: Cast<B>, B> Task<&[A], &mut [B]> for CastEach {
+impl<A: Copy, B, F: Fn(A) -> B> Task<&[A], &mut [B]> for CastEach<F> {
     type Output = ();
 
     #[inline(always)]
     fn run<W: Lanes, N: Lanes>(self, _: Cpu, _: W, _: N, from: &[A], to: &mut [B]) {
-        to.iter_mut().zip(from).for_each(|(to, from)| *to = from.cast());
+        to.iter_mut().zip(from).for_each(|(to, &from)| *to = self.0(from));
     }
 }
 
@@ -77,10 +72,6 @@ impl<Half: Cast<f32>, T: Pod> Cast<Via<Half, T>> for f32
 where
     f32: Cast<Half> + Cast<T>,
 {
-    fn cast(self) -> Via<Half, T> {
-        Via(Cast::<Half>::cast(self).cast().cast(), PhantomData)
-    }
-
     fn cast_slice(from: &[f32], to: &mut [Via<Half, T>]) {
         let (mut halves, mut rounded) = ([Half::zeroed(); 128], [0.0; 128]);
         for (from, to) in from.chunks(128).zip(cast_slice_mut::<_, T>(to).chunks_mut(128)) {
@@ -93,27 +84,19 @@ where
 }
 
 impl Cast<f32> for Stored<f16> {
-    fn cast(self) -> f32 {
-        self.0.to_f32()
-    }
-
     #[inline]
     fn cast_slice(from: &[Self], to: &mut [f32]) {
         if !f16c::widen(cast_slice(from), to) {
-            to.iter_mut().zip(from).for_each(|(to, from)| *to = from.cast());
+            cast_slice::<_, f16>(from).convert_to_f32_slice(to);
         }
     }
 }
 
 impl Cast<Stored<f16>> for f32 {
-    fn cast(self) -> Stored<f16> {
-        Stored(f16::from_f32(self))
-    }
-
     #[inline]
     fn cast_slice(from: &[f32], to: &mut [Stored<f16>]) {
         if !f16c::narrow(from, cast_slice_mut(to)) {
-            to.iter_mut().zip(from).for_each(|(to, from)| *to = from.cast());
+            cast_slice_mut::<_, f16>(to).convert_from_f32_slice(from);
         }
     }
 }

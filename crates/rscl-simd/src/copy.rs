@@ -14,19 +14,13 @@ pub type Steps = (usize, [isize; 2]);
 
 /// A type that can be converted to `T`.
 pub trait Cast<T>: Pod {
-    /// The converted value.
-    fn cast(self) -> T;
-
-    /// The same for each of `from`, where that can be faster.
-    #[inline]
-    fn cast_slice(from: &[Self], to: &mut [T]) {
-        to.iter_mut().zip(from).for_each(|(to, from)| *to = from.cast());
-    }
+    /// Converts each of `from`. `to` is as long.
+    fn cast_slice(from: &[Self], to: &mut [T]);
 }
 
 impl<R: Scalar> Cast<R> for R {
-    fn cast(self) -> R {
-        self
+    fn cast_slice(from: &[R], to: &mut [R]) {
+        to.copy_from_slice(from);
     }
 }
 
