@@ -60,7 +60,7 @@ impl Object {
     /// For the program, those are all that serve every caller.
     pub(super) fn symbol(&self, name: &str) -> Option<Address> {
         // A weak reference may also lead to the LAPACK of whichever library loaded rscl first.
-        let linked = linked(name).filter(|it| self.addresses.contains(&it.addr().get()));
+        let linked = linked(name).filter(|&routine| self.defines(routine));
         linked.or_else(|| open(self.file.as_deref(), Some(name)))
     }
 
@@ -75,7 +75,11 @@ impl Object {
 
     /// The routine, if this object itself defines it.
     pub(super) fn own(&self, name: &str) -> Option<Address> {
-        self.symbol(name).filter(|it| self.addresses.contains(&it.addr().get()))
+        self.symbol(name).filter(|&routine| self.defines(routine))
+    }
+
+    fn defines(&self, routine: Address) -> bool {
+        self.addresses.contains(&routine.addr().get())
     }
 
     /// Keeps it loaded for good, since addresses in it are remembered. Returns its handle.
@@ -106,7 +110,7 @@ fn open(_file: Option<&CStr>, _name: Option<&str>) -> Option<Address> {
 
 /// The one of `objects` that defines `routine`.
 pub(super) fn home(objects: &[Object], routine: Option<Address>) -> Option<&Object> {
-    objects.iter().find(|it| routine.is_some_and(|at| it.addresses.contains(&at.addr().get())))
+    objects.iter().find(|object| routine.is_some_and(|routine| object.defines(routine)))
 }
 
 /// The link from the library that was loaded last to the next, which the loader sets as it loads one.
