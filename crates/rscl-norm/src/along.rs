@@ -6,15 +6,12 @@ use rscl_scal::{FloatBits, Real};
 use rscl_simd::{Cpu, Kernel, Lanes, Position, Register, Task, Tile, prefetch, walk};
 
 use crate::divide::{Divide, Divisors};
-use crate::rows::{Rows, SHORT};
+use crate::rows::{GROUP, Rows, SHORT};
 use crate::slots::Open;
 use crate::squares::{Doubles, Sums};
 
 /// How far ahead memory is fetched, unless something else is more urgent.
 pub(crate) const AHEAD: isize = 8192;
-
-/// The most rows whose sums share a register.
-const GROUP: usize = 8;
 
 /// The task of adding rows' squares to their slots.
 pub(crate) struct Along<'a, R> {

@@ -10,7 +10,8 @@ use crate::array::Array;
 use crate::divide::divide;
 use crate::norm::Norm;
 use crate::roots::{Roots, reach};
-use crate::slots::{NORMS_BYTES, Room, Slots};
+use crate::rows::in_whole_groups;
+use crate::slots::{NORMS_BYTES, Room, Slots, spare};
 use crate::squares::CHUNK;
 use crate::walk::{BATCH_BYTES, Lie, Pass, Window};
 use crate::{across, exact};
@@ -26,7 +27,7 @@ pub(crate) fn normalize<'a, R: Real>(cpu: Cpu, mut x: Array<'a, R>, norms: Optio
             let mut passes = Passes { cpu, extra: &[], room, window };
             let norms = &mut Buffer::<NORMS_BYTES>::new();
             x.for_each_batch(&mut |batch| {
-                let norms = norms.first(batch.count() + 64 / size_of::<R>());
+                let norms = norms.first(batch.count() + spare::<R>());
                 match batch.as_rows() {
                     Some(rows) => passes.overlapped(rows, norms),
                     None => _ = passes.all(batch, norms),
@@ -70,9 +71,8 @@ impl<R: Real> Passes<'_, R> {
     /// As [`all`](Self::all), but it sums each block of rows while it divides the block before.
     fn overlapped(&mut self, mut x: Tile<'_, R>, norms: &mut [R]) {
         let (cpu, width, mut done) = (self.cpu, x.width(), 0);
-        let step = BLOCK_BYTES / size_of::<R>() / width;
-        let (step, mut behind) =
-            (if step > 8 { step / 8 * 8 } else { step.max(1) }, x.take_rows(0));
+        let step = in_whole_groups(BLOCK_BYTES / size_of::<R>() / width);
+        let mut behind = x.take_rows(0);
         while x.rows() + behind.rows() > 0 {
             let mut block = x.take_rows(step);
             let (count, divisors) = (block.rows(), &norms[done..]);

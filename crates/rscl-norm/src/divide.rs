@@ -8,7 +8,7 @@ use rscl_simd::{Cpu, Kernel, Lanes, Operation, Position, Register, Task, Tile, p
 
 use crate::across::rows_per_line;
 use crate::rows::{Rows, SHORT};
-use crate::slots::Room;
+use crate::slots::{Room, spare};
 use crate::walk::{BATCH_BYTES, Lie};
 
 /// The size of the parts that can have a divisor each at one time.
@@ -28,7 +28,7 @@ pub(crate) fn divide<R: Real>(
         Lie::Rows if x.width() <= SHORT && x.is_dense() => {
             while x.rows() > 0 {
                 let rows = x.take_rows(most / x.width());
-                let divisors = room.first(rows.rows() * rows.width() + 64 / size_of::<R>());
+                let divisors = room.first(rows.rows() * rows.width() + spare::<R>());
                 cpu.run(SpreadRows(norms), &rows, &mut *divisors);
                 norms = &norms[rows.rows()..];
                 cpu.run(By::Columns, rows.into_row(), &*divisors);
@@ -58,7 +58,7 @@ fn divisor<R: Real>(norm: R) -> R {
     if norm.is_zero() { R::one() } else { norm }
 }
 
-/// The task of repeating each norm as often as its row has parts, with 64 bytes to spare.
+/// The task of repeating each norm as often as its row has parts, into a slice with [`spare`] places.
 pub(crate) struct SpreadRows<'a, R>(pub(crate) &'a [R]);
 
 impl<R: Real, X: Rows<R>> Task<&X, &mut [R]> for SpreadRows<'_, R> {
@@ -66,7 +66,7 @@ impl<R: Real, X: Rows<R>> Task<&X, &mut [R]> for SpreadRows<'_, R> {
 
     #[cfg_attr(optimised, inline(always))]
     fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, _: N, rows: &X, mut divisors: &mut [R]) {
-        let (each, spare) = (size_of::<W::Bits>() / size_of::<R>(), 64 / size_of::<R>());
+        let (each, spare) = (size_of::<W::Bits>() / size_of::<R>(), spare::<R>());
         for (index, &norm) in self.0[..rows.count()].iter().enumerate() {
             let (len, copies) = (rows.get(index).len(), Register::splat(wide, divisor(norm)));
             // What is written beyond this row, the next overwrites.

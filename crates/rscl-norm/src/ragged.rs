@@ -8,9 +8,9 @@ use rscl_simd::{Buffer, Cpu, Tile, share};
 use crate::along::{AHEAD, Along};
 use crate::divide::{By, SPREAD_BYTES, SpreadRows};
 use crate::roots::Roots;
-use crate::rows::Rows;
+use crate::rows::{Rows, in_whole_groups};
 use crate::short;
-use crate::slots::{NORMS_BYTES, Room, Slots};
+use crate::slots::{NORMS_BYTES, Room, Slots, spare};
 
 /// The most rows in a batch.
 const ROWS: usize = 512;
@@ -66,9 +66,9 @@ fn on_this_thread<R: Real>(
             // A batch has as many rows as can have a divisor for each part, in whole groups.
             let fit =
                 ends.partition_point(|end| end - ends[0] <= SPREAD_BYTES / size_of::<R>()) - 1;
-            let count = if fit > 8 { fit / 8 * 8 } else { fit.max(1) };
+            let count = in_whole_groups(fit);
             let (mut parts, norms) =
-                (x.take_columns(ends[count] - ends[0]), norms.first(count + 64 / size_of::<R>()));
+                (x.take_columns(ends[count] - ends[0]), norms.first(count + spare::<R>()));
             if fit == 0 || !together(cpu, parts.reborrow(), &ends[..=count], norms) {
                 for (norm, row) in norms.iter_mut().zip(ends[..=count].windows(2)) {
                     *norm = short::normalize(cpu, &mut parts.take_columns(row[1] - row[0]));
@@ -94,7 +94,7 @@ fn together<R: Real>(cpu: Cpu, x: Tile<'_, R>, ends: &[usize], norms: &mut [R]) 
         cpu.run(Roots { count, len, norms }, sums.open(0, 0), ())
     };
     if is_settled && x.pointers(0).1.is_some() {
-        let divisors = room.first(len + 64 / size_of::<R>());
+        let divisors = room.first(len + spare::<R>());
         cpu.run(SpreadRows(norms), &Ragged(x.row(0), ends), &mut *divisors);
         cpu.run(By::Columns, x, &*divisors);
     }

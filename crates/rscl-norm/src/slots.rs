@@ -7,8 +7,14 @@ use rscl_simd::{Buffer, Cpu, Lanes, Register, Task};
 
 use crate::squares::{Doubles, Sums};
 
-/// The size of a batch's norms. A kernel may handle a register beyond the last.
-pub(crate) const NORMS_BYTES: usize = 4096 + 64;
+/// The places to leave after norms or divisors, since a kernel may write a register beyond the last.
+#[cfg_attr(optimised, inline(always))]
+pub(crate) const fn spare<R>() -> usize {
+    64 / size_of::<R>()
+}
+
+/// The size of a batch's norms, with their [`spare`] places.
+pub(crate) const NORMS_BYTES: usize = 4096 + spare::<u8>();
 
 /// The most vectors in a batch.
 pub(crate) const fn most_vectors<R>() -> usize {

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::array::{Array, Axis};
 use crate::elements::Elements;
-use crate::rows::SHORT;
+use crate::rows::{SHORT, in_whole_groups};
 use crate::slots::most_vectors;
 use crate::squares::CHUNK;
 
@@ -66,8 +66,7 @@ impl<R: Real> Array<'_, R> {
             let bytes = if self.row_tiling().is_some() { 64 * BATCH_BYTES } else { BATCH_BYTES };
             step = step.min(bytes / size_of::<R>() / (self.len() / len));
         }
-        // The kernels take up to eight vectors at a time.
-        (step < len).then_some((at, if step > 8 { step / 8 * 8 } else { step.max(1) }))
+        (step < len).then_some((at, in_whole_groups(step)))
     }
 
     pub(crate) fn for_each_batch(&mut self, visit: &mut dyn FnMut(&mut Array<'_, R>)) {
