@@ -62,6 +62,26 @@ impl<'a, R: Real> Array<'a, R> {
         Self { source, target, norms: None, axes, borrow: PhantomData }
     }
 
+    /// The array of `T`s whose axes each have a length, whether it is summed, and its strides in the
+    /// source and in the target, in elements.
+    ///
+    /// # Safety
+    ///
+    /// As for [`from_raw_parts`](Self::from_raw_parts).
+    #[inline]
+    pub unsafe fn of_elements<T: Scalar<Real = R>>(
+        source: *const T,
+        target: Option<*mut T>,
+        axes: impl Iterator<Item = (usize, bool, [isize; 2])>,
+    ) -> Self {
+        let bytes = |stride: isize| stride.wrapping_mul(size_of::<T>() as isize);
+        let axes =
+            axes.map(|(len, is_summed, strides)| Axis::new(len, is_summed, strides.map(bytes)));
+        let target = target.map(|first| Elements::at(first));
+        // SAFETY: the caller's promise.
+        unsafe { Self::from_raw_parts(Elements::at(source), target, T::IS_COMPLEX, axes) }
+    }
+
     /// The rows of `x`, each of `parts`-wide elements. `summed` says whether the vectors lie along
     /// its first axis, down the rows, and along its second.
     pub(crate) fn of_tile(x: Tile<'a, R>, parts: usize, summed: [bool; 2]) -> Self {

@@ -1,6 +1,6 @@
 //! Division and normalisation of the matrices, columns, rows and views of `faer` 0.24 in place.
 
-use faer::mat::{AsMatMut, AsMatRef};
+use faer::mat::{AsMatMut, AsMatRef, MatRef};
 
 use super::unit::{COLUMNS, ROWS, WHOLE, norms};
 use crate::{Plan, Prepared, Scal, Scalar, Scales, default_backend};
@@ -42,7 +42,7 @@ where
 /// With a plan alone, as [`crate::rscl()`].
 pub fn divide<T: Scalar>(divisor: &(impl Prepared<T> + ?Sized), mut x: impl AsMatMut<T = T>) {
     let x = x.as_mat_mut().as_dyn_mut();
-    let axes = [(x.nrows(), x.row_stride()), (x.ncols(), x.col_stride())];
+    let axes = axes(x.as_ref());
     // SAFETY: a mutable view borrows its elements exclusively, and they are distinct.
     unsafe { super::for_each_lane(x.as_ptr_mut(), axes, |lane| divisor.divide(lane)) };
 }
@@ -85,15 +85,17 @@ pub fn normalize_columns<T: Scalar>(x: impl AsMatMut<T = T>) -> Vec<T::Real> {
 
 fn read<T: Scalar>(x: impl AsMatRef<T = T>, summed: [bool; 2]) -> Vec<T::Real> {
     let x = x.as_mat_ref().as_dyn();
-    let axes = [(x.nrows(), x.row_stride()), (x.ncols(), x.col_stride())];
     // SAFETY: a view borrows its elements.
-    unsafe { norms(x.as_ptr(), None, axes, summed) }
+    unsafe { norms(x.as_ptr(), None, axes(x), summed) }
 }
 
 fn write<T: Scalar>(mut x: impl AsMatMut<T = T>, summed: [bool; 2]) -> Vec<T::Real> {
     let x = x.as_mat_mut().as_dyn_mut();
-    let (first, axes) =
-        (x.as_ptr_mut(), [(x.nrows(), x.row_stride()), (x.ncols(), x.col_stride())]);
+    let (first, axes) = (x.as_ptr_mut(), axes(x.as_ref()));
     // SAFETY: a mutable view borrows its elements exclusively, and they are distinct.
     unsafe { norms(first, Some(first), axes, summed) }
+}
+
+fn axes<T>(x: MatRef<'_, T>) -> [super::Axis; 2] {
+    [(x.nrows(), x.row_stride()), (x.ncols(), x.col_stride())]
 }

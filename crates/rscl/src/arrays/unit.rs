@@ -1,6 +1,6 @@
 //! The norms and unit vectors of a matrix with any two strides.
 
-use rscl_norm::{Array, Elements};
+use rscl_norm::Array;
 use rscl_simd::Cpu;
 
 use super::Axis;
@@ -24,13 +24,10 @@ pub(super) unsafe fn norms<T: Scalar>(
     summed: [bool; 2],
 ) -> Vec<T::Real> {
     let count = (0..2).filter(|&k| !summed[k]).map(|k| axes[k].0).product();
-    let axes = axes.into_iter().zip(summed).map(|((len, stride), is_summed)| {
-        rscl_norm::Axis::new(len, is_summed, [stride.wrapping_mul(size_of::<T>() as isize); 2])
-    });
-    let (source, target) = (Elements::at(first), target.map(|first| Elements::at(first)));
+    let axes = (0..2).map(|k| (axes[k].0, summed[k], [axes[k].1; 2]));
     let mut norms = vec![crate::Real::narrow(0.0); count];
     // SAFETY: the caller's promise.
-    let x = unsafe { Array::from_raw_parts(source, target, T::IS_COMPLEX, axes) };
+    let x = unsafe { Array::of_elements(first, target, axes) };
     rscl_norm::each(Cpu::best(), x, Some(&mut norms));
     norms
 }

@@ -1,7 +1,6 @@
 //! Norms and unit vectors along an axis.
 
 use ndarray::{Array, ArrayRef, Axis, Dimension, RemoveAxis};
-use rscl_norm::Elements;
 use rscl_simd::Cpu;
 
 use super::{Error, IntoViewMut};
@@ -114,14 +113,10 @@ unsafe fn array<'a, T: Scalar, D: Dimension>(
         return Err(Error::Axis { axis, axes: x.ndim() });
     }
     let (first, strides) = target.unzip();
-    let axes = (0..x.ndim()).map(|k| {
-        let strides = [x.strides(), strides.unwrap_or(x.strides())];
-        let bytes = strides.map(|strides| strides[k].wrapping_mul(size_of::<T>() as isize));
-        rscl_norm::Axis::new(x.shape()[k], k == axis, bytes)
-    });
-    let (source, target) = (Elements::at(x.as_ptr()), first.map(|first| Elements::at(first)));
+    let strides = [x.strides(), strides.unwrap_or(x.strides())];
+    let axes = (0..x.ndim()).map(|k| (x.shape()[k], k == axis, strides.map(|strides| strides[k])));
     // SAFETY: `x` is borrowed, and the caller vouches for the target.
-    Ok(unsafe { rscl_norm::Array::from_raw_parts(source, target, T::IS_COMPLEX, axes) })
+    Ok(unsafe { rscl_norm::Array::of_elements(x.as_ptr(), first, axes) })
 }
 
 fn with_norms<R: Real, D: Dimension>(x: rscl_norm::Array<'_, R>, shape: D) -> Array<R, D> {
