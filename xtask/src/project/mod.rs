@@ -27,10 +27,11 @@ pub(crate) const STAGES: [&str; 10] = [
     "valgrind",
 ];
 
+/// With none `wanted`, the script runs them all.
 pub(crate) fn test(install: bool, wanted: &[String]) -> Result<()> {
-    let stages = STAGES.into_iter().filter(|stage| {
-        wanted.is_empty() || wanted.iter().any(|wanted| wanted.eq_ignore_ascii_case(stage))
-    });
+    let stages = STAGES
+        .into_iter()
+        .filter(|stage| wanted.iter().any(|wanted| wanted.eq_ignore_ascii_case(stage)));
     let script = ["ci/run.sh", &install.to_string()];
     run(Command::new("bash").args(script).args(stages).current_dir(workspace()))
 }
