@@ -5,8 +5,8 @@
 use rscl_scal::{FloatBits, Real};
 use rscl_simd::{Cpu, Kernel, Lanes, Position, Register, Task, Tile, prefetch, walk};
 
-use crate::divide::{Divide, Divisors, Pending};
-use crate::rows::{GROUP, LEAST_ROW_BYTES, Rows, SHORT};
+use crate::divide::{Divide, Divisors, One, Pending};
+use crate::rows::{GROUP, Rows, SHORT};
 use crate::slots::Open;
 use crate::squares::{CHUNK, Doubles, Sums};
 
@@ -35,11 +35,11 @@ impl<'a, R: Real, X: Rows<R>> Task<&X, Open<'_>> for Along<'a, R> {
         mut slots: Open<'_>,
     ) -> Self::Output {
         let (Self { ahead, mut behind }, each) = (self, Doubles::<W>::LEN);
-        let (lanes, mut first) = ((wide, narrow), 0);
+        let (lanes, mut first, mut group) = ((wide, narrow), 0, [Sums::zero(wide); GROUP]);
         while first < x.count() {
             // The peaks crowd the sums out of the registers. Until a group needs them, they are not
             // used, and so the compiler leaves them out.
-            while !R::IS_SINGLE
+            while const { !R::IS_SINGLE && W::FUSED && X::ARE_EQUAL }
                 && let Some(sums) = in_turns(lanes, x, first, &mut behind)
                 && !sums.needs_peak()
             {
@@ -54,25 +54,45 @@ impl<'a, R: Real, X: Rows<R>> Task<&X, Open<'_>> for Along<'a, R> {
                 slots.add(wide, first, sums);
                 first += each;
             }
-            let (mut sums, mut waiting) = (Sums::zero(wide), [Sums::zero(wide); 3]);
-            for index in first..first + each {
-                let row = if index >= x.count() {
-                    Sums::zero(wide)
-                } else if const { X::ARE_EQUAL }
-                    && let Some((row, norm)) = behind.take_row()
-                {
-                    while_dividing(lanes, x.get(index), row, norm)
-                } else {
-                    of_slice(lanes, x.get(index), ahead, Sums::zero(wide))
-                };
-                sums = folded(&mut waiting, index - first, row);
+            for (index, sums) in (first..).zip(&mut group[..each]) {
+                *sums = Sums::zero(wide);
+                if index < x.count() {
+                    *sums = of_slice(lanes, x.get(index), ahead, *sums);
+                }
             }
             if first < x.count() {
-                slots.add(wide, first, sums);
+                slots.add(wide, first, Sums::totals(group));
             }
             first += each;
         }
         behind
+    }
+}
+
+/// As [`Along`], in one loop with the division of as many other rows, which are as long, by their norms.
+pub(crate) struct WhileDividing<'a, R>(pub(crate) Tile<'a, R>, pub(crate) &'a [R]);
+
+impl<R: Real> Task<Tile<'_, R>, Open<'_>> for WhileDividing<'_, R> {
+    type Output = ();
+
+    #[cfg_attr(optimised, inline(always))]
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, x: Tile<R>, mut slots: Open) {
+        // The compiler keeps these copies in registers, and needs to check their sizes only here.
+        let (Self(mut behind, norms), x) = (self, x.read_only());
+        let (mut behind, mut group) = (behind.reborrow(), [Sums::zero(wide); GROUP]);
+        assert!([x.rows(), behind.rows()] == [norms.len(); 2] && behind.has_target());
+        assert!(x.width() == behind.width() && x.width() <= CHUNK);
+        for first in (0..x.rows()).step_by(Doubles::<W>::LEN) {
+            for (index, sums) in (first..).zip(&mut group[..Doubles::<W>::LEN]) {
+                *sums = match norms.get(index) {
+                    Some(&norm) => {
+                        while_dividing((wide, narrow), x.row(index), behind.only_row(index), norm)
+                    }
+                    None => Sums::zero(wide),
+                };
+            }
+            slots.add(wide, first, Sums::totals(group));
+        }
     }
 }
 
@@ -132,11 +152,14 @@ fn gathered<R: Real, W: Lanes, const PARTS: usize>(
     sums.plus(other)
 }
 
+/// Lanes with no bit set, and then as many with all.
+const LAST_LANES: [[f64; GROUP]; 2] = [[0.0; GROUP], [f64::from_bits(!0); GROUP]];
+
 /// The sums of a whole group of short rows. They take turns, so that their sums stay in registers.
 #[cfg_attr(optimised, inline(always))]
-fn in_turns<R: Real, W: Lanes, N: Lanes>(
+fn in_turns<R: Real, W: Lanes, N: Lanes, X: Rows<R>>(
     lanes @ (wide, _): (W, N),
-    x: &impl Rows<R>,
+    x: &X,
     first: usize,
     behind: &mut Pending<'_, R>,
 ) -> Option<Sums<W, R>> {
@@ -147,21 +170,29 @@ fn in_turns<R: Real, W: Lanes, N: Lanes>(
         *row = x.get(first + index);
         (shortest, longest) = (shortest.min(row.len()), longest.max(row.len()));
     }
-    if longest > SHORT || (behind.is_by_rows() && longest >= LEAST_ROW_BYTES / size_of::<R>()) {
+    if longest > SHORT {
         return None;
     }
-    prefetch(rows[0].as_ptr().wrapping_byte_offset(AHEAD), each * longest * size_of::<R>());
+    // For each register of the rows, as much of the memory ahead is fetched.
+    let later = rows[0].as_ptr().wrapping_byte_offset(AHEAD);
+    let fetch = |at: usize| prefetch(later.wrapping_add(at * each), each * each * size_of::<R>());
     // The last register that all rows reach starts the sums, which spares an addition.
     let (body, mut group) = (shortest.saturating_sub(1) / each * each, [Sums::zero(wide); GROUP]);
+    fetch(body);
     for (sums, row) in group.iter_mut().zip(&rows[..each]) {
-        let last = &row[body..];
-        *sums = Sums::of_squares(if body + each == shortest {
-            Register::widened(wide, last)
+        *sums = Sums::of_squares(if X::ARE_EQUAL && shortest >= each {
+            // Reading some parts twice, and clearing them, is faster than a masked load.
+            let own = Register::widened(
+                wide,
+                &LAST_LANES.as_flattened()[GROUP - each + 1 + (shortest - 1) % each..],
+            );
+            Register::widened(wide, &row[shortest - each..]) & own
         } else {
-            Register::padded(wide, last)
+            Register::padded(wide, &row[body..])
         });
     }
     for at in (0..body / each).map(|register| register * each) {
+        fetch(at);
         for (sums, row) in group.iter_mut().zip(&rows[..each]) {
             // SAFETY: even the shortest row has these parts.
             let parts = unsafe { row.get_unchecked(at..at + each) };
@@ -169,37 +200,15 @@ fn in_turns<R: Real, W: Lanes, N: Lanes>(
         }
     }
     let mut at = body + each;
-    while at < longest {
+    while !X::ARE_EQUAL && at < longest {
+        fetch(at);
         for (sums, row) in group.iter_mut().zip(&rows[..each]) {
             *sums = sums.plus_squares(Register::padded(wide, &row[at.min(row.len())..]));
         }
         at += each;
     }
     behind.advance(lanes, each * longest);
-    let (mut sums, mut waiting) = (group[0], [group[0]; 3]);
-    for (index, &row) in group[..each].iter().enumerate() {
-        sums = folded(&mut waiting, index, row);
-    }
-    Some(sums)
-}
-
-/// Takes the sums of row `index` of a group. It folds them with their neighbours' in pairs, fours
-/// and so on, so after the last row it returns each row's total in the lane of that index.
-#[cfg_attr(optimised, inline(always))]
-fn folded<R: Real, W: Lanes>(
-    waiting: &mut [Sums<W, R>; 3],
-    index: usize,
-    mut sums: Sums<W, R>,
-) -> Sums<W, R> {
-    for (level, earlier) in waiting[..Doubles::<W>::LEN.ilog2() as usize].iter_mut().enumerate() {
-        let is_complete = (index + 1).is_multiple_of(1 << level);
-        if is_complete && index >> level & 1 == 1 {
-            sums = earlier.fold(sums);
-        } else if is_complete {
-            *earlier = sums;
-        }
-    }
-    sums
+    Some(Sums::totals(group))
 }
 
 /// `sums` plus the squares of at most a chunk of parts, spread over the lanes.
@@ -214,7 +223,7 @@ pub(crate) fn of_slice<R: Real, W: Lanes, N: Lanes>(
     let to_alignment = parts.as_ptr().addr().wrapping_neg() % (Doubles::<W>::LEN * size_of::<R>());
     let (head, parts) =
         parts.split_at(if size_of_val(parts) > 4096 { to_alignment / size_of::<R>() } else { 0 });
-    let mut kernel = Accumulate::new(lanes.0, parts, ahead);
+    let mut kernel = Accumulate::<R, W, 8>::new(lanes.0, parts, ahead);
     kernel.runs[1] = sums;
     kernel.add_few(1, head);
     let len = kernel.body.len();
@@ -231,10 +240,10 @@ fn while_dividing<R: Real, W: Lanes, N: Lanes>(
     norm: R,
 ) -> Sums<W, R> {
     // The divide instruction alone keeps up with the sum of `f32`s, or of a row of moderate length.
-    let divisor = Divisors::one(norm, W::FUSED && !R::IS_SINGLE && parts.len() > 2 * SHORT);
-    let kernel = Accumulate::new(lanes.0, &parts[..row.width()], AHEAD);
+    let divisor = One::<R, true>::new(norm, W::FUSED && !R::IS_SINGLE && parts.len() > 96);
+    let kernel = Accumulate::<R, W, 4>::new(lanes.0, parts, AHEAD);
     let len = kernel.body.len();
-    let mut both = (kernel, Divide::new(row.take_columns(len), divisor, None));
+    let mut both = (kernel, Divide::<_, _, true>::new(row.take_columns(len), divisor, None));
     walk::<R, _, _, _>(&mut both, lanes, 0, len);
     // Saying that less than a register is left spares the code for more.
     let rest = row.width() % (size_of::<W::Bits>() / size_of::<R>());
@@ -242,22 +251,25 @@ fn while_dividing<R: Real, W: Lanes, N: Lanes>(
     both.0.sums()
 }
 
-/// Sums whole registers of parts in several runs, so that the additions overlap.
-struct Accumulate<'a, R, W: Lanes> {
+/// Sums whole registers of parts in several runs, so that the additions overlap: `RUNS` for `f32`.
+/// An `f64` takes so many steps that two keep the CPU busy.
+struct Accumulate<'a, R, W: Lanes, const RUNS: usize> {
     wide: W,
     body: &'a [R],
     ahead: isize,
-    runs: [Sums<W, R>; 8],
+    runs: [Sums<W, R>; RUNS],
 }
 
-impl<'a, R: Real, W: Lanes> Accumulate<'a, R, W> {
+impl<'a, R: Real, W: Lanes, const RUNS: usize> Accumulate<'a, R, W, RUNS> {
+    const USED: usize = if R::IS_SINGLE { RUNS } else { 2 };
+
     /// It has already added the last parts, which do not fill a register.
     #[cfg_attr(optimised, inline(always))]
     fn new(wide: W, parts: &'a [R], ahead: isize) -> Self {
         assert!(parts.len() <= CHUNK, "the error of a longer sum has no bound");
         let each = size_of::<W::Bits>() / size_of::<R>();
         let (body, tail) = parts.split_at(parts.len() / each * each);
-        let mut kernel = Self { wide, body, ahead, runs: [Sums::zero(wide); 8] };
+        let mut kernel = Self { wide, body, ahead, runs: [Sums::zero(wide); RUNS] };
         kernel.add_few(0, tail);
         if const { R::IS_SINGLE } {
             kernel.add_few(3, tail.get(each / 2..).unwrap_or_default());
@@ -274,13 +286,15 @@ impl<'a, R: Real, W: Lanes> Accumulate<'a, R, W> {
 
     #[cfg_attr(optimised, inline(always))]
     fn sums(&self) -> Sums<W, R> {
-        let [a, b, c, d, e, f, g, h] = self.runs;
-        let others = c.plus(d).plus(e.plus(f).plus(g.plus(h)));
-        if const { R::IS_SINGLE } { a.plus(b).plus(others) } else { a.plus(b) }
+        match self.runs[..Self::USED] {
+            [a, b, c, d, e, f, g, h] => a.plus(b).plus(c.plus(d)).plus(e.plus(f).plus(g.plus(h))),
+            [a, b, c, d] => a.plus(b).plus(c.plus(d)),
+            _ => self.runs[0].plus(self.runs[1]),
+        }
     }
 }
 
-impl<R: Real, W: Lanes> Kernel for Accumulate<'_, R, W> {
+impl<R: Real, W: Lanes, const RUNS: usize> Kernel for Accumulate<'_, R, W, RUNS> {
     const UNROLL: usize = 4;
     const IS_WHOLE: bool = true;
 
@@ -292,8 +306,7 @@ impl<R: Real, W: Lanes> Kernel for Accumulate<'_, R, W> {
             prefetch(parts.as_ptr().wrapping_byte_offset(self.ahead), size_of_val(parts));
         }
         for index in 0..COUNT * 8 / size_of::<R>() {
-            // An `f64` takes so many steps that two runs keep the CPU busy.
-            let run = &mut self.runs[if R::IS_SINGLE { index } else { index % 2 }];
+            let run = &mut self.runs[index % Self::USED];
             *run =
                 run.plus_squares(Register::widened(self.wide, &parts[index * Doubles::<W>::LEN..]));
         }

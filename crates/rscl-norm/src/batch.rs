@@ -3,7 +3,7 @@
 use rscl_scal::Real;
 use rscl_simd::{Buffer, Cpu, Tile};
 
-use crate::along::{AHEAD, Along};
+use crate::along::{AHEAD, Along, WhileDividing};
 use crate::array::Array;
 use crate::divide::Pending;
 use crate::passes::Passes;
@@ -77,8 +77,14 @@ pub(crate) fn of_rows<R: Real>(passes: &mut Passes<R>, mut x: impl Rows<R>, mut 
         let mut pending = Pending::of_block(cpu, &mut behind, divisors, &mut passes.spread);
         let is_settled = count > 0 && len <= CHUNK && {
             let mut slots = Slots::new::<R, _>(&mut passes.room, count);
-            pending =
-                cpu.run(Along { ahead: AHEAD, behind: pending }, &block, slots.open(0, count));
+            let open = slots.open(0, count);
+            if let Some(tile) = block.long_rows()
+                && let Some((rows, divisors)) = pending.take_rows(count)
+            {
+                cpu.run(WhileDividing(rows, divisors), tile, open);
+            } else {
+                pending = cpu.run(Along { ahead: AHEAD, behind: pending }, &block, open);
+            }
             cpu.run(Roots { count, len, norms }, slots.open(0, 0), ())
         };
         pending.finish(cpu);

@@ -22,12 +22,14 @@ pub(crate) struct Pending<'a, R> {
     rest: Tile<'a, R>,
     by: By,
     divisors: &'a [R],
+    /// The parts that [`advance`](Self::advance) was asked for, and has not divided yet.
+    owed: usize,
 }
 
 impl<'a, R: Real> Pending<'a, R> {
     #[cfg_attr(optimised, inline(always))]
     pub(crate) fn none() -> Self {
-        Self { rest: Tile::column::<R>(&[], 1), by: By::First, divisors: &[] }
+        Self { rest: Tile::column::<R>(&[], 1), by: By::First, divisors: &[], owed: 0 }
     }
 
     /// The division of a block of rows by their norms, if it has a target.
@@ -40,14 +42,14 @@ impl<'a, R: Real> Pending<'a, R> {
         let Some(len) = x.joined().map(|parts| parts.width()).filter(|_| x.count() > 0) else {
             let rest = x.take_tile();
             return if rest.has_target() {
-                Self { rest, by: By::Rows, divisors: norms }
+                Self { rest, by: By::Rows, divisors: norms, owed: 0 }
             } else {
                 Self::none()
             };
         };
         let divisors = room.first(len + spare::<R>());
         cpu.run(SpreadRows(norms), &*x, &mut *divisors);
-        Self { rest: x.joined().expect("it was a moment ago"), by: By::Columns, divisors }
+        Self { rest: x.joined().expect("it was a moment ago"), by: By::Columns, divisors, owed: 0 }
     }
 
     pub(crate) fn finish(self, cpu: Cpu) {
@@ -56,30 +58,23 @@ impl<'a, R: Real> Pending<'a, R> {
         }
     }
 
-    /// Whether each row has one divisor.
-    #[cfg_attr(optimised, inline(always))]
-    pub(crate) fn is_by_rows(&self) -> bool {
-        matches!(self.by, By::Rows)
+    /// Removes `count` rows and their divisors, if each row has one and there are that many.
+    pub(crate) fn take_rows(&mut self, count: usize) -> Option<(Tile<'a, R>, &'a [R])> {
+        (matches!(self.by, By::Rows) && self.rest.rows() >= count).then_some(())?;
+        Some((self.rest.take_rows(count), self.divisors.split_off(..count)?))
     }
 
-    /// Removes the next row and its divisor, if each row has one.
-    #[cfg_attr(optimised, inline(always))]
-    pub(crate) fn take_row(&mut self) -> Option<(Tile<'a, R>, R)> {
-        if !self.is_by_rows() || self.rest.rows() == 0 {
-            return None;
-        }
-        Some((self.rest.take_rows(1), *self.divisors.split_off_first()?))
-    }
-
-    /// Divides about `count` more parts, in whole registers, if each part has a divisor.
+    /// Divides about `count` more parts, if each part has a divisor. Those that do not fill four
+    /// registers wait for the next call.
     #[cfg_attr(optimised, inline(always))]
     pub(crate) fn advance<W: Lanes, N: Lanes>(&mut self, lanes: (W, N), count: usize) {
-        if matches!(self.by, By::Columns) {
-            let each = size_of::<W::Bits>() / size_of::<R>();
-            let len = self.rest.width().min(count + each - 1) / each * each;
+        let len = 4 * size_of::<W::Bits>() / size_of::<R>();
+        self.owed += count;
+        while matches!(self.by, By::Columns) && self.owed >= len && self.rest.width() >= len {
             let divisors;
-            (divisors, self.divisors) = self.divisors.split_at(len);
-            Divisors::Each(divisors).divide(lanes, self.rest.take_columns(len), None);
+            ((divisors, self.divisors), self.owed) = (self.divisors.split_at(len), self.owed - len);
+            let mut kernel = Divide::<_, _, true>::new(self.rest.take_columns(len), divisors, None);
+            walk::<R, _, _, _>(&mut kernel, lanes, 0, len);
         }
     }
 }
@@ -187,44 +182,30 @@ impl<R: Real> Task<Tile<'_, R>, &[R]> for By {
         let ahead =
             if x.is_dense() { BATCH_BYTES } else { BATCH_BYTES.next_multiple_of(pitch.max(1)) };
         for index in 0..x.rows() {
-            let (lanes, row) = ((wide, narrow), x.take_rows(1));
+            let (lanes, row) = ((wide, narrow), x.only_row(index));
             if let Self::Columns = self {
-                Divisors::Each(&by[..row.width()]).divide(lanes, row, Some(ahead));
+                by[..row.width()].divide(lanes, row, Some(ahead));
             } else {
                 let norm = by[if let Self::Rows = self { index } else { 0 }];
-                Divisors::one(norm, W::FUSED).divide(lanes, row, Some(ahead));
+                One::<R, true>::new(norm, W::FUSED).divide(lanes, row, Some(ahead));
             }
         }
     }
 }
 
 /// What the parts of a row are divided by.
-#[derive(Clone, Copy)]
-pub(crate) enum Divisors<'a, R> {
-    Each(&'a [R]),
-    /// One norm. With a corrected product, half of the registers take that and half the divide
-    /// instruction, since the two run side by side.
-    One(R, Option<Corrected<R>>),
-}
-
-impl<R: Real> Divisors<'_, R> {
-    #[cfg_attr(optimised, inline(always))]
-    pub(crate) fn one(norm: R, may_multiply: bool) -> Self {
-        // The compiler cannot know that a norm is positive.
-        let norm = divisor(norm).abs();
-        let multiplies = may_multiply && norm.field_exponent().abs() <= Corrected::<R>::EVERYDAY;
-        Self::One(norm, if multiplies { Some(Corrected::everyday(norm)) } else { None })
-    }
+pub(crate) trait Divisors<R: Real>: Copy {
+    /// Replaces the parts at a position by their quotients.
+    fn apply<L: Lanes, const COUNT: usize>(
+        self,
+        group: &mut [Register<L, R>; COUNT],
+        at: Position<L, COUNT>,
+    );
 
     /// Divides a tile of one row. Meanwhile it fetches the memory that is `ahead` bytes on, if any.
     #[cfg_attr(optimised, inline(always))]
-    pub(crate) fn divide<W: Lanes, N: Lanes>(
-        self,
-        lanes: (W, N),
-        row: Tile<'_, R>,
-        ahead: Option<usize>,
-    ) {
-        let (len, mut kernel) = (row.width(), Divide::new(row, self, ahead));
+    fn divide<W: Lanes, N: Lanes>(self, lanes: (W, N), row: Tile<'_, R>, ahead: Option<usize>) {
+        let (len, mut kernel) = (row.width(), Divide::<_, _, false>::new(row, self, ahead));
         // Only a long row gains from aligned stores.
         let to_alignment = kernel.target.addr().wrapping_neg() % size_of::<W::Bits>();
         let head = if ahead.is_some() && len >= 1024 { to_alignment / size_of::<R>() } else { 0 };
@@ -232,53 +213,93 @@ impl<R: Real> Divisors<'_, R> {
     }
 }
 
-/// The kernel that divides one row.
-pub(crate) struct Divide<'a, R> {
+/// A divisor for each part.
+impl<R: Real> Divisors<R> for &[R] {
+    #[cfg_attr(optimised, inline(always))]
+    fn apply<L: Lanes, const COUNT: usize>(
+        self,
+        group: &mut [Register<L, R>; COUNT],
+        at: Position<L, COUNT>,
+    ) {
+        let divisors = at.load(self);
+        for index in 0..COUNT {
+            group[index] = group[index] / divisors[index];
+        }
+    }
+}
+
+/// One norm for all parts. With a corrected product, half of the registers take that and half the
+/// divide instruction, since the two run side by side.
+#[derive(Clone, Copy)]
+pub(crate) struct One<R, const MAY_MULTIPLY: bool>(R, Option<Corrected<R>>);
+
+impl<R: Real, const MAY_MULTIPLY: bool> One<R, MAY_MULTIPLY> {
+    #[cfg_attr(optimised, inline(always))]
+    pub(crate) fn new(norm: R, is_long: bool) -> Self {
+        // The compiler cannot know that a norm is positive.
+        let norm = divisor(norm).abs();
+        let multiplies = is_long && norm.field_exponent().abs() <= Corrected::<R>::EVERYDAY;
+        Self(norm, if multiplies { Some(Corrected::everyday(norm)) } else { None })
+    }
+}
+
+impl<R: Real, const MAY_MULTIPLY: bool> Divisors<R> for One<R, MAY_MULTIPLY> {
+    #[cfg_attr(optimised, inline(always))]
+    fn apply<L: Lanes, const COUNT: usize>(
+        self,
+        group: &mut [Register<L, R>; COUNT],
+        at: Position<L, COUNT>,
+    ) {
+        let mut done = 0;
+        if const { MAY_MULTIPLY && L::FUSED && COUNT > 2 }
+            && let (Some(product), Some(half)) = (&self.1, group.first_chunk_mut::<2>())
+            && product.admits(half, at.first())
+        {
+            product.transform(half, at.first());
+            done = half.len();
+        }
+        for (index, x) in group.iter_mut().enumerate() {
+            if index >= done {
+                *x = *x / x.constant(self.0);
+            }
+        }
+    }
+}
+
+/// The kernel that divides one row, which may be known to be whole registers.
+pub(crate) struct Divide<'a, R, D, const IS_WHOLE: bool> {
     row: Tile<'a, R>,
     target: *mut R,
-    divisors: Divisors<'a, R>,
+    divisors: D,
     ahead: Option<usize>,
 }
 
-impl<'a, R: Real> Divide<'a, R> {
+impl<'a, R: Real, D, const IS_WHOLE: bool> Divide<'a, R, D, IS_WHOLE> {
     #[cfg_attr(optimised, inline(always))]
-    pub(crate) fn new(row: Tile<'a, R>, divisors: Divisors<'a, R>, ahead: Option<usize>) -> Self {
+    pub(crate) fn new(row: Tile<'a, R>, divisors: D, ahead: Option<usize>) -> Self {
         let target = row.pointers(0).1.filter(|_| row.rows() == 1);
         Self { row, target: target.expect("it is one row with a target"), divisors, ahead }
     }
 }
 
-impl<R: Real> Kernel for Divide<'_, R> {
+impl<R: Real, D: Divisors<R>, const IS_WHOLE: bool> Kernel for Divide<'_, R, D, IS_WHOLE> {
     const UNROLL: usize = 4;
+    const IS_WHOLE: bool = IS_WHOLE;
 
     #[cfg_attr(optimised, inline(always))]
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
-        let (parts, mut done) = (at.of(self.row.row(0)), 0);
-        if COUNT > 1
-            && let Some(ahead) = self.ahead
-        {
-            prefetch(parts.as_ptr().wrapping_byte_add(ahead), size_of_val(parts));
-        }
-        let mut group = at.load(self.row.row(0));
-        let divisors = match &self.divisors {
-            Divisors::Each(divisors) => at.load(divisors),
-            Divisors::One(norm, product) => {
-                if let (Some(product), Some(half)) = (product, group.first_chunk_mut::<2>())
-                    && product.admits(half, at.first())
-                {
-                    product.transform(half, at.first());
-                    done = half.len();
-                }
-                [group[0].constant(*norm); COUNT]
+        // SAFETY: this kernel is walked only over the parts of its row, which the target has too.
+        unsafe {
+            let parts = self.row.pointers(0).0.add(at.range().start);
+            if const { COUNT > 1 }
+                && let Some(ahead) = self.ahead
+            {
+                prefetch(parts.wrapping_byte_add(ahead), COUNT * size_of::<L::Bits>());
             }
-        };
-        for (index, x) in group.iter_mut().enumerate() {
-            if index >= done {
-                *x = *x / divisors[index];
-            }
+            let mut group = at.load_from(parts);
+            self.divisors.apply(&mut group, at);
+            at.store_to(self.target.add(at.range().start), group);
         }
-        // SAFETY: the source has these parts, and so the target has too.
-        unsafe { at.store_to(self.target.add(at.range().start), group) };
         at.end()
     }
 }

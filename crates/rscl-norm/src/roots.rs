@@ -146,10 +146,12 @@ impl<R: Real> Task<Open<'_>> for Roots<'_, R> {
         for (index, places) in registers.enumerate() {
             let this =
                 std::mem::replace(&mut next, Started::new(slots.get(wide, (index + 1) * each)));
-            let ((root, is_doubtful), (special, is_special)) =
-                (this.rounded(margin), this.specials());
-            doubts = doubts | (is_doubtful & !is_special);
-            let norms = is_special.select(special, root | is_doubtful.signs());
+            let (mut norms, is_doubtful) = this.rounded(margin);
+            if !is_doubtful.is_clear() {
+                let (special, is_special) = this.specials();
+                doubts = doubts | (is_doubtful & !is_special);
+                norms = is_special.select(special, norms | is_doubtful.signs());
+            }
             places.copy_from_slice(norms.reinterpret().as_slice());
         }
         doubts.is_clear()

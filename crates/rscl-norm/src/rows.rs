@@ -4,10 +4,10 @@ use rscl_scal::Real;
 use rscl_simd::Tile;
 
 /// Rows of up to this many parts are *short*. A group of them is summed side by side.
-pub(crate) const SHORT: usize = 48;
+pub(crate) const SHORT: usize = 63;
 
 /// From this size on, a row fills the divider's lanes by itself.
-pub(crate) const LEAST_ROW_BYTES: usize = 256;
+const LEAST_ROW_BYTES: usize = 192;
 
 /// The most vectors whose sums share a register.
 pub(crate) const GROUP: usize = 8;
@@ -43,6 +43,11 @@ pub(crate) trait Rows<R>: Sized {
     /// Removes and returns the first row, with all that are known to be as long.
     fn take_tile(&mut self) -> Tile<'_, R>;
 
+    /// The rows as a tile, if they are equally long and each fills the divider's lanes.
+    fn long_rows(&self) -> Option<Tile<'_, R>> {
+        None
+    }
+
     /// A block's parts as one row, if they are to have a divisor each. Short rows would otherwise
     /// leave most lanes of the divider idle.
     fn joined(&mut self) -> Option<Tile<'_, R>>;
@@ -76,6 +81,10 @@ impl<R: Real> Rows<R> for Tile<'_, R> {
 
     fn take_tile(&mut self) -> Tile<'_, R> {
         self.take_rows(usize::MAX)
+    }
+
+    fn long_rows(&self) -> Option<Tile<'_, R>> {
+        (self.width() >= LEAST_ROW_BYTES / size_of::<R>()).then(|| self.read_only())
     }
 
     fn joined(&mut self) -> Option<Tile<'_, R>> {

@@ -5,7 +5,7 @@ use rscl_scal::Real;
 use rscl_simd::{Cpu, Lanes, Register, Task, Tile};
 
 use crate::along::{AHEAD, of_slice, of_spaced};
-use crate::divide::Divisors;
+use crate::divide::{Divisors, One};
 use crate::roots::first_norm;
 use crate::squares::{CHUNK, Sums};
 
@@ -58,7 +58,7 @@ impl<R: Real, const IS_DENSE: bool> Task<&mut Tile<'_, R>, bool> for Short<R, IS
         };
         let norm = first_norm(sums.total().first(n))?;
         if IS_DENSE && too && x.has_target() {
-            Divisors::one(norm, false).divide((w, n), x.reborrow().into_row(), None);
+            One::<R, false>::new(norm, false).divide((w, n), x.reborrow().into_row(), None);
         }
         Some(norm)
     }

@@ -5,6 +5,8 @@ use std::marker::PhantomData;
 use rscl_scal::{FloatBits, Real};
 use rscl_simd::{Lanes, Register};
 
+use crate::rows::GROUP;
+
 /// The most parts that are summed in one go. The error of such a sum grows with its length, so a
 /// longer vector is cut up, and the sums are [joined](Sums::join).
 pub(crate) const CHUNK: usize = 1 << 16;
@@ -101,20 +103,40 @@ impl<L: Lanes, R: Real> Sums<L, R> {
         Self::new(high, low, self.peak.max_words(other.peak))
     }
 
-    /// The sums of neighbouring lanes: those of `self`, and then those of `next`.
+    /// One step towards the totals of several registers, which halves the lanes that each takes. Step
+    /// 0 adds neighbouring lanes, and each later one neighbouring pairs of lanes. Either costs one shuffle.
     #[cfg_attr(optimised, inline(always))]
-    pub(crate) fn fold(self, next: Self) -> Self {
-        let [highs, lows, peaks] =
-            [self.high.unzip(next.high), self.low.unzip(next.low), self.peak.unzip(next.peak)];
-        let even = Self::new(highs[0], lows[0], peaks[0]);
-        even.plus(Self::new(highs[1], lows[1], peaks[1]))
+    fn fold(self, next: Self, step: usize) -> Self {
+        #[cfg_attr(optimised, inline(always))]
+        fn halves<L: Lanes>(both: [Doubles<L>; 2], step: usize) -> [Doubles<L>; 2] {
+            if step == 0 {
+                return both[0].transpose(both[1]);
+            }
+            let even = |lane: usize| lane / 2 * 4 + lane % 2;
+            [Register::shuffled(&both, even), Register::shuffled(&both, |lane| even(lane) + 2)]
+        }
+        let highs = halves([self.high, next.high], step);
+        let (lows, peaks) =
+            (halves([self.low, next.low], step), halves([self.peak, next.peak], step));
+        Self::new(highs[0], lows[0], peaks[0]).plus(Self::new(highs[1], lows[1], peaks[1]))
+    }
+
+    /// The total of each of the first sums, in the lane of its index.
+    #[cfg_attr(optimised, inline(always))]
+    pub(crate) fn totals(mut group: [Self; GROUP]) -> Self {
+        for step in 0..Doubles::<L>::LEN.ilog2() as usize {
+            for index in 0..Doubles::<L>::LEN >> (step + 1) {
+                group[index] = group[2 * index].fold(group[2 * index + 1], step);
+            }
+        }
+        group[0]
     }
 
     /// The sum of all lanes, in each lane.
     #[cfg_attr(optimised, inline(always))]
     pub(crate) fn total(mut self) -> Self {
-        for _ in 0..Doubles::<L>::LEN.ilog2() {
-            self = self.fold(self);
+        for step in 0..Doubles::<L>::LEN.ilog2() as usize {
+            self = self.fold(self, step);
         }
         self
     }

@@ -15,6 +15,7 @@ pub(crate) struct Neon;
 impl Lanes for Neon {
     type Bits = float64x2_t;
     const FUSED: bool = true;
+    const REGISTERS: usize = 32;
 
     by_precision! {
         splat(value) = vdupq_n_f32(value), vdupq_n_f64(value);
@@ -52,7 +53,6 @@ impl Lanes for Neon {
         sqrt(a) = vsqrtq_f64(a);
         is_clear(a) -> bool = vmaxvq_u32(a) == 0;
         transpose(a, b) -> [Self::Bits; 2] = [vzip1q_f64(a, b), vzip2q_f64(a, b)];
-        unzip(a, b) -> [Self::Bits; 2] = Self.transpose(a, b);
         widen(a) -> [Self::Bits; 2] = [vcvt_f64_f32(vget_low_f32(a)), vcvt_high_f64_f32(a)];
         narrow(a, b) = vcvt_high_f32_f64(vcvt_f32_f64(a), b);
     }

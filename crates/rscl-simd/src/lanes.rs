@@ -17,6 +17,9 @@ pub trait Lanes: Copy {
     /// Whether `mul_add` rounds once.
     const FUSED: bool;
 
+    /// The number of registers.
+    const REGISTERS: usize = 16;
+
     /// Whether there are masked moves.
     const MASKED: bool = false;
 
@@ -52,7 +55,6 @@ pub trait Lanes: Copy {
     fn interleave_words(self, a: Self::Bits) -> Self::Bits;
     fn is_clear(self, a: Self::Bits) -> bool;
     fn transpose(self, a: Self::Bits, b: Self::Bits) -> [Self::Bits; 2];
-    fn unzip(self, a: Self::Bits, b: Self::Bits) -> [Self::Bits; 2];
     fn widen(self, a: Self::Bits) -> [Self::Bits; 2];
     fn narrow(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
 

@@ -81,7 +81,6 @@ impl Lanes for Portable {
         interleave_words(a) = Self.separate_words(a);
         is_clear(a) -> bool = u128::eq(&a, &0);
         transpose(a, b) -> [Bits; 2] = { let [a, b]: [Bits; 2] = [a, b]; [a[0], b[0], a[1], b[1]] };
-        unzip(a, b) -> [Bits; 2] = Self.transpose(a, b);
         widen(a) -> [Bits; 2] = { let a: [f32; 4] = a; [a[0].widen(), a[1].widen(), a[2].widen(), a[3].widen()] };
         narrow(a, b) = { let [a, b]: [Bits; 2] = [a, b]; [a[0] as f32, a[1] as f32, b[0] as f32, b[1] as f32] };
         #[cfg(feature = "std")]

@@ -257,11 +257,15 @@ impl<L: Lanes> Register<L, f64> {
         [re, im.conj()]
     }
 
-    /// The even and the odd lanes of `self` followed by `next`.
+    /// In each lane, the lane of `registers` that `source` names for it, counting through them all. The
+    /// compiler makes a few shuffles of that.
     #[cfg_attr(optimised, inline(always))]
-    pub fn unzip(self, next: Self) -> [Self; 2] {
-        let [even, odd] = self.lanes.unzip(self.bits, next.bits);
-        [self.with(even), self.with(odd)]
+    pub fn shuffled(registers: &[Self], source: impl Fn(usize) -> usize) -> Self {
+        let mut result = registers[0];
+        for (lane, place) in result.as_mut_slice().iter_mut().enumerate() {
+            *place = registers[source(lane) / Self::LEN].as_slice()[source(lane) % Self::LEN];
+        }
+        result
     }
 }
 

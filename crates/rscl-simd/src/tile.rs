@@ -118,6 +118,14 @@ impl<'a, R: Real> Tile<'a, R> {
         Tile { borrow: PhantomData, ..*self }
     }
 
+    /// One of its rows, as a tile.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn only_row(&mut self, row: usize) -> Tile<'_, R> {
+        assert!(row < self.rows);
+        let (source, target) = self.pointers(row);
+        Tile { source, target, rows: 1, ..self.reborrow() }
+    }
+
     /// The same parts, with no target.
     #[cfg_attr(optimised, inline(always))]
     pub fn read_only(&self) -> Tile<'_, R> {

@@ -64,7 +64,6 @@ impl Lanes for Narrow {
         equal(a, b) = _mm_cmp_pd::<_CMP_EQ_OQ>(a, b);
         equal_words(a, b) = _mm_cmpeq_epi32(a, b);
         is_clear(a) -> bool = _mm_testz_si128(a, a) != 0;
-        unzip(a, b) -> [Self::Bits; 2] = Self.transpose(a, b);
         widen(a) -> [Self::Bits; 2] = _mm256_cvtps_pd(a);
         narrow(a, b) = _mm256_cvtpd_ps(_mm256_set_m128d(b, a));
     }
@@ -113,10 +112,6 @@ impl Lanes for Avx2 {
         equal(a, b) = _mm256_cmp_pd::<_CMP_EQ_OQ>(a, b);
         equal_words(a, b) = _mm256_cmpeq_epi32(a, b);
         is_clear(a) -> bool = _mm256_testz_si256(a, a) != 0;
-        unzip(a, b) -> [Self::Bits; 2] = [
-            _mm256_permute4x64_pd::<SWAP_MIDDLE>(_mm256_unpacklo_pd(a, b)),
-            _mm256_permute4x64_pd::<SWAP_MIDDLE>(_mm256_unpackhi_pd(a, b)),
-        ];
         widen(a) -> [Self::Bits; 2] = [
             _mm256_cvtps_pd(_mm256_castps256_ps128(a)),
             _mm256_cvtps_pd(_mm256_extractf128_ps::<1>(a)),
@@ -129,7 +124,7 @@ impl Lanes for Avx2 {
         let (first, len) = (numbers.as_ptr(), numbers.len().min(4) as i32);
         // An emulator may read the lanes that are masked off, which could lie in an unmapped page.
         if first.addr().wrapping_sub(1) % 4096 >= 4096 - 32 {
-            return lane_by_lane(numbers);
+            return at_end_of_page(numbers);
         }
         // SAFETY: `self` proves AVX2, and the masks select only elements of the slice.
         unsafe {
@@ -143,12 +138,19 @@ impl Lanes for Avx2 {
     }
 }
 
+#[cold]
+#[inline(never)]
+fn at_end_of_page<R: Real>(numbers: &[R]) -> __m256d {
+    lane_by_lane(numbers)
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Avx512;
 
 impl Lanes for Avx512 {
     type Bits = __m512d;
     const FUSED: bool = true;
+    const REGISTERS: usize = 32;
     const MASKED: bool = true;
 
     by_precision! {
@@ -189,10 +191,6 @@ impl Lanes for Avx512 {
         equal(a, b) = _mm512_movm_epi64(_mm512_cmp_pd_mask::<_CMP_EQ_OQ>(a, b));
         equal_words(a, b) = _mm512_movm_epi32(_mm512_cmpeq_epi32_mask(a, b));
         is_clear(a) -> bool = _mm512_test_epi32_mask(a, a) == 0;
-        unzip(a, b) -> [Self::Bits; 2] = [
-            _mm512_permutex2var_pd(a, _mm512_setr_epi64(0, 2, 4, 6, 8, 10, 12, 14), b),
-            _mm512_permutex2var_pd(a, _mm512_setr_epi64(1, 3, 5, 7, 9, 11, 13, 15), b),
-        ];
         widen(a) -> [Self::Bits; 2] = [
             _mm512_cvtps_pd(_mm512_castps512_ps256(a)),
             _mm512_cvtps_pd(_mm512_extractf32x8_ps::<1>(a)),
