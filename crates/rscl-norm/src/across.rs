@@ -2,14 +2,14 @@
 
 #![allow(unsafe_code)]
 
-use rscl_scal::Real;
+use rscl_scal::{FloatBits, Real};
 use rscl_simd::{Buffer, Cpu, Kernel, Lanes, Position, Register, Task, Tile, prefetch, walk};
 
 use crate::slots::{Open, Slots};
 use crate::squares::{Doubles, Sums};
 
-/// The rows that are added between a load and a store of the sums. Narrow ones are taken until they
-/// fill a block.
+/// The fewest rows that are added between a load and a store of the sums. Narrow ones are taken until
+/// they fill a block.
 const DEPTH: usize = 8;
 const BLOCK_BYTES: usize = 12 << 10;
 
@@ -33,7 +33,10 @@ pub(crate) fn add<R: Real>(
     let (count, runs) = (x.width() / parts, rows_per_line(&x));
     let add = |mut x: Tile<'_, R>, slots: &mut Slots<'_>, first: usize| {
         while x.rows() > 0 {
-            let depth = (BLOCK_BYTES / size_of::<R>() / x.width()).clamp(DEPTH, 16 * DEPTH);
+            // Rows at such a distance share few sets of the first cache, so fewer of them fit.
+            let collide = x.pitches()[0].unsigned_abs().is_multiple_of(2048 / size_of::<R>());
+            let least = if collide { DEPTH } else { 2 * DEPTH };
+            let depth = (BLOCK_BYTES / size_of::<R>() / x.width()).clamp(least, 16 * DEPTH);
             // Ask for the next rows, or after the last for what is `ahead` bytes on.
             let ahead = if x.rows() > depth {
                 x.pitches()[0] * depth as isize
@@ -81,7 +84,7 @@ impl<R: Real, const PARTS: usize> Task<&Tile<'_, R>, Open<'_>> for Across<PARTS>
                 }
                 sums = plus_vectors(sums, registers);
             }
-            kernel.slots.add(wide, body, sums);
+            kernel.slots.add(wide, body, in_order::<R, W, PARTS>(sums));
         }
     }
 }
@@ -94,7 +97,12 @@ struct Columns<'a, R, W, const PARTS: usize> {
 }
 
 impl<R: Real, W: Lanes, const PARTS: usize> Kernel for Columns<'_, R, W, PARTS> {
-    const UNROLL: usize = if PARTS <= 2 { 4 } else { 1 };
+    // Each sum of `f64`s takes three registers.
+    const UNROLL: usize = match PARTS {
+        1 | 2 if R::IS_SINGLE || W::REGISTERS > 16 => 4,
+        1 | 2 => 2,
+        _ => 1,
+    };
     const IS_WHOLE: bool = true;
 
     #[cfg_attr(optimised, inline(always))]
@@ -117,27 +125,39 @@ impl<R: Real, W: Lanes, const PARTS: usize> Kernel for Columns<'_, R, W, PARTS> 
             }
         }
         for (unit, sums) in group.into_iter().enumerate() {
-            self.slots.add(wide, start + unit * each, sums);
+            self.slots.add(wide, start + unit * each, in_order::<R, W, PARTS>(sums));
         }
         at.end()
     }
 }
 
 /// Adds the squares of a run of `PARTS` parts to each lane. The runs follow each other in `x`, so
-/// they are transposed first. The compiler makes a few shuffles of that.
+/// they are transposed first. For runs of two, the cheapest shuffle leaves the lanes out of order.
 #[cfg_attr(optimised, inline(always))]
 fn plus_vectors<R: Real, W: Lanes, const PARTS: usize>(
     mut sums: Sums<W, R>,
     x: [Doubles<W>; PARTS],
 ) -> Sums<W, R> {
-    let each = Doubles::<W>::LEN;
     for part in 0..PARTS {
-        let mut transposed = x[0];
-        for (lane, place) in transposed.as_mut_slice().iter_mut().enumerate() {
-            let at = lane * PARTS + part;
-            *place = x[at / each].as_slice()[at % each];
-        }
-        sums = sums.plus_squares(transposed);
+        sums = sums.plus_squares(match x[..] {
+            [only] => only,
+            [first, second] => first.transpose(second)[part],
+            _ => Register::shuffled(&x, |lane| lane * PARTS + part),
+        });
     }
     sums
+}
+
+/// The sums of [`plus_vectors`] in the order of their vectors.
+#[cfg_attr(optimised, inline(always))]
+fn in_order<R: Real, W: Lanes, const PARTS: usize>(sums: Sums<W, R>) -> Sums<W, R> {
+    if const { PARTS != 2 } {
+        return sums;
+    }
+    let source = |lane: usize| 2 * lane % Doubles::<W>::LEN + 2 * lane / Doubles::<W>::LEN;
+    Sums::new(
+        Register::shuffled(&[sums.high], source),
+        Register::shuffled(&[sums.low], source),
+        Register::shuffled(&[sums.peak], source),
+    )
 }
