@@ -107,11 +107,14 @@ def normalize(
     array([[0.6       , 0.8       ],
            [0.70710678, 0.70710678]])
     """
-    # This, the cheapest call, is spared the others' checks. The extension makes its own.
-    if type(x) is type(out) is np.ndarray and not return_norm and offsets is None:
+    # These, the cheapest calls, are spared the others' checks. The extension makes its own.
+    is_plain = type(x) is np.ndarray and not return_norm and offsets is None
+    if is_plain and (type(out) is np.ndarray or (out is None and x.ndim and x.dtype.kind in "fc")):
         summed = _EVERY_AXIS if axis is None else summed_axes(axis, x.ndim)
-        if _native.normalize(x, out, summed, None) is None:
-            return out
+        unit = np.empty_like(x, x.dtype.type) if out is None else out
+        if _native.normalize(x, unit, summed, None) is None:
+            return unit
+        del unit
     elif isinstance(out, tuple) and len(out) == 1:
         (out,) = out
     if offsets is not None:
