@@ -136,8 +136,6 @@ def broken(form: str, **fields: Any) -> Any:
                 {"indptr": [0, 2, 4]},
                 {"indptr": [0, 2, 3, 5]},
                 {"indptr": [-1, 2, 3, 4]},
-                {"indices": [0, 3, 1, 0]},
-                {"indices": [0, -1, 1, 0]},
             ],
         ),
         ("coo", {"coords": [[0, 0, 1], [0, 2, 1]]}),
@@ -156,6 +154,26 @@ def test_a_malformed_structure_is_refused_with_nothing_written(form: str, fields
     with pytest.raises(ValueError, match="x is a malformed"):
         rscl.divide(x, [1, 2, 3], out=x)
     assert_array_equal(x.data, before)
+
+
+@pytest.mark.parametrize("form", ["csr", "csc", "bsr"])
+@pytest.mark.parametrize("indices", [[0, 3, 1, 0], [0, -1, 1, 0], [3, 0, 1, 0]])
+def test_an_index_out_of_range_is_refused_where_it_matters(form: str, indices: list[int]) -> None:
+    x, across = broken(form, indices=np.array(indices, "i4")), int(form == "csc")
+    before = x.data.copy()
+    for call in [
+        lambda: rscl.norm(x, across),
+        lambda: rscl.normalize(x, x, axis=across),
+        lambda: rscl.divide(x, [[1, 2, 3]] * 3, out=x),
+    ]:
+        with pytest.raises(ValueError, match="x is a malformed"):
+            call()
+    assert_array_equal(x.data, before)
+
+
+def test_the_norms_of_canonical_rows_need_no_index() -> None:
+    x = broken("csr", indices=np.array([0, 3, 1, 0], "i4"))
+    assert_array_equal(rscl.norm(x, 1), [np.sqrt(5), 3, 4])
 
 
 @pytest.mark.parametrize("indptr", [[0, 2, 2, 2], [1, 2, 3, 4]])

@@ -65,9 +65,9 @@ class Entries:
         start, end = int(offsets[0]), int(offsets[-1])
         self._require(0 <= start <= end <= min(len(indices), len(x.data)), "indptr is out of range")
         self.offsets, indices = offsets - start if start else offsets, indices[start:end]
-        self._check_range(indices, size // width)
         self._places = slice(start * height * width, end * height * width)
         if is_blocked:
+            self._check_range(indices, size // width)
             rows = np.repeat(np.arange(0, lines, height), np.diff(offsets))[:, None, None]
             columns = indices.astype(np.int64)[:, None, None] * width + np.arange(width)
             grids = np.broadcast_arrays(rows + np.arange(height)[:, None], columns)
@@ -114,12 +114,12 @@ class Entries:
         return np.fromiter(x.values(), x.dtype), False
 
     def coordinate(self, axis: int) -> _Array:
-        """The index of each entry along `axis`."""
+        """The index of each entry along `axis`. It is checked only here, since the norms of CSR
+        rows need none, and reading them would take as long as the rest."""
         index: _Array | None = self._coords[axis]
         if index is None:
             return np.repeat(np.arange(len(self.offsets) - 1), np.diff(self.offsets))
-        if self.x.format not in ("csr", "csc"):
-            self._check_range(index, self.x.shape[axis])
+        self._check_range(index, self.x.shape[axis])
         return index
 
     def keys(self, axes: Sequence[int]) -> tuple[_Array, int]:
