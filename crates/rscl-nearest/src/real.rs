@@ -47,6 +47,7 @@ impl<R: Real> Corrected<R> {
 }
 
 impl<R: Real> Operation<R> for &Corrected<R> {
+    const NEEDS_FUSED: bool = true;
     const SCREENS: bool = true;
     const FALLBACK_BYTES: usize = 1024;
 

@@ -26,6 +26,9 @@ impl<T: Scalar, O: Operation<T>> Task<*const T, *mut [T]> for Apply<O> {
 
     #[cfg_attr(optimised, inline(always))]
     fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, narrow: N, x: *const T, y: *mut [T]) {
+        if const { O::NEEDS_FUSED && !W::FUSED } {
+            unreachable!("this operation has no loop for this CPU");
+        }
         let (source, target, len) = (x, y.cast::<T>(), y.len());
         let to_alignment = target.addr().wrapping_neg() % size_of::<W::Bits>();
         let peels = len * size_of::<T>() >= PEEL_FROM_BYTES;
@@ -40,8 +43,8 @@ impl<T: Scalar, O: Operation<T>> Task<*mut [T], usize> for Apply<O> {
 
     #[cfg_attr(optimised, inline(always))]
     fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, _: W, narrow: N, x: *mut [T], stride: usize) {
-        if const { O::OTHER_BYTES != 0 } {
-            unreachable!("an operation with other streams takes slices only");
+        if const { !O::TAKES_STRIDES || (O::NEEDS_FUSED && !W::FUSED) } {
+            unreachable!("this operation has no loop for this stride and CPU");
         }
         // Masked moves beat one store per element only while they fill half a register.
         if const { W::MASKED && !O::IS_LONG && size_of::<T>() <= 8 } && stride == 2 && x.len() >= 64

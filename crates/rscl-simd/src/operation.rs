@@ -23,8 +23,14 @@ pub trait Operation<T: Scalar>: Copy + Send + Sync {
     /// Whether it has a test of its own in [`admits`](Self::admits).
     const SCREENS: bool = false;
 
-    /// The bytes per element that it reads from other streams. With any, it takes slices only.
+    /// The bytes per element that it reads from other streams.
     const OTHER_BYTES: usize = 0;
+
+    /// Whether it is ever applied to a vector with gaps. If not, no loop is compiled for one.
+    const TAKES_STRIDES: bool = Self::OTHER_BYTES == 0;
+
+    /// Whether it is applied only on a CPU that [fuses](Cpu::fuses). No loop is then compiled for others.
+    const NEEDS_FUSED: bool = false;
 
     /// How many bytes the fallback is given when a group is declined, starting at that group. Hard
     /// elements tend to come in runs, so giving it more saves calls and failed attempts.

@@ -88,6 +88,7 @@ impl Task<Complex64> for Prepare {
 }
 
 impl Operation<Complex64> for &DoubleWord {
+    const NEEDS_FUSED: bool = true;
     const UNROLL: usize = 4;
     const COST: usize = 4;
     const SCREENS: bool = true;

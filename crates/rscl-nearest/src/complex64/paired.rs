@@ -12,6 +12,7 @@ use super::{Biased, ByEach, MARGIN, PLAIN_EXPONENT, biased_sum, plain};
 pub(crate) struct Paired<'a>(pub(crate) &'a [Complex64]);
 
 impl Operation<Complex64> for Paired<'_> {
+    const NEEDS_FUSED: bool = true;
     const UNROLL: usize = 2;
     const COST: usize = 4;
     const SCREENS: bool = true;

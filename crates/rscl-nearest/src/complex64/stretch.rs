@@ -68,6 +68,8 @@ impl<Tier: Biased> Stretch<Tier> {
 }
 
 impl<Tier: Biased> Operation<Complex64> for Stretch<Tier> {
+    const NEEDS_FUSED: bool = true;
+    const TAKES_STRIDES: bool = false;
     const UNROLL: usize = 4;
     const COST: usize = Tier::COST;
     const SCREENS: bool = true;
