@@ -2,14 +2,13 @@
 
 #![allow(unsafe_code)]
 
-use std::cmp::Reverse;
 use std::marker::PhantomData;
 
 use rscl_scal::{Real, Scalar};
 use rscl_simd::{Steps, Tile};
 use smallvec::SmallVec;
 
-use crate::elements::Elements;
+use crate::elements::{Elements, sort_falling};
 
 /// A kept axis of this length fills the registers of the kernel `across` by itself.
 const LONG_LINE: usize = 48;
@@ -149,7 +148,7 @@ impl<'a, R: Real> Array<'a, R> {
             }
         }
         // An axis that is broadcast has stride 0, and goes first.
-        self.axes.sort_unstable_by_key(|axis| Reverse((axis.strides[0] as usize).wrapping_sub(1)));
+        sort_falling(&mut self.axes, |axis| (axis.strides[0] as usize).wrapping_sub(1));
         self.axes.dedup_by(|inner, outer| {
             let spans = inner.strides.map(|stride| stride.wrapping_mul(inner.len as isize));
             let is_one = inner.is_summed == outer.is_summed && outer.strides == spans;

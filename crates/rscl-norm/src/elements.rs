@@ -2,7 +2,6 @@
 
 #![allow(unsafe_code)]
 
-use std::cmp::Reverse;
 use std::marker::PhantomData;
 
 use bytemuck::Pod;
@@ -74,8 +73,19 @@ impl<R: Real> Elements<R> {
             (copier, _) = (copy::<Complex<R>>, axes.remove(0));
         }
         // The innermost axis that is long enough runs first, or else the longest.
-        axes.sort_by_key(|&(len, _)| Reverse(len.min(LEAST_RUN)));
+        sort_falling(axes, |&(len, _)| len.min(LEAST_RUN));
         // SAFETY: these are the same parts in another order.
         unsafe { copier(from, to, axes) }
+    }
+}
+
+/// A stable sort for a few axes, the greatest key first. The standard one is slow to compile.
+pub(crate) fn sort_falling<T>(axes: &mut [T], key: impl Fn(&T) -> usize) {
+    for next in 1..axes.len() {
+        for at in (0..next).rev() {
+            if key(&axes[at]) < key(&axes[at + 1]) {
+                axes.swap(at, at + 1);
+            }
+        }
     }
 }
