@@ -7,6 +7,8 @@ use crate::each::Each;
 const CAPACITY: usize = 64;
 
 /// Divisions that wait until they fill some registers. The last are done when it is dropped.
+///
+/// The strided copies of `rscl-simd` are faster for thousands of elements, but take twice as long for ten.
 #[doc(hidden)]
 #[derive(Debug)]
 pub struct Batch<'a, A: Scalar<Real = T::Real> + Scales<T>, T: Scalar> {

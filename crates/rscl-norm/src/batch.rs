@@ -3,7 +3,7 @@
 use rscl_scal::Real;
 use rscl_simd::{Buffer, Cpu, Tile};
 
-use crate::along::{AHEAD, Along, WhileDividing};
+use crate::along::{Along, WhileDividing};
 use crate::array::Array;
 use crate::divide::Pending;
 use crate::passes::Passes;
@@ -13,6 +13,7 @@ use crate::short;
 use crate::slots::{NORMS_BYTES, Slots, spare};
 use crate::squares::CHUNK;
 use crate::tiling::{Layout, Tiling};
+use crate::vector::AHEAD;
 use crate::walk::BATCH_BYTES;
 
 /// A batch up to this size is staged once, on the heap. A larger one is copied piece by piece in

@@ -1,14 +1,10 @@
 //! The division of a tile by its vectors' norms.
 
-#![allow(unsafe_code)]
-
-use rscl_nearest::Corrected;
-use rscl_scal::{FloatBits, Real};
-use rscl_simd::{
-    Buffer, Cpu, Kernel, Lanes, Operation, Position, Register, Task, Tile, prefetch, walk,
-};
+use rscl_scal::Real;
+use rscl_simd::{Buffer, Cpu, Lanes, Register, Task, Tile, walk};
 
 use crate::across::rows_per_line;
+use crate::divisors::{Divide, Divisors, One, divisor};
 use crate::rows::{Rows, SPREAD_BYTES};
 use crate::slots::spare;
 use crate::tiling::Layout;
@@ -114,11 +110,6 @@ pub(crate) fn divide<R: Real>(
     }
 }
 
-#[cfg_attr(optimised, inline(always))]
-fn divisor<R: Real>(norm: R) -> R {
-    if norm.is_zero() { R::one() } else { norm }
-}
-
 /// The task of repeating each norm as often as its row has parts, into a slice with [`spare`] places.
 struct SpreadRows<'a, R>(&'a [R]);
 
@@ -187,119 +178,8 @@ impl<R: Real> Task<Tile<'_, R>, &[R]> for By {
                 by[..row.width()].divide(lanes, row, Some(ahead));
             } else {
                 let norm = by[if let Self::Rows = self { index } else { 0 }];
-                One::<R, true>::new(norm, W::FUSED).divide(lanes, row, Some(ahead));
+                One::<R, true>::new(norm, true).divide(lanes, row, Some(ahead));
             }
         }
-    }
-}
-
-/// What the parts of a row are divided by.
-pub(crate) trait Divisors<R: Real>: Copy {
-    /// Replaces the parts at a position by their quotients.
-    fn apply<L: Lanes, const COUNT: usize>(
-        self,
-        group: &mut [Register<L, R>; COUNT],
-        at: Position<L, COUNT>,
-    );
-
-    /// Divides a tile of one row. Meanwhile it fetches the memory that is `ahead` bytes on, if any.
-    #[cfg_attr(optimised, inline(always))]
-    fn divide<W: Lanes, N: Lanes>(self, lanes: (W, N), row: Tile<'_, R>, ahead: Option<usize>) {
-        let (len, mut kernel) = (row.width(), Divide::<_, _, false>::new(row, self, ahead));
-        // Only a long row gains from aligned stores.
-        let to_alignment = kernel.target.addr().wrapping_neg() % size_of::<W::Bits>();
-        let head = if ahead.is_some() && len >= 1024 { to_alignment / size_of::<R>() } else { 0 };
-        walk::<R, _, _, _>(&mut kernel, lanes, head, len);
-    }
-}
-
-/// A divisor for each part.
-impl<R: Real> Divisors<R> for &[R] {
-    #[cfg_attr(optimised, inline(always))]
-    fn apply<L: Lanes, const COUNT: usize>(
-        self,
-        group: &mut [Register<L, R>; COUNT],
-        at: Position<L, COUNT>,
-    ) {
-        let divisors = at.load(self);
-        for index in 0..COUNT {
-            group[index] = group[index] / divisors[index];
-        }
-    }
-}
-
-/// One norm for all parts. With a corrected product, half of the registers take that and half the
-/// divide instruction, since the two run side by side.
-#[derive(Clone, Copy)]
-pub(crate) struct One<R, const MAY_MULTIPLY: bool>(R, Option<Corrected<R>>);
-
-impl<R: Real, const MAY_MULTIPLY: bool> One<R, MAY_MULTIPLY> {
-    #[cfg_attr(optimised, inline(always))]
-    pub(crate) fn new(norm: R, is_long: bool) -> Self {
-        // The compiler cannot know that a norm is positive.
-        let norm = divisor(norm).abs();
-        let multiplies = is_long && norm.field_exponent().abs() <= Corrected::<R>::EVERYDAY;
-        Self(norm, if multiplies { Some(Corrected::everyday(norm)) } else { None })
-    }
-}
-
-impl<R: Real, const MAY_MULTIPLY: bool> Divisors<R> for One<R, MAY_MULTIPLY> {
-    #[cfg_attr(optimised, inline(always))]
-    fn apply<L: Lanes, const COUNT: usize>(
-        self,
-        group: &mut [Register<L, R>; COUNT],
-        at: Position<L, COUNT>,
-    ) {
-        let mut done = 0;
-        if const { MAY_MULTIPLY && L::FUSED && COUNT > 2 }
-            && let (Some(product), Some(half)) = (&self.1, group.first_chunk_mut::<2>())
-            && product.admits(half, at.first())
-        {
-            product.transform(half, at.first());
-            done = half.len();
-        }
-        for (index, x) in group.iter_mut().enumerate() {
-            if index >= done {
-                *x = *x / x.constant(self.0);
-            }
-        }
-    }
-}
-
-/// The kernel that divides one row, which may be known to be whole registers.
-pub(crate) struct Divide<'a, R, D, const IS_WHOLE: bool> {
-    row: Tile<'a, R>,
-    target: *mut R,
-    divisors: D,
-    ahead: Option<usize>,
-}
-
-impl<'a, R: Real, D, const IS_WHOLE: bool> Divide<'a, R, D, IS_WHOLE> {
-    #[cfg_attr(optimised, inline(always))]
-    pub(crate) fn new(row: Tile<'a, R>, divisors: D, ahead: Option<usize>) -> Self {
-        let target = row.pointers(0).1.filter(|_| row.rows() == 1);
-        Self { row, target: target.expect("it is one row with a target"), divisors, ahead }
-    }
-}
-
-impl<R: Real, D: Divisors<R>, const IS_WHOLE: bool> Kernel for Divide<'_, R, D, IS_WHOLE> {
-    const UNROLL: usize = 4;
-    const IS_WHOLE: bool = IS_WHOLE;
-
-    #[cfg_attr(optimised, inline(always))]
-    fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
-        // SAFETY: this kernel is walked only over the parts of its row, which the target has too.
-        unsafe {
-            let parts = self.row.pointers(0).0.add(at.range().start);
-            if const { COUNT > 1 }
-                && let Some(ahead) = self.ahead
-            {
-                prefetch(parts.wrapping_byte_add(ahead), COUNT * size_of::<L::Bits>());
-            }
-            let mut group = at.load_from(parts);
-            self.divisors.apply(&mut group, at);
-            at.store_to(self.target.add(at.range().start), group);
-        }
-        at.end()
     }
 }

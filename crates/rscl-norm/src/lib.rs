@@ -7,7 +7,7 @@
 //! 2. `walk` cuts it into *batches* of whole vectors, and `tiling` each batch into two-dimensional
 //!    *tiles*. What has gaps or another type goes through a dense copy, a *stage*.
 //! 3. A kernel adds each tile's squares to its vectors' sums: `along` where the parts of a vector
-//!    are neighbours in memory, and `across` where the vectors are.
+//!    are neighbours in memory, `across` where the vectors are, and `vector` if there is just one.
 //! 4. `roots` turns the sums into norms. It leaves *unsettled* those that it cannot prove right.
 //! 5. If any is out of range, the batch is summed again with a scale. `exact` takes the rest.
 //! 6. `divide` goes over the same tiles, and writes the unit vectors.
@@ -23,6 +23,7 @@ mod array;
 mod batch;
 pub mod checked;
 mod divide;
+mod divisors;
 mod elements;
 mod exact;
 mod norm;
@@ -39,6 +40,7 @@ mod stage;
 #[cfg(test)]
 mod tier_tests;
 mod tiling;
+mod vector;
 mod walk;
 
 pub use array::{Array, Axis};

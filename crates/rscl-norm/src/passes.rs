@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use rscl_scal::{FloatBits, Real};
 use rscl_simd::{Buffer, Cpu, Tile, is_worth_sharing};
 
-use crate::along::{AHEAD, Along, Together};
+use crate::along::Along;
 use crate::array::Array;
 use crate::divide::{Pending, Spread, divide};
 use crate::norm::Norm;
@@ -13,6 +13,7 @@ use crate::roots::{Roots, reach};
 use crate::slots::{NORMS_BYTES, Room, Slots};
 use crate::squares::CHUNK;
 use crate::tiling::Layout;
+use crate::vector::{AHEAD, Together};
 use crate::walk::{BATCH_BYTES, Pass};
 use crate::{across, exact};
 

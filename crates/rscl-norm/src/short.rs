@@ -4,10 +4,10 @@ use rscl_nearest::Divisor;
 use rscl_scal::Real;
 use rscl_simd::{Cpu, Lanes, Register, Task, Tile};
 
-use crate::along::{AHEAD, of_slice, of_spaced};
-use crate::divide::{Divisors, One};
+use crate::divisors::{Divisors, One};
 use crate::roots::first_norm;
 use crate::squares::{CHUNK, Sums};
+use crate::vector::{AHEAD, of_slice, of_spaced};
 
 /// Beyond this, a reciprocal is faster than the divide instruction.
 const MOST_DIVIDED_BYTES: usize = 1024;

@@ -7,8 +7,8 @@ use rscl_scal::Real;
 use rscl_simd::{Cpu, Isa, Tile};
 
 use crate::Array;
-use crate::along::Together;
 use crate::slots::{Room, Slots};
+use crate::vector::Together;
 
 thread_local!(pub(crate) static EXACT_CALLS: Cell<usize> = const { Cell::new(0) });
 

@@ -41,7 +41,8 @@ fn cost((len, stride): Axis) -> (bool, usize) {
     (len < 2, stride.unsigned_abs())
 }
 
-/// Visits every element of a matrix once, in as few lanes as its layout allows.
+/// Visits every element of a matrix once, in as few lanes as its layout allows. The norm's walk over
+/// any array would take ten times as long as the division of a small matrix.
 ///
 /// # Safety
 ///
