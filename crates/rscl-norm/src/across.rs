@@ -3,12 +3,12 @@
 #![allow(unsafe_code)]
 
 use rscl_scal::{FloatBits, Real};
-use rscl_simd::{Buffer, Cpu, Kernel, Lanes, Position, Register, Task, Tile, prefetch, walk};
+use rscl_simd::{Buffer, Cpu, Isa, Kernel, Lanes, Position, Register, Task, Tile, prefetch, walk};
 
 use crate::slots::{Open, Slots};
 use crate::squares::{Doubles, Sums};
 
-/// The fewest rows that are added between a load and a store of the sums. Narrow ones are taken until
+/// About this many rows are added between a load and a store of the sums. Narrow ones are taken until
 /// they fill a block.
 const DEPTH: usize = 8;
 const BLOCK_BYTES: usize = 12 << 10;
@@ -32,10 +32,14 @@ pub(crate) fn add<R: Real>(
 ) {
     let (count, runs) = (x.width() / parts, rows_per_line(&x));
     let add = |mut x: Tile<'_, R>, slots: &mut Slots<'_>, first: usize| {
+        // Rows a multiple of 2 KiB apart compete for the same sets of the first cache, so few fit there.
+        // AVX2's short step for `f64` comes back to most cache lines, and needs them to stay.
+        let least = match x.pitches()[0].unsigned_abs().is_multiple_of(2048 / size_of::<R>()) {
+            true if cpu.isa() == Isa::Avx2 && !R::IS_SINGLE => DEPTH / 2,
+            true => DEPTH,
+            false => 2 * DEPTH,
+        };
         while x.rows() > 0 {
-            // Rows at such a distance share few sets of the first cache, so fewer of them fit.
-            let collide = x.pitches()[0].unsigned_abs().is_multiple_of(2048 / size_of::<R>());
-            let least = if collide { DEPTH } else { 2 * DEPTH };
             let depth = (BLOCK_BYTES / size_of::<R>() / x.width()).clamp(least, 16 * DEPTH);
             // Ask for the next rows, or after the last for what is `ahead` bytes on.
             let ahead = if x.rows() > depth {
@@ -99,8 +103,8 @@ struct Columns<'a, R, W, const PARTS: usize> {
 impl<R: Real, W: Lanes, const PARTS: usize> Kernel for Columns<'_, R, W, PARTS> {
     // Each sum of `f64`s takes three registers.
     const UNROLL: usize = match PARTS {
-        1 | 2 if R::IS_SINGLE || W::REGISTERS > 16 => 4,
-        1 | 2 => 2,
+        1 | 2 if !R::IS_SINGLE && W::REGISTERS <= 16 => 2,
+        1 | 2 => 4,
         _ => 1,
     };
     const IS_WHOLE: bool = true;
