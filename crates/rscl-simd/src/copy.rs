@@ -163,7 +163,13 @@ unsafe fn copy_line<T: Copy>(from: *const u8, to: *mut u8, (len, strides): Steps
         // The compiler vectorises the loops whose strides it knows.
         match strides {
             _ if strides == [size, size] => to.copy_from_nonoverlapping(from, len),
-            _ if strides == [size, -size] => by([size, -size]),
+            // Elements of two bytes are the exception, but are reversed quickly in place.
+            _ if strides == [size, -size] && size > 2 => by([size, -size]),
+            _ if strides == [size, -size] => {
+                let last = to.sub(len.saturating_sub(1));
+                last.copy_from_nonoverlapping(from, len);
+                slice::from_raw_parts_mut(last, len).reverse();
+            }
             _ if strides == [2 * size, size] => by([2 * size, size]),
             [read, written] if written == size => by([read, size]),
             [read, written] if read == size => by([size, written]),
