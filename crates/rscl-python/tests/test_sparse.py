@@ -161,13 +161,12 @@ def test_a_malformed_structure_is_refused_with_nothing_written(form: str, fields
 def test_an_index_out_of_range_is_refused_where_it_matters(form: str, indices: list[int]) -> None:
     x, across = broken(form, indices=np.array(indices, "i4")), int(form == "csc")
     before = x.data.copy()
-    for call in [
-        lambda: rscl.norm(x, across),
-        lambda: rscl.normalize(x, x, axis=across),
-        lambda: rscl.divide(x, [[1, 2, 3]] * 3, out=x),
-    ]:
-        with pytest.raises(ValueError, match="x is a malformed"):
-            call()
+    with pytest.raises(ValueError, match="x is a malformed"):
+        rscl.norm(x, across)
+    with pytest.raises(ValueError, match="x is a malformed"):
+        rscl.normalize(x, x, axis=across)
+    with pytest.raises(ValueError, match="x is a malformed"):
+        rscl.divide(x, [[1, 2, 3]] * 3, out=x)
     assert_array_equal(x.data, before)
 
 
