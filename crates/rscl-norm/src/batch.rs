@@ -42,14 +42,17 @@ fn of_batch<R: Real>(
     norms: &mut [R],
 ) {
     let (len, room) = (x.len(), x.len() + spare::<R>());
-    // A large stage pays only if the sum and the division would each copy the source.
-    let is_copied_twice = || x.target.is_some() && Tiling::of(x, false).is_none();
-    let is_small = len <= BATCH_BYTES / size_of::<R>();
-    let fits = is_small || (len <= MOST_STAGED_BYTES / size_of::<R>() && is_copied_twice());
     let should_stage = match x.as_tile() {
         Some((_, Layout::Columns(_))) => false,
         Some((tile, layout)) => return of_tile(passes, tile, layout, norms),
-        None => fits && Tiling::of(x, true).is_none(),
+        None if len <= BATCH_BYTES / size_of::<R>() => Tiling::of(x, true).is_none(),
+        // A large stage pays only if the sum and the division would each copy the source.
+        None => {
+            len <= MOST_STAGED_BYTES / size_of::<R>()
+                && x.target.is_some()
+                && Tiling::of(x, false).is_none()
+                && Tiling::of(x, true).is_none()
+        }
     };
     if should_stage && stage.try_reserve_exact(room.saturating_sub(stage.len())).is_ok() {
         stage.resize(room.max(stage.len()), R::zero());

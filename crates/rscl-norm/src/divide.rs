@@ -56,7 +56,9 @@ impl<'a, R: Real> Pending<'a, R> {
 
     /// Removes `count` rows and their divisors, if each row has one and there are that many.
     pub(crate) fn take_rows(&mut self, count: usize) -> Option<(Tile<'a, R>, &'a [R])> {
-        (matches!(self.by, By::Rows) && self.rest.rows() >= count).then_some(())?;
+        if !matches!(self.by, By::Rows) || self.rest.rows() < count {
+            return None;
+        }
         Some((self.rest.take_rows(count), self.divisors.split_off(..count)?))
     }
 
@@ -69,7 +71,7 @@ impl<'a, R: Real> Pending<'a, R> {
         while matches!(self.by, By::Columns) && self.owed >= len && self.rest.width() >= len {
             let divisors;
             ((divisors, self.divisors), self.owed) = (self.divisors.split_at(len), self.owed - len);
-            let mut kernel = Divide::<_, _, true>::new(self.rest.take_columns(len), divisors, None);
+            let mut kernel = Divide::new(self.rest.take_columns(len), divisors, None);
             walk::<R, _, _, _>(&mut kernel, lanes, 0, len);
         }
     }
@@ -178,7 +180,7 @@ impl<R: Real> Task<Tile<'_, R>, &[R]> for By {
                 by[..row.width()].divide(lanes, row, Some(ahead));
             } else {
                 let norm = by[if let Self::Rows = self { index } else { 0 }];
-                One::<R, true>::new(norm, true).divide(lanes, row, Some(ahead));
+                One::new(norm, true).divide(lanes, row, Some(ahead));
             }
         }
     }

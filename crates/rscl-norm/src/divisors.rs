@@ -24,7 +24,7 @@ pub(crate) trait Divisors<R: Real>: Copy {
     /// Divides a tile of one row. Meanwhile it fetches the memory that is `ahead` bytes on, if any.
     #[cfg_attr(optimised, inline(always))]
     fn divide<W: Lanes, N: Lanes>(self, lanes: (W, N), row: Tile<'_, R>, ahead: Option<usize>) {
-        let (len, mut kernel) = (row.width(), Divide::<_, _, false>::new(row, self, ahead));
+        let (len, mut kernel) = (row.width(), Divide::new(row, self, ahead));
         // Only a long row gains from aligned stores.
         let to_alignment = kernel.target.addr().wrapping_neg() % size_of::<W::Bits>();
         let head = if ahead.is_some() && len >= 1024 { to_alignment / size_of::<R>() } else { 0 };
@@ -50,9 +50,9 @@ impl<R: Real> Divisors<R> for &[R] {
 /// One norm for all parts. With a corrected product, half of the registers take that and half the
 /// divide instruction, since the two run side by side.
 #[derive(Clone, Copy)]
-pub(crate) struct One<R, const MAY_MULTIPLY: bool>(R, Option<Corrected<R>>);
+pub(crate) struct One<R>(R, Option<Corrected<R>>);
 
-impl<R: Real, const MAY_MULTIPLY: bool> One<R, MAY_MULTIPLY> {
+impl<R: Real> One<R> {
     /// Only a row that `is_long` repays the reciprocal of a corrected product.
     #[cfg_attr(optimised, inline(always))]
     pub(crate) fn new(norm: R, is_long: bool) -> Self {
@@ -63,7 +63,7 @@ impl<R: Real, const MAY_MULTIPLY: bool> One<R, MAY_MULTIPLY> {
     }
 }
 
-impl<R: Real, const MAY_MULTIPLY: bool> Divisors<R> for One<R, MAY_MULTIPLY> {
+impl<R: Real> Divisors<R> for One<R> {
     #[cfg_attr(optimised, inline(always))]
     fn apply<L: Lanes, const COUNT: usize>(
         self,
@@ -71,7 +71,7 @@ impl<R: Real, const MAY_MULTIPLY: bool> Divisors<R> for One<R, MAY_MULTIPLY> {
         at: Position<L, COUNT>,
     ) {
         let mut done = 0;
-        if const { MAY_MULTIPLY && L::FUSED && COUNT > 2 }
+        if const { L::FUSED && COUNT > 2 }
             && let (Some(product), Some(half)) = (&self.1, group.first_chunk_mut::<2>())
             && product.admits(half, at.first())
         {
@@ -86,15 +86,15 @@ impl<R: Real, const MAY_MULTIPLY: bool> Divisors<R> for One<R, MAY_MULTIPLY> {
     }
 }
 
-/// The kernel that divides one row, which may be known to be whole registers.
-pub(crate) struct Divide<'a, R, D, const IS_WHOLE: bool> {
+/// The kernel that divides one row.
+pub(crate) struct Divide<'a, R, D> {
     row: Tile<'a, R>,
     target: *mut R,
     divisors: D,
     ahead: Option<usize>,
 }
 
-impl<'a, R: Real, D, const IS_WHOLE: bool> Divide<'a, R, D, IS_WHOLE> {
+impl<'a, R: Real, D> Divide<'a, R, D> {
     #[cfg_attr(optimised, inline(always))]
     pub(crate) fn new(row: Tile<'a, R>, divisors: D, ahead: Option<usize>) -> Self {
         let target = row.pointers(0).1.filter(|_| row.rows() == 1);
@@ -102,9 +102,8 @@ impl<'a, R: Real, D, const IS_WHOLE: bool> Divide<'a, R, D, IS_WHOLE> {
     }
 }
 
-impl<R: Real, D: Divisors<R>, const IS_WHOLE: bool> Kernel for Divide<'_, R, D, IS_WHOLE> {
+impl<R: Real, D: Divisors<R>> Kernel for Divide<'_, R, D> {
     const UNROLL: usize = 4;
-    const IS_WHOLE: bool = IS_WHOLE;
 
     #[cfg_attr(optimised, inline(always))]
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {

@@ -88,7 +88,7 @@ impl<R: Real> Rows<R> for Tile<'_, R> {
     }
 
     fn joined(&mut self) -> Option<Tile<'_, R>> {
-        (self.width() < LEAST_ROW_BYTES / size_of::<R>() && self.is_dense() && self.has_target())
+        (self.long_rows().is_none() && self.is_dense() && self.has_target())
             .then(|| self.reborrow().into_row())
     }
 }

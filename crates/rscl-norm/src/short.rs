@@ -58,7 +58,7 @@ impl<R: Real, const IS_DENSE: bool> Task<&mut Tile<'_, R>, bool> for Short<R, IS
         };
         let norm = first_norm(sums.total().first(n))?;
         if IS_DENSE && too && x.has_target() {
-            One::<R, false>::new(norm, false).divide((w, n), x.reborrow().into_row(), None);
+            One::new(norm, false).divide((w, n), x.reborrow().into_row(), None);
         }
         Some(norm)
     }

@@ -100,10 +100,10 @@ pub(crate) fn while_dividing<R: Real, W: Lanes, N: Lanes>(
     mut row: Tile<'_, R>,
     norm: R,
 ) -> Sums<W, R> {
-    let divisor = One::<R, true>::new(norm, !R::IS_SINGLE && parts.len() > MOST_DIVIDED);
+    let divisor = One::new(norm, !R::IS_SINGLE && parts.len() > MOST_DIVIDED);
     let kernel = Accumulate::<R, W, 4>::new(lanes.0, parts, AHEAD);
     let len = kernel.body.len();
-    let mut both = (kernel, Divide::<_, _, true>::new(row.take_columns(len), divisor, None));
+    let mut both = (kernel, Divide::new(row.take_columns(len), divisor, None));
     walk::<R, _, _, _>(&mut both, lanes, 0, len);
     // Saying that less than a register is left spares the code for more.
     let rest = row.width() % (size_of::<W::Bits>() / size_of::<R>());
