@@ -9,6 +9,7 @@ use std::ops::Range;
 use rscl_scal::{FloatBits, Real};
 use rscl_simd::prefetch;
 
+use crate::divisors::divisor;
 use crate::exact::{Sum, place_of_square};
 use crate::norm::Norm;
 
@@ -139,14 +140,15 @@ impl<'a, R: Real> Pieces<'a, R> {
 }
 
 /// The norm of a vector whose pieces' sums add up to this mark, and to these digits from the place
-/// `first` on.
+/// `first` on. Then come the two numbers that the vector is divided by in turn.
 ///
 /// # Panics
 ///
 /// If they are not such a sum.
-pub fn norm<R: Real>(first: usize, digits: &[u64], mark: R) -> Norm<R> {
-    match mark.is_zero() {
+pub fn roots<R: Real>(first: usize, digits: &[u64], mark: R) -> [R; 3] {
+    let norm = match mark.is_zero() {
         true => Sum::of_digits(first, digits).norm(),
         false => Norm::unshifted(if mark.is_nan() { R::nan() } else { mark }),
-    }
+    };
+    [norm.value, R::power_of_two(-norm.shift), divisor(norm.divisor)]
 }

@@ -6,7 +6,7 @@ use numpy::Element;
 use numpy::prelude::*;
 use pyo3::prelude::*;
 use rscl::Real;
-use rscl_norm::partial::{BINS_BYTES, Pieces, norm};
+use rscl_norm::partial::{self, BINS_BYTES, Pieces};
 
 use crate::gil::without_gil;
 use crate::memory::{check_room, check_room_for};
@@ -55,9 +55,7 @@ pub(crate) fn take_roots(
     fn of<R: Real>(py: Python<'_>, first: usize, digits: &[u64], marks: &[R], roots: &mut [R]) {
         let (width, roots) = (digits.len() / marks.len().max(1), roots.as_chunks_mut().0);
         let root = |(at, (root, &mark)): (usize, (&mut [R; 3], &R))| {
-            let norm = norm(first, &digits[at * width..][..width], mark);
-            let divisor = if norm.divisor.is_zero() { R::one() } else { norm.divisor };
-            *root = [norm.value, R::power_of_two(-norm.shift), divisor];
+            *root = partial::roots(first, &digits[at * width..][..width], mark);
         };
         // SAFETY: it uses only slices.
         unsafe { without_gil(py, || roots.iter_mut().zip(marks).enumerate().for_each(root)) }

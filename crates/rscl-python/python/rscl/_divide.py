@@ -13,7 +13,7 @@ from rscl._native import UFUNCS, prepare
 from rscl._operands import PYTHON_NUMBERS, SERVED, operand
 from rscl._threads import alone
 
-_BARE = frozenset([np.ndarray, *SERVED, *PYTHON_NUMBERS, type(None)])
+_PLAIN = frozenset([np.ndarray, *SERVED, *PYTHON_NUMBERS, type(None)])
 
 # A masked array then masks a division by zero, as it does for NumPy's.
 for _table in ("ufunc_domain", "ufunc_fills"):
@@ -48,7 +48,7 @@ def divide(
     if order != "K":
         options["order"] = order
 
-    is_sparse = type(x) not in _BARE and _sparse.is_sparse(x)
+    is_sparse = type(x) not in _PLAIN and _sparse.is_sparse(x)
     x, a = x if is_sparse else operand("x", x), operand("a", a)
     is_scalar = type(a) in PYTHON_NUMBERS or getattr(a, "ndim", None) == 0
     if algorithm == "published" and not is_scalar:
@@ -60,7 +60,7 @@ def divide(
             raise TypeError("x is sparse, so where cannot be served")
         dense = functools.partial(divide, algorithm=algorithm, dtype=dtype, casting=casting)
         return _sparse.divide(dense, x, a, out[0] if type(out) is tuple and len(out) == 1 else out)
-    has_container = type(x) not in _BARE or type(a) not in _BARE
+    has_container = type(x) not in _PLAIN or type(a) not in _PLAIN
     if has_container and "out" not in options:
         quotient = divide_frame(functools.partial(divide, algorithm=algorithm, **options), x, a)
         if quotient is not None:
@@ -87,7 +87,7 @@ def _goes_to_dask(*operands: Any) -> bool:
     """Whether one is a Dask array, and none is of another package."""
     lazy = getattr(sys.modules.get("dask.array"), "Array", None)
     kinds = set(map(type, operands))
-    return lazy in kinds and all(issubclass(kind, np.ndarray) for kind in kinds - _BARE - {lazy})
+    return lazy in kinds and all(issubclass(kind, np.ndarray) for kind in kinds - _PLAIN - {lazy})
 
 
 @alone()

@@ -52,11 +52,10 @@ def add(nested: Any, axis: tuple[int, ...], keepdims: bool) -> Sums:
     if isinstance(nested, Sums):
         return nested
     terms = [add(it, axis, keepdims) for it in nested]
-    nonzero = [it for it in terms if it.digits.size]
-    first = min((it.first for it in nonzero), default=0)
-    end = max((it.first + it.digits.shape[1] for it in nonzero), default=0)
+    first = min(it.first for it in terms)
+    end = max(it.first + it.digits.shape[1] for it in terms)
     digits = np.zeros((terms[0].marks.size, end - first), np.uint64)
-    for it in nonzero:
+    for it in terms:
         digits[:, it.first - first :][:, : it.digits.shape[1]] += it.digits
     return Sums(first, digits, np.sum([it.marks for it in terms], axis=0))
 
