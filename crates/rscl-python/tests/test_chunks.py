@@ -190,7 +190,10 @@ def test_a_cluster_of_two_processes_gives_the_same_bits() -> None:
         for a in [da.full(100, huge, chunks=40), huge]:
             quotients = rscl.divide(z, a, algorithm="nearest").compute()
             np.testing.assert_array_equal(quotients, np.tile([1, 0.5 - 0.5j], 50))
-        assert_same(z.map_blocks(rscl.divide, 2).compute(), rscl.divide(z.compute(), 2))
+        assert_same(z.map_blocks(rscl.divide, 2).compute().view("d"), z.compute().view("d") / 2)
+        rows = np.tile(np.array([[3e20, 0], [0, 4e-25]], np.float32), (50, 1))
+        units = da.from_array(rows, chunks=(30, -1)).map_blocks(rscl.normalize, axis=1)
+        assert_same(units.compute(), np.sign(rows))
         x = hard("D", False)
         lazy = da.from_array(x, (2, 3, -1))
         for limit, source, axis in [

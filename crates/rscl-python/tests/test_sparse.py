@@ -138,6 +138,8 @@ def broken(form: str, **fields: Any) -> Any:
                 {"indptr": [-1, 2, 3, 4]},
             ],
         ),
+        ("bsr", {"indices": [0, 3, 1, 0]}),
+        ("bsr", {"indices": [0, -1, 1, 0]}),
         ("coo", {"coords": [[0, 0, 1], [0, 2, 1]]}),
         ("coo", {"coords": [[0, 0, 1, 3], [0, 2, 1, -1]]}),
         ("dia", {"offsets": [0]}),
