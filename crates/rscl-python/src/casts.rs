@@ -2,23 +2,20 @@
 
 #![allow(unsafe_code)]
 
-use std::marker::PhantomData;
-
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use half::slice::HalfFloatSliceExt;
 use half::{bf16, f16};
 use rscl_simd::Cast;
 
-/// A `T` in an array, whose value was first rounded to `Via` if that is a type. It lets this crate
-/// say how another crate's type is converted.
+/// A `T` in an array. It lets this crate say how another crate's type is converted.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub(crate) struct Stored<T, Via = ()>(T, PhantomData<Via>);
+pub(crate) struct Stored<T>(T);
 
 // SAFETY: it is a `T`.
-unsafe impl<T: Pod, Via: Pod> Zeroable for Stored<T, Via> {}
+unsafe impl<T: Pod> Zeroable for Stored<T> {}
 // SAFETY: likewise.
-unsafe impl<T: Pod, Via: Pod> Pod for Stored<T, Via> {}
+unsafe impl<T: Pod> Pod for Stored<T> {}
 
 pub(crate) type Half = Stored<f16>;
 pub(crate) type Brain = Stored<bf16>;
@@ -44,7 +41,7 @@ casts! {
     Truth => f64: |x| f64::from(x.0 != [0]);
     Half => f64: |x| x.0.to_f32().into();
     Brain => f32: |x| f32::from_bits(u32::from(x.0.to_bits()) << 16);
-    f32 => Brain: |x| Stored(bf16::from_f32(x), PhantomData);
+    f32 => Brain: |x| Stored(bf16::from_f32(x));
     f64 => Half: |x| odd_single(x).cast();
     f64 => Brain: |x| odd_single(x).cast();
 }
@@ -56,26 +53,6 @@ fn odd_single(value: f64) -> f32 {
     let nearest = value as f32;
     let cut = nearest.to_bits() - u32::from(f64::from(nearest).abs() > value.abs());
     f32::from_bits(cut | u32::from(f64::from(nearest) != value && !value.is_nan()))
-}
-
-impl<T: Pod, Via: Pod> Cast<Stored<T, Stored<Via>>> for f32
-where
-    f32: Cast<Stored<Via>> + Cast<T>,
-    Stored<Via>: Cast<f32>,
-{
-    fn cast(self) -> Stored<T, Stored<Via>> {
-        Stored(<Stored<Via> as Cast<f32>>::cast(self.cast()).cast(), PhantomData)
-    }
-
-    fn cast_slice(from: &[f32], to: &mut [Stored<T, Stored<Via>>]) {
-        let (mut halves, mut rounded) = ([Stored::<Via>::zeroed(); 128], [0.0; 128]);
-        for (from, to) in from.chunks(128).zip(cast_slice_mut::<_, T>(to).chunks_mut(128)) {
-            let (halves, rounded) = (&mut halves[..from.len()], &mut rounded[..from.len()]);
-            f32::cast_slice(from, halves);
-            Cast::cast_slice(halves, rounded);
-            f32::cast_slice(rounded, to);
-        }
-    }
 }
 
 // The `half` crate converts slices with x86-64's instructions too, but with a call for every eight elements.
@@ -97,7 +74,7 @@ impl Cast<f32> for Half {
 
 impl Cast<Half> for f32 {
     fn cast(self) -> Half {
-        Stored(f16::from_f32(self), PhantomData)
+        Stored(f16::from_f32(self))
     }
 
     #[inline]

@@ -16,6 +16,7 @@ use pyo3::ffi::{self, PyObject};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyComplex, PyFloat, PyInt, PyString, PyTuple, PyType};
+use rscl_simd::Mode;
 
 type Object = *mut PyObject;
 
@@ -78,8 +79,9 @@ unsafe extern "C-unwind" fn divide(
     count: isize,
     names: Object,
 ) -> Object {
+    let callers_mode = Mode::DEFAULT.set();
     // SAFETY: the caller's promise. A list of objects ends with a null pointer.
-    unsafe {
+    let result = unsafe {
         match route(arguments, count as usize, names) {
             Route::Ufunc([ufunc, x, a, out]) => {
                 PyObject_CallFunctionObjArgs(ufunc, x, a, out, null_mut::<PyObject>())
@@ -92,7 +94,11 @@ unsafe extern "C-unwind" fn divide(
             }
             Route::Failed => null_mut(),
         }
+    };
+    if callers_mode != Mode::DEFAULT {
+        callers_mode.set();
     }
+    result
 }
 
 /// What to call, and with what.

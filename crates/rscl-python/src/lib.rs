@@ -7,6 +7,7 @@ mod dtype;
 mod gil;
 mod loops;
 mod memory;
+mod mode;
 mod partial;
 mod ragged;
 mod real;
@@ -54,6 +55,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(threads::get_num_threads, module)?)?;
     module.add_function(wrap_pyfunction!(threads::set_threads, module)?)?;
     module.add_function(wrap_pyfunction!(threads::work_alone, module)?)?;
+    module.add_function(wrap_pyfunction!(mode::get_mode, module)?)?;
+    module.add_function(wrap_pyfunction!(mode::set_mode, module)?)?;
     module.add_function(wrap_pyfunction!(partial::sum_squares, module)?)?;
     module.add_function(wrap_pyfunction!(partial::take_roots, module)?)?;
     module.add("divide", divide::function(module)?)?;
@@ -62,5 +65,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(ragged::sort_into_rows, module)?)?;
     module.add_function(wrap_pyfunction!(ragged::take_from_rows, module)?)?;
     module.add_function(wrap_pyfunction!(ragged::may_repeat, module)?)?;
+    module.add_function(wrap_pyfunction!(ragged::indices_rise, module)?)?;
     module.add_function(wrap_pyfunction!(unit::normalize, module)?)
 }

@@ -46,7 +46,7 @@ pub(crate) fn normalize<'py>(
     }
     let (read, written) = (first(x), first(y));
     match (single_source(from, read), double_source(from, read)) {
-        (Some(source), _) => call.run(source, single_target(from, to, written), is_complex),
+        (Some(source), _) => call.run(source, single_target(to, written), is_complex),
         (_, Some(source)) => call.run(source, double_target(to, written), is_complex),
         _ => Ok(x.py().NotImplemented()),
     }
@@ -77,19 +77,12 @@ fn double_source(part: Part, first: *mut u8) -> Option<Elements<f64>> {
     })
 }
 
-/// A result has the type of the source, `from`, before it is cast to that of the target.
-fn single_target(from: Part, to: Part, first: *mut u8) -> Option<Elements<f32>> {
-    Some(match (from, to) {
-        (Part::Half, Part::Brain) => Elements::written_as::<Stored<Brain, Half>>(first.cast()),
-        (Part::Half, Part::Single) => Elements::written_as::<Stored<f32, Half>>(first.cast()),
-        (Part::Half, Part::Double) => Elements::written_as::<Stored<f64, Half>>(first.cast()),
-        (Part::Brain, Part::Half) => Elements::written_as::<Stored<Half, Brain>>(first.cast()),
-        (Part::Brain, Part::Single) => Elements::written_as::<Stored<f32, Brain>>(first.cast()),
-        (Part::Brain, Part::Double) => Elements::written_as::<Stored<f64, Brain>>(first.cast()),
-        (_, Part::Half) => Elements::written_as::<Half>(first.cast()),
-        (_, Part::Brain) => Elements::written_as::<Brain>(first.cast()),
-        (_, Part::Single) => Elements::at::<f32>(first.cast()),
-        (_, Part::Double) => Elements::written_as::<f64>(first.cast()),
+fn single_target(to: Part, first: *mut u8) -> Option<Elements<f32>> {
+    Some(match to {
+        Part::Half => Elements::written_as::<Half>(first.cast()),
+        Part::Brain => Elements::written_as::<Brain>(first.cast()),
+        Part::Single => Elements::at::<f32>(first.cast()),
+        Part::Double => Elements::written_as::<f64>(first.cast()),
         _ => return None,
     })
 }

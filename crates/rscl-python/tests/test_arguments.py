@@ -8,7 +8,7 @@ import pickle
 import sys
 import tracemalloc
 import warnings
-from collections import deque
+from collections import UserString, deque
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -185,6 +185,8 @@ class Convertible:
         return self.array
 
 
+ENDLESS: list[Any] = []
+ENDLESS.append(ENDLESS)
 MASKED = np.ma.array([1.0, 2.0], mask=[False, True])
 Case = tuple[dict[str, Any], type[Exception], str]
 BOTH: list[Case] = [
@@ -197,6 +199,8 @@ BOTH: list[Case] = [
     ({"x": [Convertible(MASKED)]}, TypeError, r"x\[0\] is a masked array"),
     ({"x": [1.0, np.ma.masked]}, TypeError, r"x\[1\] is a masked array"),
     ({"x": np.ones(2).view(OwnRules)}, TypeError, "OwnRules"),
+    ({"x": ENDLESS}, TypeError, "x is a list that is nested without end"),
+    ({"x": UserString("12")}, TypeError, "x is a UserString that is nested without end"),
     ({"x": [1.0, 2.0, 3.0]}, ValueError, "shape"),
     ({"out": np.frombuffer(np.full(2, 9.0).tobytes())}, ValueError, "read-only"),
     ({"out": [9.0, 9.0]}, TypeError, "array"),
@@ -353,3 +357,13 @@ def test_another_librarys_second_argument_is_explained(second: Any) -> None:
 def test_return_norm_may_be_a_variable(flag: bool) -> None:
     # mypy checks this call too.
     assert isinstance(rscl.normalize([3, 4], return_norm=flag), tuple) == flag
+
+
+@pytest.mark.parametrize("x", [np.ones((2, 2)), np.ones((1, 2), "i1"), [[1.0], [1.0]]])
+def test_several_axes_need_axis(x: Any) -> None:
+    out = np.full(np.shape(x), 9.0)
+    for options in [{}, {"out": out}, {"return_norm": True}]:
+        with pytest.raises(TypeError, match=r"needs axis; pass axis=-1 .* axis=None for the whole"):
+            rscl.normalize(x, **options)
+    assert (out == 9).all()
+    assert rscl.normalize(x, axis=None, return_norm=True)[1] == np.sqrt(out.size)

@@ -115,7 +115,7 @@ def test_a_python_number_of_any_size_keeps_each_container(container: str, dtype:
                     assert list(result.coords) == ["unused"]
                     result = result["v"]
                 if container in ("sparse", "nullable"):
-                    assert result.dtype == like.dtype
+                    assert type(result.dtype) is type(like.dtype)
                 expected = np.full(2, 2.0**power, result_type)
                 np.testing.assert_array_equal(np.ravel(np.asarray(result)), expected, strict=True)
 
@@ -180,7 +180,61 @@ def test_an_out_of_another_precision_gets_the_result_cast(source: Any, target: A
     for axis, step in itertools.product([0, 1, None], [1, 3]):
         out = np.zeros(x.shape, target)[:, ::step]
         assert rscl.normalize(x[:, ::step], out, axis=axis) is out
-        assert (out == rscl.normalize(x[:, ::step], axis=axis).astype(target)).all()
+        computed = x[:, ::step].astype("f") if x.itemsize == 2 else x[:, ::step]
+        assert (out == rscl.normalize(computed, axis=axis).astype(target)).all()
+
+
+@pytest.mark.parametrize("half", [np.float16, ">f2", bfloat16])
+def test_halves_are_rounded_once_from_single_precision_to_out(half: Any) -> None:
+    for dtype, options in itertools.product("fdgF", [{}, {"offsets": [0, 3]}]):
+        out = rscl.normalize(np.ones(3, half), np.zeros(3, dtype), **options)
+        assert out.tolist() == [np.float32(1) / np.sqrt(np.float32(3))] * 3
+
+
+def sparse_columns() -> Any:
+    values = np.zeros((2000, 3))
+    values[[5, 9, 9], [0, 0, 2]] = 49, 3, 7
+    kinds = [pd.SparseDtype("d", 0.0), pd.SparseDtype("f", np.nan), pd.SparseDtype("i8", 0)]
+    values[:, 1] = np.where(np.arange(2000) == 4, 5, np.nan)
+    return pd.DataFrame(values).astype(dict(enumerate(kinds)))
+
+
+def test_sparse_pandas_data_stays_as_sparse_as_with_the_operator() -> None:
+    frame = sparse_columns()
+    pairs = [
+        (frame, 49),
+        (7.0, frame),
+        (frame, frame.iloc[::-1]),
+        (frame[0], 0),
+        (frame[0], frame[2]),
+    ]
+    for x, a in pairs:
+        found = pd.DataFrame(rscl.divide(x, a))
+        with np.errstate(all="ignore"):
+            expected = pd.DataFrame(x / a)
+        assert (found.index.equals(expected.index), list(found)) == (True, list(expected))
+        for ours, theirs in zip(found.items(), expected.items(), strict=True):
+            ours, theirs = ours[1].array, theirs[1].array
+            assert ours.npoints <= theirs.npoints
+            np.testing.assert_array_equal(ours.fill_value, theirs.fill_value)
+            np.testing.assert_array_equal(
+                ours.to_dense(), theirs.to_dense().astype(ours.dtype.subtype)
+            )
+    by_column = rscl.divide(frame, pd.Series([49.0, 5, 7]))
+    assert [it.array.sp_values.tolist() for _, it in by_column.items()] == [[1, 3 / 49], [1], [1]]
+    huge = rscl.divide(pd.arrays.SparseArray([0, *X], fill_value=0), HUGE, algorithm="nearest")
+    assert (huge.sp_values.tolist(), huge.fill_value) == (QUOTIENTS.tolist(), 0)
+
+
+def test_an_expression_of_polars_and_a_mix_of_lazy_and_eager_operands() -> None:
+    frame = pl.DataFrame({"p": [49.0, 7.0]})
+    assert frame.select(rscl.divide(pl.col("p"), 49))["p"].to_list() == [1, 1 / 7]
+    lazy = da.from_array(DIVISORS, 1)
+    for wrap in [np.asarray, np.ma.array, xr.DataArray]:
+        assert np.asarray(rscl.divide(wrap(X), lazy)).tolist() == QUOTIENTS.tolist()
+    out = da.zeros(2, dtype="D")
+    assert rscl.divide(X, lazy, out=out, where=np.array([False, True])) is out
+    assert out.compute().tolist() == [0, QUOTIENTS[1]]
 
 
 def test_bfloat16_is_rounded_once_in_every_layout() -> None:

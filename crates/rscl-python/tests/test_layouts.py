@@ -85,9 +85,9 @@ def test_normalize_from_and_to_any_layout(layout: str) -> None:
         original = numbers(shape, "c16")
         x, expected = LAYOUTS[layout](original), original / (np.linalg.norm(original.ravel()) or 1)
         outs = [other(np.zeros_like(original)) for other in LAYOUTS.values()]
-        np.testing.assert_allclose(rscl.normalize(x), expected, rtol=1e-14)
+        np.testing.assert_allclose(rscl.normalize(x, axis=None), expected, rtol=1e-14)
         for out in [*outs, x]:
-            assert rscl.normalize(x, out) is out
+            assert rscl.normalize(x, out, axis=None) is out
             np.testing.assert_allclose(out, expected, rtol=1e-14)
 
 
@@ -172,8 +172,8 @@ def test_an_out_that_overlaps_x_acts_as_if_x_were_copied(source: Layout, target:
     assert_array_equal(buffer, expected)
 
     buffer, expected = numbers((100,), "f8"), numbers((100,), "f8")
-    target(expected)[...] = rscl.normalize(source(expected).copy())
-    rscl.normalize(source(buffer), out=target(buffer))
+    target(expected)[...] = rscl.normalize(source(expected).copy(), axis=None)
+    rscl.normalize(source(buffer), out=target(buffer), axis=None)
     assert_array_equal(buffer, expected)
 
 

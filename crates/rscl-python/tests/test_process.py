@@ -1,4 +1,4 @@
-"""The process survives an exit, another floating-point mode, and a shortage of memory."""
+"""The process survives an exit and a shortage of memory."""
 
 import importlib.util
 import platform
@@ -57,24 +57,9 @@ class Probe:
         libc._pthread_cleanup_pop(record, 0)
         print(record[3])
         return x
-rscl.divide(Probe(), 2), rscl.divide(x, Probe(), out=y), rscl.normalize(Probe())
+rscl.divide(Probe(), 2), rscl.divide(x, Probe(), out=y), rscl.normalize(Probe(), axis=1)
 """)
     assert handlers.split() == ["0"] * 3
-
-
-@LINUX
-@pytest.mark.skipif(platform.machine() != "x86_64", reason="it sets the modes of x86-64")
-def test_a_call_returns_under_flush_to_zero() -> None:
-    run("""
-import ctypes
-tiny = [np.array([3, 4], t) * np.finfo(t).smallest_subnormal for t in "efdFD"]
-# The last word of `fenv_t` is the register of the modes.
-libm, state = ctypes.CDLL("libm.so.6"), (ctypes.c_uint32 * 8)()
-libm.fegetenv(state); state[7] |= 0x8040; libm.fesetenv(state)
-assert tiny[1][0] * 2 == 0
-for x in tiny:
-    rscl.norm(x), rscl.normalize(x), rscl.normalize(x, axis=()), rscl.divide(x, x)
-""")
 
 
 @LINUX
@@ -87,13 +72,13 @@ rscl.set_num_threads(3)
 size = lambda: 1024 * int(re.search(r"VmSize:\\s*(\\d+)", open("/proc/self/status").read())[1])
 for spare in [*range(0, 5 << 20, 1 << 18), 1 << 28]:
     y[...] = 7
-    resource.setrlimit(resource.RLIMIT_AS, (size() + spare, -1))
+    resource.setrlimit(resource.RLIMIT_AS, (size() + spare, resource.RLIM_INFINITY))
     try:
         {call}
         failed = False
     except MemoryError:
         failed = True
-    resource.setrlimit(resource.RLIMIT_AS, (-1, -1))
+    resource.setrlimit(resource.RLIMIT_AS, (resource.RLIM_INFINITY,) * 2)
     assert not failed or (y == 7).all()
     print(failed)
 """,

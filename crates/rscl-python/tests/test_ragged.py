@@ -8,15 +8,15 @@ from numpy.testing import assert_array_equal
 
 import rscl
 
-VALUES, UNITS = [9, 3, 4, 49, 7], [9, 0.6, 0.8, 1, 7]
+VALUES, UNITS = [3, 4, 49, 0, 7], [0.6, 0.8, 1, 0, 1]
 
 
 @pytest.mark.parametrize("dtype", ["e", "f", "d", ">d", "F", "D", "i2"])
 @pytest.mark.parametrize("index", ["i4", "i8", "u1", "u8"])
-def test_each_row_is_normalised_and_the_rest_kept(dtype: str, index: str) -> None:
-    x, offsets = np.array(VALUES, dtype), np.array([1, 3, 3, 4], index)
+def test_each_row_is_normalised(dtype: str, index: str) -> None:
+    x, offsets = np.array(VALUES, dtype), np.array([0, 2, 2, 3, 5], index)
     expected = np.array(UNITS, "d" if dtype == "i2" else dtype[-1])
-    norms = np.array([5, 0, 49], "f" if dtype in "efF" else "d")
+    norms = np.array([5, 0, 49, 7], "f" if dtype in "efF" else "d")
     assert_array_equal(rscl.norm(x, offsets=offsets), norms, strict=True)
     unit, found = rscl.normalize(x, offsets=offsets, return_norm=True)
     assert_array_equal(unit, expected, strict=True)
@@ -30,9 +30,12 @@ def test_each_row_is_normalised_and_the_rest_kept(dtype: str, index: str) -> Non
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"offsets": [0, 3, 2]}, "offset 2 is less"),
-        ({"offsets": [0, 6]}, "offset 1 is not from 0 to 5"),
-        ({"offsets": [-1, 2]}, "offset 0 is not from"),
+        ({"offsets": [0, 3, 2, 5]}, "offset 2 is less"),
+        ({"offsets": [0, 6]}, r"from 0 to len\(x\) = 5, but go from 0 to 6"),
+        ({"offsets": [0, 4]}, "but go from 0 to 4"),
+        ({"offsets": [-1, 5]}, "but go from -1 to 5"),
+        ({"offsets": np.cumsum([2, 3])}, r"pass numpy.cumsum\(\[0, \*lengths\]\)"),
+        ({"offsets": []}, "but are empty"),
         ({"offsets": [0.0, 2.0]}, "must hold integers"),
         ({"offsets": [[0, 2]]}, "must have one axis"),
         ({"offsets": [0, 2], "axis": ()}, "neither axis"),
@@ -46,6 +49,8 @@ def test_bad_offsets_are_named_with_nothing_written(options: Any, words: str) ->
 
 
 def test_no_rows_and_no_matrix() -> None:
-    assert rscl.norm(VALUES, offsets=[]).shape == rscl.norm([], offsets=[0]).shape == (0,)
+    assert rscl.norm([], offsets=[0]).shape == (0,)
+    with pytest.raises(ValueError, match="offsets must go from 0"):
+        rscl.norm(VALUES, offsets=[2, 5])
     with pytest.raises(ValueError, match="x must have one axis"):
         rscl.norm([VALUES], offsets=[0, 1])

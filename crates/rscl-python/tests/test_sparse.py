@@ -12,6 +12,7 @@ from numpy.testing import assert_array_equal
 from scipy import sparse
 
 import rscl
+from rscl import _native
 
 FORMATS = ["csr", "csc", "coo", "bsr", "dia", "lil", "dok"]
 INDICES = ["indptr", "indices", "offsets", "row", "col"]
@@ -102,7 +103,6 @@ def test_a_refusal_names_its_cause_and_writes_nothing() -> None:
     x = sparse.csr_array([[3.0, 4], [0, 2]])
     broken, fixed, whole = x.copy(), x.copy(), x.astype(int)
     broken.indptr[1], fixed.data.flags.writeable = 4, False
-    broken.has_canonical_format = True
     cases: list[Any] = [
         (x, np.zeros((2, 2)), 1, "out must be sparse"),
         (x, x.tocsc(), 1, "format, shape and stored entries"),
@@ -172,6 +172,65 @@ def test_an_index_out_of_range_is_refused_where_it_matters(form: str, indices: l
     assert_array_equal(x.data, before)
 
 
+@pytest.mark.parametrize("form", ["csr", "csc", "coo", "bsr"])
+def test_no_flag_is_trusted_or_left_behind(form: str) -> None:
+    x = sparse.csr_array([[3.0, 4], [0, 0]]).asformat(form)
+    unit = rscl.normalize(x, axis=None)
+    assert "_has_canonical_format" not in vars(unit)
+    x.sum_duplicates()
+    if form == "csc":
+        x.indptr[1] = 2
+    else:
+        (x.coords[1] if form == "coo" else x.indices)[1] = 0
+    assert x.has_canonical_format
+    assert rscl.norm(x, 1).tolist() == [7, 0]
+    assert rscl.divide(x, 7).sum() == rscl.normalize(x, axis=1).tocsr().sum() == 1
+
+
+@pytest.mark.parametrize("index", ["i4", "i8"])
+def test_one_duplicate_is_found_wherever_it_lies(index: str) -> None:
+    lengths = np.random.default_rng(1).choice([0, 0, 1, 2, 5], 600)
+    offsets = np.cumsum([0, *lengths]).astype(index)
+    rising = np.concatenate([np.arange(it, dtype=index) for it in lengths])
+    assert _native.indices_rise(offsets, rising)
+    for at in np.flatnonzero(rising):
+        indices = rising.copy()
+        indices[at] -= 1
+        x = sparse.csr_array((np.ones(len(indices)), indices, offsets), (600, 5))
+        assert rscl.norm(x) == np.sqrt(len(indices) + 2)
+
+
+def test_blocks_of_any_shape() -> None:
+    for shape in itertools.product([1, 2], repeat=2):
+        for axis, dense in itertools.product([0, 1, None], [np.full(shape, 3.0), np.ones((2, 4))]):
+            check(sparse.bsr_array(dense, blocksize=shape), dense, axis)
+
+
+@pytest.mark.parametrize("casting", ["no", "safe", "same_kind", "unsafe"])
+def test_a_cast_into_out_is_made_or_refused_as_in_the_dense_call(casting: str) -> None:
+    dense = np.array([[7.0, 0], [1, 9]])
+    for form, dtype in itertools.product(FORMATS, ["f", "d", "D", "i4"]):
+        x = sparse.csr_array(dense).asformat(form)
+        out = x.astype(dtype)
+        try:
+            expected = np.divide(dense, 3.0, dense.astype(dtype), casting=casting)
+        except TypeError:
+            expected = dense
+            with pytest.raises(TypeError, match="Cannot cast"):
+                rscl.divide(x, 3.0, out, casting=casting)
+        else:
+            assert rscl.divide(x, 3.0, out, casting=casting) is out
+        assert_array_equal(out.toarray(), expected)
+
+
+def test_the_missing_axis_is_named() -> None:
+    x = sparse.csr_array(np.ones((3, 2)))
+    with pytest.raises(ValueError, match=r"pass a\[:, None\]"):
+        rscl.divide(x, x.sum(axis=1))
+    with pytest.raises(TypeError, match="needs axis"):
+        rscl.normalize(x)
+
+
 def test_the_norms_of_canonical_rows_need_no_index() -> None:
     x = broken("csr", indices=np.array([0, 3, 1, 0], "i4"))
     assert_array_equal(rscl.norm(x, 1), [np.sqrt(5), 3, 4])
@@ -209,7 +268,7 @@ def test_a_quotient_that_underflows_keeps_its_entry(form: str) -> None:
     x = sparse.csr_array([[1e-300, 1e300]]).asformat(form)
     out = x.copy()
     for _ in range(2):
-        assert rscl.normalize(x, out).nnz == rscl.divide(x, 1e300).nnz == 2
+        assert rscl.normalize(x, out, axis=1).nnz == rscl.divide(x, 1e300).nnz == 2
     assert out.toarray().tolist() == [[0, 1]]
 
 
@@ -228,7 +287,7 @@ def test_a_child_can_use_what_another_thread_was_reading() -> None:
         for _ in range(10):
             if (child := os.fork()) == 0:
                 try:
-                    os._exit(int(rscl.normalize(x, x)[0, 0] != 1 / 500))
+                    os._exit(int(rscl.normalize(x, x, axis=None)[0, 0] != 1 / 500))
                 finally:
                     os._exit(1)
             assert os.waitpid(child, 0)[1] == 0
@@ -248,7 +307,7 @@ def test_division_leaves_what_is_not_stored_zero() -> None:
         ([1, 2, 3], {}, "does not broadcast"),
         (np.ones((2, 2, 2)), {}, "does not broadcast"),
         (np.ma.array([1, 2]), {}, "masked array"),
-        (1j, {}, "needs a complex"),
+        (1j, {}, "Cannot cast .* from dtype..complex128"),
         (2, {"where": [True, False]}, "where"),
     ]
     for a, options, words in cases:

@@ -137,12 +137,12 @@ def test_a_bad_count_is_named_and_changes_nothing(count: Any, error: type[Except
 @pytest.mark.skipif(not find_spec("dask"), reason="it needs Dask")
 def test_a_task_of_dask_starts_no_thread() -> None:
     run("""
-import dask, dask.array as da
+import dask.array as da, xarray
+peak_before = peak()
 rscl.set_num_threads(2)
 lazy = da.from_array(x, (2048, -1), name=False)
 results = [rscl.divide(lazy, 2), rscl.dask.norm(lazy, 1), rscl.dask.normalize(lazy, axis=1)]
-with dask.config.set({"array.chunk-size": "1B"}):
-    results.append(rscl.dask.normalize(lazy, axis=0))
+results += [rscl.dask.normalize(lazy, axis=0), rscl.divide(xarray.DataArray(lazy), 2)]
 for result in results:
     result.max().compute(scheduler="synchronous")
 assert not has_started_a_thread()

@@ -37,6 +37,8 @@ mod team {
     use std::sync::{Mutex, OnceLock};
     use std::thread::{self, Scope};
 
+    use crate::Mode;
+
     /// Threads claim pieces, so one that wakes late does less and holds nobody up.
     const PIECES_PER_THREAD: usize = 16;
 
@@ -71,9 +73,11 @@ mod team {
             *unclaimed = (len - start > piece_len).then(|| (rest, start + piece_len));
             Some((piece, start))
         };
+        // A pool's threads may have another floating-point mode than the caller.
+        let mode = Mode::current();
         run(threads, &|| {
             let _in_piece = InPiece::enter();
-            core::iter::from_fn(claim).for_each(|(piece, start)| work(piece, start));
+            mode.run(|| core::iter::from_fn(claim).for_each(|(piece, start)| work(piece, start)));
         });
     }
 

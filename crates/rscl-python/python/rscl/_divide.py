@@ -2,16 +2,15 @@
 
 import functools
 import math
-import sys
 from typing import Any
 
 import numpy as np
 
 from rscl import _sparse
-from rscl._frames import divide_frame
+from rscl._frames import divide_pandas
+from rscl._lazy import LazyUfunc, is_lazy
 from rscl._native import UFUNCS, prepare
 from rscl._operands import PYTHON_NUMBERS, SERVED, operand
-from rscl._threads import alone
 
 _PLAIN = frozenset([np.ndarray, *SERVED, *PYTHON_NUMBERS, type(None)])
 
@@ -37,6 +36,7 @@ def divide(
         error = ValueError if isinstance(algorithm, str) else TypeError
         names = '"default", "nearest" or "published"'
         raise error(f"unknown algorithm {algorithm!r}: it must be the str {names}")
+    out = out[0] if type(out) is tuple and len(out) == 1 else out
     # Dask refuses the keywords that it does not know, even with their default values.
     options: dict[str, Any] = {} if out is None else {"out": out}
     if where is not True:
@@ -58,43 +58,47 @@ def divide(
     if is_sparse:
         if where is not True:
             raise TypeError("x is sparse, so where cannot be served")
-        dense = functools.partial(divide, algorithm=algorithm, dtype=dtype, casting=casting)
-        return _sparse.divide(dense, x, a, out[0] if type(out) is tuple and len(out) == 1 else out)
+        options.pop("out", None)
+        return _sparse.divide(functools.partial(divide, algorithm=algorithm, **options), x, a, out)
     has_container = type(x) not in _PLAIN or type(a) not in _PLAIN
     if has_container and "out" not in options:
-        quotient = divide_frame(functools.partial(divide, algorithm=algorithm, **options), x, a)
+        quotient = divide_pandas(functools.partial(divide, algorithm=algorithm, **options), x, a)
         if quotient is not None:
             return quotient
 
     # Under "equiv", NumPy has its own rule for a Python number, which depends on its version.
     for number, other in [(x, a), (a, x)] if casting == "equiv" else []:
         _refuse_if_lost(number, getattr(other, "dtype", None) if dtype is None else np.dtype(dtype))
+    if casting == "no":
+        _refuse_as_numpy(x, a, dtype)
     x_is_number = type(x) in PYTHON_NUMBERS and casting != "equiv"
     a_is_number = type(a) in PYTHON_NUMBERS and casting != "equiv"
     # A container may make an array of the number, and that of a large int would hold objects.
     x = float(x) if x_is_number and type(x) is int else x
     a = float(a) if a_is_number and type(a) is int else a
     key = (algorithm, x_is_number, a_is_number)
-    if has_container and _goes_to_dask(x, a, out):
-        # Dask needs a function with a name for its messages.
-        task: Any = functools.partial(_divide_chunk, key)
-        task.__name__ = "rscl.divide"
-        return sys.modules["dask.array"].core.elemwise(task, x, a, **options)
+    if any(map(is_lazy, (x, a, out))):
+        return LazyUfunc(_divide_chunk, key)(x, a, **options)
     return UFUNCS[key](x, a, **options)
 
 
-def _goes_to_dask(*operands: Any) -> bool:
-    """Whether one is a Dask array, and none is of another package."""
-    lazy = getattr(sys.modules.get("dask.array"), "Array", None)
-    kinds = set(map(type, operands))
-    return lazy in kinds and all(issubclass(kind, np.ndarray) for kind in kinds - _PLAIN - {lazy})
-
-
-@alone()
 def _divide_chunk(key: tuple[str, bool, bool], x: Any, a: Any, **options: Any) -> Any:
-    if _sparse.is_sparse(x) or _sparse.is_sparse(a):
-        return divide(x, a, algorithm=key[0], **options)
-    return UFUNCS[key](x, a, **options)
+    if type(x) in _PLAIN and type(a) in _PLAIN:
+        return UFUNCS[key](x, a, **options)
+    return divide(x, a, algorithm=key[0], **options)
+
+
+def _refuse_as_numpy(x: Any, a: Any, dtype: Any) -> None:
+    """Under "no", NumPy 2.6 refuses some Python numbers that earlier versions take."""
+    operands = [np.empty(0, it.dtype) if isinstance(it, np.ndarray) else it for it in (x, a)]
+    stays_real = not np.iscomplexobj(a) and (np.iscomplexobj(x) or np.dtype(dtype).kind == "c")
+    if (
+        {type(x), type(a)} & PYTHON_NUMBERS
+        and set(map(type, operands)) <= _PLAIN
+        and not stays_real
+    ):
+        with np.errstate(all="ignore"):
+            np.divide(operands[0], operands[1], dtype=dtype, casting="no")
 
 
 def _refuse_if_lost(number: Any, dtype: Any) -> None:

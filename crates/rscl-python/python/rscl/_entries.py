@@ -3,7 +3,6 @@
 SciPy's own conversions trust the structure, and take memory for every row or column.
 """
 
-import copy
 import itertools
 from collections.abc import Sequence
 from typing import Any
@@ -64,18 +63,21 @@ class Entries:
             self._require(False, f"offset {falls.argmax() + 1} is less than the one before")
         start, end = int(offsets[0]), int(offsets[-1])
         self._require(0 <= start <= end <= min(len(indices), len(x.data)), "indptr is out of range")
-        self.offsets, indices = offsets - start if start else offsets, indices[start:end]
+        # The extension takes both in one dtype.
+        indices = indices[start:end].astype(indices.dtype if end < 2**31 else np.int64, copy=False)
+        self.offsets = (offsets - start if start else offsets).astype(indices.dtype, copy=False)
         self._places = slice(start * height * width, end * height * width)
         if is_blocked:
             self._check_range(indices, size // width)
             rows = np.repeat(np.arange(0, lines, height), np.diff(offsets))[:, None, None]
             columns = indices.astype(np.int64)[:, None, None] * width + np.arange(width)
             grids = np.broadcast_arrays(rows + np.arange(height)[:, None], columns)
-            self._coords = [grid.reshape(-1) for grid in grids]
+            self._coords = [grid.flatten() for grid in grids]
         else:
             self.major = int(x.format == "csc") if x.ndim == 2 else None
             self._coords[0 if x.format == "csc" else -1] = indices
-        if x.has_canonical_format:
+        # SciPy caches `has_canonical_format`, so that is stale once the indices have changed.
+        if _native.indices_rise(self.offsets, indices):
             return x.data, False
         # The test needs a word for each column, so a very wide matrix is sorted instead.
         is_wide = size > max(len(indices), 1 << 22)
@@ -83,11 +85,10 @@ class Entries:
 
     def _coo(self) -> tuple[_Array, bool]:
         x = self.x
-        coords = x.coords if hasattr(x, "coords") else (x.row, x.col)
-        self._coords = [integers(f"{self._name}.coords", it) for it in coords]
-        is_even = len(coords) == x.ndim and all(it.shape == x.data.shape for it in self._coords)
+        self._coords = [integers(f"{self._name}.coords", it) for it in x.coords]
+        is_even = len(x.coords) == x.ndim and all(it.shape == x.data.shape for it in self._coords)
         self._require(is_even, "its coordinates and its data differ in length")
-        return x.data, not x.has_canonical_format
+        return x.data, True
 
     def _dia(self) -> tuple[_Array, bool]:
         x, offsets = self.x, integers(f"{self._name}.offsets", self.x.offsets)
@@ -156,7 +157,7 @@ class Entries:
             if x.format in ("lil", "dok"):
                 is_alike = out.keys() == x.keys() if x.format == "dok" else all(out.rows == x.rows)
             else:
-                names = [it for it in (*_INDEX_ARRAYS, "coords", "row", "col") if hasattr(x, it)]
+                names = [it for it in (*_INDEX_ARRAYS, "coords") if hasattr(x, it)]
                 is_alike = out.data.shape[1:] == x.data.shape[1:] and all(
                     np.array_equal(getattr(out, it), getattr(x, it)) for it in names
                 )
@@ -181,11 +182,13 @@ class Entries:
             shared = min(len(out.data), len(data))
             out.data[:shared] = data[:shared]
             return out
-        out = copy.copy(x)
+        # A copy of `x` would keep whatever else it holds, such as stale flags or a view's parent.
+        out = type(x)(x.shape, dtype=data.dtype)
         out.data = data
-        for name in (*_INDEX_ARRAYS, "coords", "row", "col"):
-            if name in vars(x):
-                setattr(out, name, copy.deepcopy(getattr(x, name)))
+        if x.format == "coo":
+            out.coords, out.has_canonical_format = tuple(it.copy() for it in x.coords), False
+        for name in (it for it in _INDEX_ARRAYS if it in vars(x)):
+            setattr(out, name, getattr(x, name).copy())
         return out
 
 

@@ -9,11 +9,14 @@ __all__ = [
     "UFUNCS",
     "__version__",
     "divide",
+    "get_mode",
     "get_num_threads",
+    "indices_rise",
     "may_repeat",
     "normalize",
     "normalize_ragged",
     "prepare",
+    "set_mode",
     "set_threads",
     "sort_into_rows",
     "sum_squares",
@@ -32,6 +35,9 @@ def normalize(
 def normalize_ragged(
     values: NDArray[Any], offsets: NDArray[Any], divides: bool, wanted: bool
 ) -> Any: ...
+def get_mode() -> int: ...
+def set_mode(mode: int) -> int: ...
+def indices_rise(offsets: NDArray[Any], indices: NDArray[Any]) -> bool: ...
 def may_repeat(offsets: NDArray[Any], indices: NDArray[Any], last_rows: NDArray[Any]) -> bool: ...
 def prepare(
     ufuncs: list[list[np.ufunc]], scalars: list[tuple[type, bool]], general: Any

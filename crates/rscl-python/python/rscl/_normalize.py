@@ -1,12 +1,14 @@
 """The arguments of `norm` and `normalize`, and the copies that an unusual array needs."""
 
-from typing import Any
+import enum
+from typing import Any, Final
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_index, normalize_axis_tuple
 from numpy.typing import NDArray
 
 from rscl import _native, _sparse
+from rscl._guards import default_mode
 from rscl._operands import (
     cast_into,
     check_out_dtype,
@@ -17,10 +19,22 @@ from rscl._operands import (
     plain_array,
     result_type,
 )
-from rscl._refusals import why_not_out
+from rscl._refusals import why_not_axis, why_not_out
 
 _Axes = int | tuple[int, ...] | None
 _EVERY_AXIS = 2**64 - 1
+
+
+class Omitted(enum.Enum):
+    """The default of `axis` in `normalize`, which serves only an array of one axis or none."""
+
+    AXIS = enum.auto()
+
+    def __repr__(self) -> str:
+        return "<the only axis>"
+
+
+_OMITTED: Final = Omitted.AXIS
 
 
 def norm(x: Any, axis: _Axes = None, *, keepdims: bool = False, offsets: Any = None) -> Any:
@@ -40,6 +54,7 @@ def norm(x: Any, axis: _Axes = None, *, keepdims: bool = False, offsets: Any = N
         Whether those axes stay in the result, with length 1.
     offsets : array_like of ints, optional
         Cuts a one-dimensional `x` into vectors: vector `k` is `x[offsets[k] : offsets[k + 1]]`.
+        They start at 0 and end at `len(x)`.
 
     Returns
     -------
@@ -51,6 +66,9 @@ def norm(x: Any, axis: _Axes = None, *, keepdims: bool = False, offsets: Any = N
     >>> rscl.norm([[3, 4], [0, 1e200]], axis=1)
     array([5.e+000, 1.e+200])
     """
+    if _native.get_mode():
+        with default_mode():
+            return norm(x, axis, keepdims=keepdims, offsets=offsets)
     if offsets is not None:
         x, offsets = _ragged(x, offsets, axis, keepdims)
         return _native.normalize_ragged(contiguous(x, computed_type(x)), offsets, False, True)
@@ -65,14 +83,19 @@ def norm(x: Any, axis: _Axes = None, *, keepdims: bool = False, offsets: Any = N
 
 
 def normalize(
-    x: Any, out: Any = None, *, axis: _Axes = None, return_norm: bool = False, offsets: Any = None
+    x: Any,
+    out: Any = None,
+    *,
+    axis: _Axes | Omitted = _OMITTED,
+    return_norm: bool = False,
+    offsets: Any = None,
 ) -> Any:
     """Scale an array, or each of its vectors along an axis, to unit length.
 
     Each element becomes its quotient by `norm`, correctly rounded, even if the norm itself
-    overflows or is subnormal. Half precision is computed so in float32, and then rounded. Zeros
-    stay zeros. A NaN makes its whole vector NaN. An infinity becomes NaN, and makes the finite
-    elements of its vector zero.
+    overflows or is subnormal. Half precision is computed so in float32, and then rounded to the
+    result's dtype. Zeros stay zeros. A NaN makes its whole vector NaN. An infinity becomes NaN, and
+    makes the finite elements of its vector zero.
 
     Parameters
     ----------
@@ -81,20 +104,21 @@ def normalize(
     out : ndarray, optional
         Where to write, with the shape of `x`. It may be `x`, or overlap it. With another floating
         dtype, which must be complex if `x` is, it gets the result cast to that.
-    axis : int or tuple of ints, optional
-        The axes that the vectors lie along: 1 or -1 for the rows of a matrix. Without it, the whole
-        array is one vector. With `()`, each element is one, and becomes its phase `z / abs(z)`.
+    axis : int, tuple of ints or None
+        The axes that the vectors lie along, which must be given if `x` has several: -1 for the rows
+        of a matrix. With None, the whole array is one vector. With `()`, each element is one, and
+        becomes its phase `z / abs(z)`.
     return_norm : bool
         Whether to return the norms too.
     offsets : array_like of ints, optional
         Cuts a one-dimensional `x` into vectors: vector `k` is `x[offsets[k] : offsets[k + 1]]`.
-        Values that are in no vector are returned unchanged.
+        They start at 0 and end at `len(x)`.
 
     Returns
     -------
     ndarray, or (ndarray, norms)
         The unit vectors, in `out` if that is given, and sparse if `x` is. The norms are a float
-        without `axis`, and with it an array that lacks those axes.
+        unless `axis` names axes, and then an array that lacks those.
 
     Raises
     ------
@@ -107,10 +131,14 @@ def normalize(
     array([[0.6       , 0.8       ],
            [0.70710678, 0.70710678]])
     """
+    if _native.get_mode():
+        with default_mode():
+            return normalize(x, out, axis=axis, return_norm=return_norm, offsets=offsets)
     # These, the cheapest calls, are spared the others' checks. The extension makes its own.
     is_plain = type(x) is np.ndarray and not return_norm and offsets is None
     if is_plain and (type(out) is np.ndarray or (out is None and x.ndim and x.dtype.kind in "fc")):
-        summed = _EVERY_AXIS if axis is None else summed_axes(axis, x.ndim)
+        is_whole = axis is None or (axis is _OMITTED and x.ndim < 2)
+        summed = _EVERY_AXIS if is_whole else summed_axes(axis, x.ndim)
         unit = np.empty_like(x, x.dtype.type) if out is None else out
         if _native.normalize(x, unit, summed, None) is None:
             return unit
@@ -126,23 +154,23 @@ def normalize(
         out, norms = _dense(plain_array("x", x), out, axis, return_norm)
     if norms is None:
         return out
-    return out, norms.item() if axis is None else norms[()]
+    return out, norms.item() if axis is None or axis is _OMITTED else norms[()]
 
 
-def _dense(x: NDArray[Any], out: Any, axis: _Axes, return_norm: bool) -> tuple[Any, Any]:
-    summed, is_new = summed_axes(axis, x.ndim), out is None
+def _dense(x: NDArray[Any], out: Any, axis: _Axes | Omitted, return_norm: bool) -> tuple[Any, Any]:
+    is_new = out is None
     if is_new:
         out = np.empty_like(x, result_type(x), subok=False)
     elif out is not x or x.dtype.kind not in "fc":
         out = _checked(out, x)
 
-    keepdims = False if return_norm else None
+    summed, keepdims = summed_axes(axis, x.ndim), False if return_norm else None
     norms = _native.normalize(x, out, summed, keepdims)
     if norms is NotImplemented:
         is_dense = out.dtype.isnative and out.flags.aligned and (is_new or out.flags.forc)
         is_alike = out.size > 0 and out.dtype == result_type(x)
         can_hold_x = is_dense and is_alike and not np.may_share_memory(x, out)
-        unit = out if can_hold_x else np.empty_like(x, result_type(x), subok=False)
+        unit = out if can_hold_x else np.empty_like(x, computed_type(x), subok=False)
         np.copyto(unit, x)
         norms = _native.normalize(unit, unit, summed, keepdims)
         if unit is not out:
@@ -155,13 +183,18 @@ def _dense(x: NDArray[Any], out: Any, axis: _Axes, return_norm: bool) -> tuple[A
     return out, norms
 
 
-def _ragged(x: Any, offsets: Any, axis: _Axes, keepdims: bool) -> tuple[NDArray[Any], NDArray[Any]]:
+def _ragged(x: Any, offsets: Any, axis: _Axes | Omitted, keepdims: bool) -> tuple[Any, Any]:
     x = plain_array("x", x)
     if x.ndim != 1:
         raise ValueError(f"with offsets, x must have one axis, but it has shape {x.shape}")
     if keepdims or not summed_axes(axis, 1):
         raise ValueError("offsets says where the vectors are; pass neither axis nor keepdims")
-    return x, integers("offsets", offsets)
+    offsets = integers("offsets", offsets)
+    if not offsets.size or offsets[0] != 0 or offsets[-1] != len(x):
+        found = f"go from {offsets[0]} to {offsets[-1]}" if offsets.size else "are empty"
+        advice = "for rows of given lengths, pass numpy.cumsum([0, *lengths])"
+        raise ValueError(f"offsets must go from 0 to len(x) = {len(x)}, but {found}; {advice}")
+    return x, offsets
 
 
 def _in_rows(x: NDArray[Any], offsets: NDArray[Any], out: Any, wanted: bool) -> tuple[Any, Any]:
@@ -170,24 +203,26 @@ def _in_rows(x: NDArray[Any], offsets: NDArray[Any], out: Any, wanted: bool) -> 
     is_in_place = out is x and not np.may_share_memory(x, offsets)
     unit = contiguous(x, computed_type(x)) if is_in_place else np.array(x, computed_type(x))
     norms = _native.normalize_ragged(unit, offsets, True, wanted)
-    unit = unit.astype(result_type(x), copy=False)
-    if out is not None and out is not unit:
+    if out is None:
+        return unit.astype(result_type(x), copy=False), norms
+    if out is not unit:
         cast_into(out, unit)
-    return unit if out is None else out, norms
+    return out, norms
 
 
-def summed_axes(axis: _Axes, ndim: int) -> int:
+def summed_axes(axis: _Axes | Omitted, ndim: int) -> int:
     """A bit for each axis that the vectors lie along."""
-    if axis is None:
+    if axis is _OMITTED and ndim > 1:
+        advice = "pass axis=-1 to normalise each row, or axis=None for the whole array"
+        raise TypeError(f"x has {ndim} axes, so normalize needs axis; {advice}")
+    if axis is None or axis is _OMITTED:
         return (1 << ndim) - 1
     try:
         if isinstance(axis, tuple):
             return sum(1 << k for k in normalize_axis_tuple(axis, ndim))
         return 1 << normalize_axis_index(axis, ndim)
     except TypeError:
-        found = f"axis must be an integer, a tuple of them or None, not {axis!r}"
-        hint = "the second argument of norm is the axis, as in axis=1, and the order is always 2"
-        raise TypeError(f"{found}; {hint}") from None
+        raise TypeError(why_not_axis(axis)) from None
 
 
 def _checked(out: Any, x: NDArray[Any]) -> NDArray[Any]:

@@ -11,6 +11,7 @@ import numpy as np
 from rscl._refusals import (
     is_column_of_lists,
     is_small_real,
+    refuse_containers,
     refuse_units,
     why_not_lists,
     why_not_served,
@@ -24,6 +25,7 @@ _MARKS_OF_AN_ARRAY = ("__array__", "__array_interface__", "__array_struct__")
 _NUMPYS = frozenset([np.ndarray, *np.sctypeDict.values()])
 _FLOATS = frozenset(np.dtype(code).type for code in "efdg")
 _COMPLEXES = frozenset(np.dtype(code).type for code in "FDG")
+_MOST_AXES = 64
 _BARE = (int, float, complex, np.generic)
 
 
@@ -34,6 +36,8 @@ def operand(name: str, value: Any) -> Any:
         return value
     refuse_units(name, value)
     is_array = getattr(kind, "__array_ufunc__", None) is not None or isinstance(value, np.generic)
+    if not is_array:
+        refuse_containers(name, value)
     array = value if is_array else _converted(name, value)
     dtype = getattr(array, "dtype", None)
     if isinstance(dtype, np.dtype) and not (dtype.type in SERVED or is_small_real(dtype)):
@@ -109,6 +113,7 @@ def lossless(name: str, value: Any) -> Any:
     refuse_units(name, value)
     if hasattr(type(value), "dims") and hasattr(type(value), "data"):
         value = value.data
+    refuse_containers(name, value)
     # Dask's own conversion would drop a mask before it could be seen.
     array = _converted(name, value.compute() if hasattr(type(value), "__dask_graph__") else value)
     if type(array) is np.ndarray:
@@ -134,6 +139,11 @@ def _is_frame_of_numbers(value: Any) -> bool:
 def _converted(name: str, value: Any) -> Any:
     """NumPy strips masks and units from a sequence's items as it stacks them, so they go first."""
     if _is_sequence(value) and not _holds_bare_numbers(value):
+        if name.count("[") == _MOST_AXES:
+            found = (
+                f"{name.partition('[')[0]} is a {type(value).__name__} that is nested without end"
+            )
+            raise TypeError(f"{found}; pass an array of its numbers")
         value = [lossless(f"{name}[{index}]", item)[()] for index, item in enumerate(value)]
     return np.asanyarray(value)
 

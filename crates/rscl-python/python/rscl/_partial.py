@@ -1,26 +1,36 @@
 """The tasks for vectors that span several chunks: exact sums, their totals, and the division."""
 
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rscl import _native
+from rscl._guards import as_task
 from rscl._operands import computed_type, contiguous, plain_array, real_type, result_type
 from rscl._sparse import is_sparse
-from rscl._threads import alone
 
 _Array = NDArray[Any]
 
 
 class Sums(NamedTuple):
-    """Each vector's sum of squares, as a row of digits that starts at the place `first`. Its mark
-    is zero, unless an element is infinite or NaN. The marks have the shape of the norms."""
+    """Each vector's sum of squares, as a row of 32-bit digits that starts at the place `first`. Its
+    mark is zero, unless an element is infinite or NaN. The marks have the shape of the norms, and
+    `real` is the dtype of those."""
 
     first: int
     digits: _Array
     marks: _Array
+    real: np.dtype[Any]
+
+    def packed(self) -> "Sums":
+        """The same sums in the least memory, since they can outweigh their data."""
+        used = np.flatnonzero(np.bitwise_or.reduce(self.digits, axis=0))
+        start, end = (int(used[0]), int(used[-1]) + 1) if used.size else (0, 0)
+        digits = self.digits[:, start:end].astype(np.uint32)
+        return Sums(self.first + start, digits, self.marks.astype(np.float16), self.real)
 
 
 def refuse_sparse(chunk: Any, axes: tuple[int, ...]) -> None:
@@ -29,6 +39,7 @@ def refuse_sparse(chunk: Any, axes: tuple[int, ...]) -> None:
         raise TypeError(f"the chunks of x are sparse, so each must hold whole vectors; {advice}")
 
 
+@as_task()
 def sum_squares(
     chunk: Any, axis: tuple[int, ...], keepdims: bool, computing_meta: bool = False
 ) -> Any:
@@ -44,20 +55,41 @@ def sum_squares(
     ordered = chunk.transpose([k for k in axis if k not in inner] + kept + inner)
     parts = contiguous(ordered, computed_type(chunk)).reshape(-1).view(marks.dtype)
     run = math.prod(chunk.shape[k] for k in inner) * (2 if chunk.dtype.kind == "c" else 1)
-    return Sums(*_native.sum_squares(parts, run, marks.reshape(-1)), marks)
+    return Sums(*_native.sum_squares(parts, run, marks.reshape(-1)), marks, marks.dtype).packed()
 
 
-def add(nested: Any, axis: tuple[int, ...], keepdims: bool) -> Sums:
-    """The total of the `Sums` in nested lists."""
-    if isinstance(nested, Sums):
-        return nested
-    terms = [add(it, axis, keepdims) for it in nested]
-    first = min(it.first for it in terms)
-    end = max(it.first + it.digits.shape[1] for it in terms)
-    digits = np.zeros((terms[0].marks.size, end - first), np.uint64)
-    for it in terms:
+def _total(nested: Any) -> Sums:
+    """The total of the `Sums` in nested lists, in digits of 64 bits that keep their carries."""
+    terms = list(_flattened(nested))
+    nonzero = [it for it in terms if it.digits.size]
+    first = min((it.first for it in nonzero), default=0)
+    end = max((it.first + it.digits.shape[1] for it in nonzero), default=0)
+    # The last place is for a carry.
+    digits = np.zeros((terms[0].marks.size, end - first + 1), np.uint64)
+    for it in nonzero:
         digits[:, it.first - first :][:, : it.digits.shape[1]] += it.digits
-    return Sums(first, digits, np.sum([it.marks for it in terms], axis=0))
+    marks = np.sum([it.marks for it in terms], axis=0, dtype=terms[0].real)
+    return Sums(first, digits, marks, marks.dtype)
+
+
+def _flattened(nested: Any) -> Iterator[Sums]:
+    if isinstance(nested, Sums):
+        yield nested
+    else:
+        for it in nested:
+            yield from _flattened(it)
+
+
+def add(nested: Any, axis: tuple[int, ...], keepdims: bool, computing_meta: bool = False) -> Any:
+    """The total of the `Sums` in nested lists."""
+    if computing_meta:
+        return nested
+    total = _total(nested)
+    digits = total.digits
+    for place in range(1, digits.shape[1]):
+        digits[:, place] += digits[:, place - 1] >> np.uint64(32)
+    digits &= np.uint64(2**32 - 1)
+    return total.packed()
 
 
 def roots_type(x: Any) -> np.dtype[Any]:
@@ -66,15 +98,26 @@ def roots_type(x: Any) -> np.dtype[Any]:
     return np.dtype([(name, real_type(x)) for name in ("norm", "scale", "divisor")])
 
 
-def take_roots(nested: Any, axis: tuple[int, ...], keepdims: bool) -> _Array:
-    first, digits, marks = add(nested, axis, keepdims)
+@as_task()
+def take_roots(
+    nested: Any, axis: tuple[int, ...], keepdims: bool, computing_meta: bool = False
+) -> Any:
+    """The roots of the total of the `Sums` in nested lists."""
+    if computing_meta:
+        return nested
+    first, digits, marks, _ = _total(nested)
     roots = np.empty(marks.shape, roots_type(marks))
     numbers = roots.reshape(-1).view(marks.dtype)
     _native.take_roots(first, digits.reshape(-1), marks.reshape(-1), numbers)
     return roots
 
 
-@alone()
+def norms_of_roots(roots: _Array) -> _Array:
+    # A view would keep the other two numbers alive.
+    return roots["norm"].copy()
+
+
+@as_task()
 def divide_by_roots(chunk: Any, roots: _Array) -> Any:
     unit = np.asarray(chunk, computed_type(chunk))
     if (roots["scale"] != 1).any():

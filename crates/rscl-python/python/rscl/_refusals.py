@@ -26,11 +26,33 @@ def refuse_units(name: str, value: Any) -> None:
         raise TypeError(f"{found}; pass its magnitude, and give the result its unit")
 
 
+def refuse_containers(name: str, value: Any) -> None:
+    """Refuses what NumPy would convert to nonsense, or never finish converting."""
+    kind = type(value)
+    if hasattr(kind, "X") and hasattr(kind, "obsm"):
+        raise TypeError(f"{name} is an {kind.__name__} object; pass {name}.X, or one of its layers")
+    if hasattr(kind, "_meta") and hasattr(type(value._meta), "toarray"):
+        advice = "pass it to rscl.dask.norm or rscl.dask.normalize"
+        raise TypeError(f"{name} is a Dask array with sparse chunks; {advice}")
+
+
+def why_not_axis(axis: Any) -> str:
+    found = f"axis must be an integer, a tuple of them or None, not {axis!r}"
+    hint = "the second argument of norm is the axis, as in axis=1, and the order is always 2"
+    return f"{found}; {hint}{_hint_for_names(axis)}"
+
+
+def _hint_for_names(value: Any) -> str:
+    names = value if isinstance(value, list | tuple) else [value]
+    hint = ". For the dimensions of a DataArray, use rscl.xarray.norm or rscl.xarray.normalize"
+    return hint if any(isinstance(it, str) for it in names) else ""
+
+
 def why_not_out(out: Any, needed: str) -> str:
     message = f"out must be {needed}, not {type(out).__name__}"
     if isinstance(out, numbers.Number | str | tuple):
         message += "; the second argument of normalize is out, so give the axis by name: axis=1"
-    return message
+    return message + _hint_for_names(out)
 
 
 def is_small_real(dtype: np.dtype[Any]) -> bool:
@@ -78,7 +100,8 @@ def why_not_lists(name: str, value: Any) -> str:
         values = f"pyarrow.compute.list_flatten({name})"
         lengths = f"pyarrow.compute.list_value_length({name}).fill_null(0)"
     elif library == "polars":
-        values, lengths = f"{name}.explode().drop_nulls()", f"{name}.list.len().fill_null(0)"
+        values = f"{name}.filter({name}.list.len() > 0).explode()"
+        lengths = f"{name}.list.len().fill_null(0)"
     elif is_column_of_lists(value):
         values, lengths = f"{name}.list.flatten()", f"{name}.list.len().fillna(0)"
     else:
@@ -86,5 +109,5 @@ def why_not_lists(name: str, value: Any) -> str:
     return (
         f"{name} is a column of lists; if they have one length, pass "
         f"numpy.stack(numpy.asarray({name})). Lists of any lengths are normalised by\n"
-        f"rscl.normalize({values}, offsets=numpy.append(0, {lengths}).cumsum())"
+        f"rscl.normalize({values}, offsets=numpy.concatenate([[0], {lengths}]).cumsum())"
     )

@@ -29,7 +29,9 @@ def norm(x: Any, summed: int, keepdims: bool) -> _Array:
 
 def normalize(x: Any, out: Any, summed: int, wanted: bool) -> tuple[Any, _Array | None]:
     entries = Entries(x)
-    _check_out(out, entries, x)
+    if out is not None:
+        _check_out(out, entries)
+        check_out_dtype(out, x)
     values = contiguous(entries.values, computed_type(x))
     is_view = isinstance(getattr(x, "data", None), np.ndarray) and np.may_share_memory(
         values, x.data
@@ -38,29 +40,35 @@ def normalize(x: Any, out: Any, summed: int, wanted: bool) -> tuple[Any, _Array 
         values = values.copy()
     norms = _in_vectors(entries, values, summed, True, wanted)
     if not (is_view and out is x):
-        out = entries.store(values.astype(result_type(x), copy=False), out)
+        unit = values.astype(result_type(x), copy=False) if out is None else values
+        out = entries.store(unit, out)
     return out, _shaped(norms, x, summed, False) if wanted else None
 
 
-def divide(divide_dense: Callable[[Any, Any], Any], x: Any, a: Any, out: Any) -> Any:
+def divide(divide_dense: Callable[..., Any], x: Any, a: Any, out: Any) -> Any:
     entries = Entries(x)
     if not np.isscalar(a):
         a = np.asarray(lossless("a", a))
         axes = range(x.ndim - a.ndim, x.ndim)
         if a.ndim > x.ndim or any(a.shape[k - x.ndim] not in (1, x.shape[k]) for k in axes):
-            raise ValueError(f"a has shape {a.shape}, which does not broadcast to {x.shape}")
+            message = f"a has shape {a.shape}, which does not broadcast to {x.shape}"
+            if x.ndim == 2 and a.shape == x.shape[:1]:
+                message += "; to divide each row by its own number, pass a[:, None]"
+            raise ValueError(message)
         a = a[tuple(0 if a.shape[k - x.ndim] == 1 else entries.coordinate(k) for k in axes)]
-    quotients = divide_dense(entries.values, a)
-    _check_out(out, entries, quotients)
-    return entries.store(quotients, out)
+    if out is None:
+        return entries.store(divide_dense(entries.values, a), None)
+    _check_out(out, entries)
+    # The dense call casts to the dtype of `out`, or refuses to.
+    return entries.store(
+        divide_dense(entries.values, a, np.empty_like(entries.values, out.dtype)), out
+    )
 
 
-def _check_out(out: Any, entries: Entries, like: Any) -> None:
-    if out is not None:
-        if not is_sparse(out):
-            raise TypeError(why_not_out(out, "sparse, as x is"))
-        check_out_dtype(out, like)
-        entries.check_alike(out)
+def _check_out(out: Any, entries: Entries) -> None:
+    if not is_sparse(out):
+        raise TypeError(why_not_out(out, "sparse, as x is"))
+    entries.check_alike(out)
 
 
 def _in_vectors(entries: Entries, values: _Array, summed: int, divides: bool, wanted: bool) -> Any:

@@ -4,8 +4,6 @@ import operator
 import os
 import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import SupportsIndex
 
 from rscl import _native
@@ -43,16 +41,6 @@ def set_num_threads(count: SupportsIndex | None) -> None:
     if not 0 < operator.index(count) <= sys.maxsize:
         raise ValueError(f"the number of threads must be from 1 to {sys.maxsize}, not {count}")
     return _native.set_threads(operator.index(count), _LIMIT)
-
-
-@contextmanager
-def alone() -> Iterator[None]:
-    """Within it, this thread's calls start no others: Dask already runs a task on each CPU."""
-    before = _native.work_alone(True)
-    try:
-        yield
-    finally:
-        _native.work_alone(before)
 
 
 set_num_threads(None)

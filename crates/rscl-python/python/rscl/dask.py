@@ -6,22 +6,26 @@ from typing import Any, Literal, overload
 import dask
 import dask.array as da
 import numpy as np
-from dask.graph_manipulation import bind
 from dask.utils import parse_bytes
 
 from rscl import _normalize, _partial
+from rscl._guards import as_task
+from rscl._normalize import Omitted
 from rscl._operands import plain_array, real_type, result_type
 from rscl._refusals import refuse_units
 from rscl._sparse import is_sparse
-from rscl._threads import alone
 
 __all__ = ["norm", "normalize"]
 
 _Axes = int | tuple[int, ...] | None
-# Up to this many chunks are merged, if they then hold whole vectors.
+_Chunks = tuple[tuple[int, ...], ...]
+# Smaller chunks are merged up to this size, so that their tasks repay the scheduler.
+_SMALL_CHUNK_BYTES = 4 << 20
+# Up to this many small chunks are merged, if they then hold whole vectors.
 _FEW_CHUNKS = 16
-# An exact sum costs as much as several elements, so a chunk should hold this many of each vector.
-_LEAST_PIECE = 64
+# An exact sum takes the memory of about 3 elements, and the time of many more. So a chunk should
+# hold the first number of each vector's elements, and the second if it then stays small.
+_LEAST_PIECE, _GOOD_PIECE = 8, 64
 
 
 def norm(x: da.Array, axis: _Axes = None, *, keepdims: bool = False) -> da.Array:
@@ -35,27 +39,29 @@ def norm(x: da.Array, axis: _Axes = None, *, keepdims: bool = False) -> da.Array
     array([5.e+000, 1.e+200])
     """
     merged, axes = _prepared(x, axis)
-    norms = _norms(merged, axes) if _is_whole(merged, axes) else _roots(merged, axes)["norm"]
+    norms = _norms(merged, axes) if _is_whole(merged, axes) else _norms_of(_roots(merged, axes))
     return norms if keepdims else _without(norms, axes)
 
 
 @overload
 def normalize(
-    x: da.Array, *, axis: _Axes = None, return_norm: Literal[False] = False
+    x: da.Array, *, axis: _Axes = ..., return_norm: Literal[False] = False
 ) -> da.Array: ...
 @overload
 def normalize(
-    x: da.Array, *, axis: _Axes = None, return_norm: Literal[True]
+    x: da.Array, *, axis: _Axes = ..., return_norm: Literal[True]
 ) -> tuple[da.Array, da.Array]: ...
 @overload
 def normalize(
-    x: da.Array, *, axis: _Axes = None, return_norm: bool
+    x: da.Array, *, axis: _Axes = ..., return_norm: bool
 ) -> da.Array | tuple[da.Array, da.Array]: ...
-def normalize(x: da.Array, *, axis: _Axes = None, return_norm: bool = False) -> Any:
+def normalize(
+    x: da.Array, *, axis: _Axes | Omitted = Omitted.AXIS, return_norm: bool = False
+) -> Any:
     """`rscl.normalize` as a lazy Dask array, with the chunks of `x` and the same bits for any.
 
-    With `return_norm`, it also returns what `norm` does. Where vectors span many chunks, `x` is
-    computed twice so that it need not be held: persist it if that is costly or gives other values.
+    `axis` must be given if `x` has several axes. With `return_norm`, it also returns the norms.
+    Where vectors span chunks, Dask holds or spills those until their norms are known.
 
     Examples
     --------
@@ -65,62 +71,92 @@ def normalize(x: da.Array, *, axis: _Axes = None, return_norm: bool = False) -> 
     merged, axes = _prepared(x, axis)
     meta = x._meta.astype(result_type(x))
     if _is_whole(merged, axes):
-        units = merged.map_blocks(_normalize_chunk, axis=axes, meta=meta)
-        units, norms = units if merged is x else units.rechunk(x.chunks), _norms(merged, axes)
+        units = _rechunked(merged.map_blocks(_normalize_chunk, axis=axes, meta=meta), x.chunks)
+        norms = _norms(merged, axes)
     else:
         roots = _roots(merged, axes)
-        # Without a copy of its graph, each chunk would stay in memory from its sum to its division.
-        units = da.map_blocks(_partial.divide_by_roots, bind(x, roots), roots, meta=meta)
-        norms = roots["norm"]
+        beside_x = _rechunked(roots, _chunks_of_norms(x, axes))
+        units = da.map_blocks(_partial.divide_by_roots, x, beside_x, meta=meta)
+        norms = _norms_of(roots)
     return (units, _without(norms, axes)) if return_norm else units
 
 
-def _prepared(x: Any, axis: _Axes) -> tuple[da.Array, tuple[int, ...]]:
-    """`x`, checked and with some chunks merged, and the axes that its vectors lie along."""
+def _prepared(x: Any, axis: _Axes | Omitted) -> tuple[da.Array, tuple[int, ...]]:
+    """`x`, checked and in chunks that suit its sums, and the axes that its vectors lie along."""
     refuse_units("x", x)
     if not isinstance(x, da.Array):
-        raise TypeError(
-            f"x must be a Dask array, not {type(x).__name__}; see dask.array.from_array"
-        )
+        advice = "use rscl.xarray" if hasattr(type(x), "dims") else "see dask.array.from_array"
+        raise TypeError(f"x must be a Dask array, not {type(x).__name__}; {advice}")
     plain_array("x", np.empty(0, x.dtype) if is_sparse(x._meta) else x._meta)
     summed = _normalize.summed_axes(axis, x.ndim)
     axes = tuple(k for k in range(x.ndim) if summed >> k & 1)
     if _is_whole(x, axes):
         return x, axes
     _partial.refuse_sparse(x._meta, axes)
-    if not x.size > 0:  # It is NaN where the sizes are unknown.
-        return x, axes
-    limit = parse_bytes(dask.config.get("array.chunk-size"))
-    room = limit // (math.prod(x.chunksize) * x.itemsize)
+    # The size is NaN where that of a chunk is unknown.
+    return _rechunked(x, _chunks_for_sums(x, axes)) if x.size > 0 else x, axes
+
+
+def _chunks_for_sums(x: da.Array, axes: tuple[int, ...]) -> _Chunks:
+    """Chunks with more of each vector than those of `x`, and no larger unless they are small."""
+    chunks, sizes = list(x.chunks), list(map(max, x.chunks))
+    limit = min(_SMALL_CHUNK_BYTES, parse_bytes(dask.config.get("array.chunk-size")))
+    room = max(1, limit // (math.prod(sizes) * x.dtype.itemsize))
     if math.prod(x.numblocks[k] for k in axes) <= min(room, _FEW_CHUNKS):
-        return x.rechunk(dict.fromkeys(axes, -1), method="tasks"), axes
-    count = min(room, _LEAST_PIECE // math.prod(x.chunksize[k] for k in axes))
-    cut = max(axes, key=lambda k: x.numblocks[k])
-    return x.rechunk({cut: count * x.chunksize[cut]}, method="tasks") if count > 1 else x, axes
+        return tuple((x.shape[k],) if k in axes else it for k, it in enumerate(chunks))
+    piece = math.prod(sizes[k] for k in axes)
+    count = max(min(room, _GOOD_PIECE // piece), _LEAST_PIECE // piece, 1)
+    along = max(axes, key=lambda k: x.numblocks[k])
+    old = chunks[along]
+    chunks[along] = tuple(sum(old[at : at + count]) for at in range(0, len(old), count))
+    # What is merged along the vectors is made up for by cutting across them.
+    cuts = -(-min(count, len(old)) // room)
+    for across in sorted((k for k in range(x.ndim) if k not in axes), key=lambda k: -sizes[k]):
+        step = -(-sizes[across] // cuts)
+        chunks[across] = tuple(
+            min(step, size - at) for size in chunks[across] for at in range(0, max(size, 1), step)
+        )
+        cuts = -(-cuts // sizes[across])
+    return tuple(chunks)
+
+
+def _rechunked(x: da.Array, chunks: _Chunks) -> da.Array:
+    changed = {k: it for k, it in enumerate(chunks) if len(it) != x.numblocks[k]}
+    # Under a lower threshold, Dask may first merge chunks up to its own limit, to save tasks.
+    return x.rechunk(changed, method="tasks", threshold=2**62) if changed else x
+
+
+def _chunks_of_norms(x: da.Array, axes: tuple[int, ...]) -> _Chunks:
+    return tuple((1,) if k in axes else sizes for k, sizes in enumerate(x.chunks))
 
 
 def _is_whole(x: da.Array, axes: tuple[int, ...]) -> bool:
     return all(x.numblocks[k] == 1 for k in axes)
 
 
-@alone()
+@as_task()
 def _norm_of_chunk(chunk: Any, axis: tuple[int, ...]) -> Any:
     return _normalize.norm(chunk, axis, keepdims=True)
 
 
-@alone()
+@as_task()
 def _normalize_chunk(chunk: Any, axis: tuple[int, ...]) -> Any:
     return _normalize.normalize(chunk, axis=axis)
 
 
 def _norms(x: da.Array, axes: tuple[int, ...]) -> da.Array:
-    chunks = [(1,) if k in axes else sizes for k, sizes in enumerate(x.chunks)]
     meta = np.empty((0,) * x.ndim, real_type(x))
-    return x.map_blocks(_norm_of_chunk, axis=axes, chunks=chunks, meta=meta)
+    return x.map_blocks(_norm_of_chunk, axis=axes, chunks=_chunks_of_norms(x, axes), meta=meta)
+
+
+def _norms_of(roots: da.Array) -> da.Array:
+    meta = np.empty((0,) * roots.ndim, roots.dtype["norm"])
+    return roots.map_blocks(_partial.norms_of_roots, meta=meta)
 
 
 def _roots(x: da.Array, axes: tuple[int, ...]) -> da.Array:
     meta = np.empty((0,) * x.ndim, _partial.roots_type(x))
+    has_large_sums = math.prod(max(x.chunks[k]) for k in axes) < _GOOD_PIECE
     return da.reduction(
         x,
         _partial.sum_squares,
@@ -128,6 +164,7 @@ def _roots(x: da.Array, axes: tuple[int, ...]) -> da.Array:
         combine=_partial.add,
         axis=axes,
         keepdims=True,
+        split_every=2 if has_large_sums else None,
         concatenate=False,
         dtype=meta.dtype,
         meta=meta,

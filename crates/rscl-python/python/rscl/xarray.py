@@ -1,4 +1,4 @@
-"""Norms and unit vectors of xarray's `DataArray`, which keep its name and coordinates."""
+"""Norms and unit vectors of xarray's `DataArray`, which keep its labels."""
 
 from collections.abc import Hashable, Iterable
 from typing import Any
@@ -16,7 +16,7 @@ _Dims = Hashable | Iterable[Hashable] | None
 def norm(x: xr.DataArray, dim: _Dims = None) -> xr.DataArray:
     """`rscl.norm` along the dimension or dimensions `dim`, or else of the whole array.
 
-    It is lazy if `x` holds a Dask array. The attributes of `x` are dropped.
+    It is lazy if `x` holds a Dask array. Attributes follow xarray's option `keep_attrs`.
 
     Examples
     --------
@@ -25,27 +25,27 @@ def norm(x: xr.DataArray, dim: _Dims = None) -> xr.DataArray:
     """
     module, axes = _prepared(x, dim)
     dims = [x.dims[k] for k in axes]
-    return x.reduce(lambda data, axis: module.norm(data, axes), dims, keep_attrs=False)
+    return x.reduce(lambda data, axis: module.norm(data, axes), dims)
 
 
 def normalize(x: xr.DataArray, dim: _Dims = None) -> xr.DataArray:
     """`rscl.normalize` along the dimension or dimensions `dim`, or else of the whole array.
 
-    It is lazy if `x` holds a Dask array. The attributes of `x` are dropped.
+    It is lazy if `x` holds a Dask array. Attributes follow xarray's option `keep_attrs`, except
+    that a unit vector has no `units`.
     """
     module, axes = _prepared(x, dim)
-    units = xr.DataArray(module.normalize(x.data, axis=axes), x.coords, x.dims)
-    # The constructor would take a Dask array's own name in place of `None`.
-    units.name = x.name
+    units = xr.apply_ufunc(module.normalize, x, kwargs={"axis": axes}, dask="allowed")
+    units.attrs = {key: value for key, value in units.attrs.items() if key != "units"}
     return units
 
 
 def _prepared(x: Any, dim: Any) -> tuple[Any, tuple[int, ...]]:
     """The module that serves the data of `x`, and the axes that are named."""
     if not isinstance(x, xr.DataArray):
-        raise TypeError(
-            f"x must be a DataArray, not {type(x).__name__}; for a Dataset, use its map"
-        )
+        advice = "use its map" if isinstance(x, xr.Dataset) else "for other arrays, use rscl itself"
+        advice = "use rscl.dask" if hasattr(type(x), "numblocks") else advice
+        raise TypeError(f"x must be a DataArray, not {type(x).__name__}; {advice}")
     refuse_units("x", x)
     if dim is None or dim is ...:
         dim = x.dims
