@@ -23,7 +23,7 @@ flags() { PKG_CONFIG_PATH=$scratch/$1/lib/pkgconfig pkg-config --cflags --libs "
 build_and_run() {
     local prefix=$1 link archive
     shift
-    archive=$(flags "$prefix" --static rscl | sed 's/-lrscl/-l:librscl.a/')
+    archive=$(flags "$prefix" --static rscl | sed 's/-lrscl/-l:librscl.a/g')
     [[ $prefix == lapack ]] || archive=$(flags plain rscl-static)
     for link in "$(flags "$prefix" rscl)" "$archive" "-static $archive"; do
         run "$@" -o "$scratch/program" $link -lm
@@ -38,6 +38,13 @@ build_and_run plain gcc -Wall -Werror "$scratch/manual.c"
 build_and_run plain gcc -Wall -Wextra -Werror -O1 tests/capi/flush_to_zero.c
 build_and_run plain gcc -std=c99 -Wall -Wextra -Werror -pedantic tests/capi/own_complex.c
 build_and_run lapack gfortran -Wall -Wno-compare-reals -Werror -J "$scratch" tests/capi/program.f90
+fortran=(gfortran -std=f2018 -Wall -Wno-compare-reals -Werror -J "$scratch" "$scratch/plain/include/rscl.f90")
+awk '/^```fortran$/ { inside = 1; next } /^```/ { inside = 0 } inside' docs/c-and-fortran.md >"$scratch/manual.f90"
+run "${fortran[@]}" "$scratch/manual.f90" -o "$scratch/program" $(flags plain rscl)
+"$scratch/program"
+build_and_run plain "${fortran[@]}" tests/capi/with_module.f90
+if "$scratch/program" bad 2>"$scratch/words" || ! grep -q 'dim must be 1 or 2' "$scratch/words"; then fail "a bad dim is not refused"; fi
+if cargo metadata --no-deps --format-version 1 | grep -q staticlib; then fail "cargo builds an archive that replaces a program's sqrt"; fi
 run g++ -Wall -Wextra -Werror -fsyntax-only -x c++ "$scratch/plain/include/rscl.h"
 
 build_and_run lapack g++ -Wall -Wextra -Werror tests/capi/throws.cpp
@@ -60,7 +67,7 @@ OMP_NUM_THREADS=2 LD_PRELOAD=$library run "$scratch/forked"
 OMP_NUM_THREADS=2 run "$scratch/forked" "$library"
 run "${forked[@]}" $(flags lapack rscl-static) "$openmp/libopenblas.so.0" -Wl,-rpath,"$openmp" -lm
 OMP_NUM_THREADS=2 run "$scratch/forked"
-for link in "$(flags lapack rscl)" "$(flags lapack --static rscl | sed 's/-lrscl/-l:librscl.a/')"; do
+for link in "$(flags lapack rscl)" "$(flags lapack --static rscl | sed 's/-lrscl/-l:librscl.a/g')"; do
     run gcc -Wall -Wextra -Werror tests/capi/keeps_host.c -o "$scratch/keeps_host" $link "$scratch/host.so"
     "$scratch/keeps_host"
 done
@@ -139,10 +146,21 @@ RSCL_INTEGER_BITS=long stops 'is "long"' tail wrap64
 calls locked wrap64
 calls locked alone
 calls direct waits
+echo 'int other;' | "${shared[@]}" -x c - -o "$scratch/other.so"
+calls forks wrap64
+# These two have the same layout, and so are loaded at the same addresses.
+run "${wrapper[@]}" -DINT=int -o "$scratch/first.so" "$scratch/partial-int.so"
+cp "$scratch/wrap-partial.so" "$scratch/rebuilt.so"
+calls reload first rebuilt
+# As in conda, LAPACK is a link to a library that is loaded already under another name.
+"${shared[@]}" -x c /dev/null -Wl,-soname,liblapack-link.so -o "$scratch/liblapack-link.so"
+run "${wrapper[@]}" -DINT=long -o "$scratch/by-link.so" "$scratch/liblapack-link.so" -Wl,-rpath,"$scratch"
+ln -sf partial-long.so "$scratch/liblapack-link.so"
+calls direct wrap32 wrap-partial by-link
 
 # A LAPACK with no ilaver_ gives the width and takes the bad arguments, and a small LU runs no BLAS.
 for int in int long; do
-    for link in "" "$(flags lapack rscl)" "$(flags lapack --static rscl | sed 's/-lrscl/-l:librscl.a/')"; do
+    for link in "" "$(flags lapack rscl)" "$(flags lapack --static rscl | sed 's/-lrscl/-l:librscl.a/g')"; do
         harmless=(-DINT=$int tests/capi/harmless.c $link -Wl,--no-as-needed "$scratch/partial-$int.so")
         run gcc -Wall -Wextra -Werror "${harmless[@]}" -o "$scratch/harmless"
         LD_PRELOAD=$([[ $link ]] || echo "$library") "$scratch/harmless"
@@ -162,15 +180,23 @@ awk '/^## As a drop-in/ { section = 1 } section && /^```sh$/ { inside = 1; next 
 repaired=$(LD_LIBRARY_PATH=$reference bash -ex "$scratch/manual.sh" | grep -c 'is repaired')
 ((repaired == 6)) ||
     fail "the manual's commands do not repair both drivers: relinked, preloaded and static"
+# The manual's lines for CMake, then each order of rscl and LAPACK, and its command that shows the drop-in.
 mkdir "$scratch/cmake"
-cp "$scratch/program.f90" "$scratch/cmake"
+cp "$scratch"/{program.f90,manual.c,manual.f90} "$scratch/cmake"
 {
-    printf 'cmake_minimum_required(VERSION 3.18)\nproject(program Fortran)\nadd_executable(program program.f90)\n'
+    printf 'cmake_minimum_required(VERSION 3.18)\nproject(program C Fortran)\nadd_executable(program program.f90)\n'
     awk '/^```cmake$/ { inside = 1; next } /^```/ { inside = 0 } inside' docs/c-and-fortran.md
+    cat tests/capi/orders.cmake
 } >"$scratch/cmake/CMakeLists.txt"
-(cd "$scratch/cmake" && PKG_CONFIG_PATH=$scratch/lapack/lib/pkgconfig run cmake . >/dev/null && run cmake --build . >/dev/null)
-repaired=$(LD_LIBRARY_PATH=$reference "$scratch/cmake/program" | grep -c 'is repaired')
-((repaired == 2)) || fail "the manual's lines for CMake do not reach rscl"
+(cd "$scratch/cmake" && run cmake . -DBLA_VENDOR=Generic -DCMAKE_PREFIX_PATH="$scratch/lapack" >/dev/null && run cmake --build . >/dev/null)
+"$scratch/cmake/in_c"
+"$scratch/cmake/in_fortran"
+is_active() { LD_LIBRARY_PATH=$reference bash -c "$(grep -m1 '^LD_DEBUG' docs/c-and-fortran.md | sed "s#./program#$1#")" >/dev/null; }
+for program in "$scratch"/cmake/{program,first,last,nested,by_pkg_config}; do
+    repaired=$(LD_LIBRARY_PATH=$reference "$program" | grep -c 'is repaired')
+    ((repaired == 2)) && is_active "$program" || fail "with CMake, ${program##*/} does not reach rscl"
+done
+if is_active "$scratch/existing-program"; then fail "the manual's command sees a drop-in where there is none"; fi
 LD_LIBRARY_PATH=$system/openblas-pthread "$scratch/relinked" | grep dgeqrf || fail "OpenBLAS's dgeqrf is not repaired"
 run gfortran "$scratch/program.f90" -o "$scratch/on-mkl" "$mkl" -Wl,-rpath,"${mkl%/*}"
 with=$(LD_PRELOAD=$library "$scratch/on-mkl")
@@ -204,8 +230,7 @@ for type in s d c z; do
 
     case $type in c) rscl=csrscl_ ;; z) rscl=zdrscl_ ;; *) rscl=${type}rscl_ ;; esac
     for symbol in "$rscl" "$type"{getf2,getrf,getrf2,larfg}_; do
-        # What is bound after the program starts is rscl looking up the routines that it hides.
-        sed '/transferring control/q' "$log".bindings.* | grep "symbol \`$symbol'" >"$scratch/bound" || fail "nothing uses $symbol"
+        grep -h "symbol \`$symbol'" "$log".bindings.* >"$scratch/bound" || fail "nothing uses $symbol"
         if grep -vF "to $library" "$scratch/bound"; then fail "$symbol is bound to another library"; fi
     done
     grep -qF "to $system/lapack/liblapack.so.3" "$log".bindings.* || fail "this is not reference LAPACK"

@@ -17,7 +17,28 @@ cargo_in() {
 provider=tests/consumers/blas-provider
 cargo_in $provider clippy --features blis -- -D warnings
 cargo_in $provider run --features openblas -- OpenBLAS
+cp target/debug/blas-provider "$scratch/on-openblas"
 cargo_in $provider run --features blis -- BLIS
+cp target/debug/blas-provider "$scratch/on-blis"
+
+# RSCL_BLAS names another build of the linked library, or the other vendor's, under either malloc.
+run micromamba create --quiet --yes --prefix "$scratch/conda" --channel conda-forge blis=2.0 libopenblas=0.3.34
+for malloc in "" "/usr/lib/$(gcc -print-multiarch)/libjemalloc.so.2"; do
+    for program in "$scratch"/on-{openblas,blis}; do
+        LD_PRELOAD=$malloc RSCL_BLAS=$scratch/conda/lib/libblis.so.4 run "$program" BLIS | grep 'BLIS 2.0'
+        LD_PRELOAD=$malloc RSCL_BLAS=$scratch/conda/lib/libopenblas.so.0 run "$program" OpenBLAS | grep 'OpenBLAS 0.3.34'
+    done
+done
+# Under the last malloc, a twin that brings its own libgfortran cannot be kept apart.
+echo 'void unused(void) {}' | cc -shared -xc - -Wl,-soname,libgfortran-own.so -o "$scratch/libgfortran-own.so"
+cc -shared -fPIC -DVERSION='"0.1.2"' tests/mock/blas.c -Wl,--no-as-needed,-rpath,"$scratch" "$scratch/libgfortran-own.so" -o "$scratch/twin.so"
+if LD_PRELOAD=$malloc RSCL_BLAS=$scratch/twin.so "$scratch/on-openblas" 2>"$scratch/words"; then fail "the twin is not refused"; fi
+grep 'would run on the internals of .*libopenblas' "$scratch/words"
+
+mkdir "$scratch/static" && ln -s "$(pkg-config --variable libdir openblas)/libopenblas.a" "$scratch/static"
+sed "s#^libdir=.*#libdir=$scratch/static#" "$(pkg-config --path openblas)" >"$scratch/static/openblas.pc"
+PKG_CONFIG_PATH=$scratch/static cargo_in $provider run --features openblas,static -- OpenBLAS
+if readelf -d target/debug/blas-provider | grep -i 'NEEDED.*blas'; then fail "the manual's static BLAS is linked dynamically"; fi
 
 cargo_in tests/consumers/released clippy -- -D warnings
 

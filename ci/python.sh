@@ -33,8 +33,10 @@ oldest=$scratch/oldest/bin/python
 run "$oldest" -m pip install --quiet --no-compile pytest "numpy==$numpy"
 
 # An install from git is checked for its packaging, which needs no optimised kernels.
-CARGO_PROFILE_RELEASE_OPT_LEVEL=0 run "$oldest" -m pip install --quiet "git+file://$scratch/repository#subdirectory=$package"
-run "$oldest" -c "import rscl; assert rscl.norm(rscl.divide([6, 8], 2)) == 5"
+# It is checked out as Git for Windows does by default, with CRLF.
+GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0=core.autocrlf GIT_CONFIG_VALUE_0=true CARGO_PROFILE_RELEASE_OPT_LEVEL=0 \
+    run "$oldest" -m pip install --quiet "git+file://$scratch/repository#subdirectory=$package"
+run "$oldest" -c "import inspect, rscl; inspect.signature(rscl.divide); assert rscl.norm(rscl.divide([6, 8], 2)) == 5"
 for licence in LICENSE-{MIT,APACHE}; do cmp $licence "$(find "$scratch/oldest" -path "*/rscl-*/licenses/$licence")"; done
 run "$oldest" -m pip install --quiet --force-reinstall --no-deps "$wheel"
 

@@ -13,7 +13,7 @@
 #include "check.h"
 
 static int (*is_right)(void), (*is_untouched)(void);
-static void (*by_tail_call)(void), (*from_jit[20])(void (*)(void));
+static void (*by_tail_call)(void), (*small)(void), (*from_jit[20])(void (*)(void));
 static void *(*directly)(void *);
 static sem_t held, done;
 
@@ -49,17 +49,42 @@ static void *hold_the_loaders_lock(void *unused) {
     return unused;
 }
 
-/* Once the callers are known, a new thread and a child work while the lock is taken. */
-static void needs_no_lock(void) {
-    pthread_t holder, worker;
+static void *call_small(void *unused) {
+    small();
+    return unused;
+}
+
+static void child_works(void) {
     int status;
+    if (fork() == 0) alarm(20), call_every_way(NULL), _exit(0);
+    CHECK(wait(&status) > 0 && status == 0);
+}
+
+/* While the loader's lock is taken, a child works from its first call, and a known caller's small call does. */
+static void needs_no_lock(int is_known) {
+    pthread_t holder, worker;
     compile();
-    by_tail_call(), from_jit[0](by_tail_call), directly(NULL);
+    if (is_known) small();
     sem_init(&held, 0, 0), sem_init(&done, 0, 0);
     CHECK(pthread_create(&holder, NULL, hold_the_loaders_lock, NULL) == 0 && sem_wait(&held) == 0);
-    CHECK(pthread_create(&worker, NULL, call_every_way, NULL) == 0 && pthread_join(worker, NULL) == 0);
-    if (fork() == 0) alarm(20), call_every_way(NULL), _exit(0);
-    CHECK(wait(&status) > 0 && status == 0 && sem_post(&done) == 0 && pthread_join(holder, NULL) == 0);
+    if (is_known) CHECK(pthread_create(&worker, NULL, call_small, NULL) == 0 && pthread_join(worker, NULL) == 0);
+    child_works();
+    CHECK(sem_post(&done) == 0 && pthread_join(holder, NULL) == 0);
+}
+
+static void *load_and_unload(void *file) {
+    for (;;) CHECK(dlclose(dlopen(file, RTLD_NOW)) == 0);
+}
+
+static void forks_beside_dlopen(void) {
+    pthread_t loader;
+    compile();
+    CHECK(pthread_create(&loader, NULL, load_and_unload, "./other.so") == 0);
+    for (int k = 0; k < 400; k++) {
+        child_works();
+        if (k > 200) call_every_way(NULL);
+    }
+    _exit(0);
 }
 
 int main(int argc, char **argv) {
@@ -70,12 +95,22 @@ int main(int argc, char **argv) {
         CHECK(library);
         is_right = dlsym(library, "is_right"), is_untouched = dlsym(library, "is_untouched");
         by_tail_call = dlsym(library, "by_tail_call"), directly = dlsym(library, "directly");
+        small = dlsym(library, "small");
         if (strcmp(argv[1], "tail") == 0) {
             by_tail_call();
             CHECK(is_right());
         }
         if (strcmp(argv[1], "direct") == 0) directly(NULL);
-        if (strcmp(argv[1], "locked") == 0) needs_no_lock();
+        if (strcmp(argv[1], "locked") == 0) needs_no_lock(0), needs_no_lock(1);
+        if (strcmp(argv[1], "forks") == 0) forks_beside_dlopen();
+        if (strcmp(argv[1], "reload") == 0) {
+            /* The next library takes the name of this one, as if it had been rebuilt. */
+            small();
+            CHECK(dlclose(library) == 0 && !dlopen(argv[k], RTLD_NOW | RTLD_NOLOAD));
+            if (k + 1 == argc) break;
+            CHECK(rename(argv[k + 1], argv[k]) == 0);
+            argv[k + 1] = argv[k];
+        }
     }
     return 0;
 }

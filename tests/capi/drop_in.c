@@ -126,8 +126,8 @@ int main(int argc, char **argv) {
     dgetrf_(&two, &two, NULL, &one, ipiv, &info);
     CHECK(info == -4 && *reported == 0);
 
-    /* The host's routines are remembered, so it must stay though the program is done with it. */
-    CHECK(dlclose(host) == 0);
+    /* A host that the program is done with is unloaded, and then no longer called. */
+    CHECK(dlclose(host) == 0 && !dlopen(argv[1], RTLD_NOW | RTLD_NOLOAD));
     factors(110, 110, 0);
 
     /* Unlike LAPACK's real routines, rscl's take a NaN for the pivot. */

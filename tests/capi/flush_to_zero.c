@@ -4,6 +4,7 @@
 #include <float.h>
 #include <math.h>
 #include <pmmintrin.h>
+#include <string.h>
 
 #include <rscl.h>
 
@@ -25,7 +26,32 @@ static int keeps_the_bound(long double complex x, long double complex a, long do
     return isfinite(re + im) && hypotl(fmaxl(re - 2 * least, 0), fmaxl(im - 2 * least, 0)) <= 3.3 * u * cabsl(q);
 }
 
+/* Every correctly rounded function, on numbers around the least normal one. */
+static void round_correctly(double results[static 11][4]) {
+    static const double x[] = {3e-308, -1e-310, 5e-324, 2e-308}, a[] = {3, 1e-310, 7, 1e-300};
+    static const int32_t offsets[] = {0, 1, 4};
+    const double complex *z = (const void *)x, *w = (const void *)a;
+    double(*y)[4] = results;
+    CHECK(!rscl_drscl_nearest_into(4, 3, x, 1, *y++, 1) && !rscl_zrscl_nearest_into(2, w, z, 1, (void *)*y++, 1));
+    CHECK(!rscl_drscl_each_into(4, a, 1, x, 1, *y++, 1) && !rscl_dnorm(4, x, 1, *y++));
+    CHECK(!rscl_dnormalize_into(4, x, 1, *y++, 1, NULL) && !rscl_dnorm_ragged32(2, offsets, 4, x, *y++));
+    CHECK(!rscl_dnormalize_rows_into(2, 2, x, *y++, NULL) && !rscl_dnormalize_columns_into(2, 2, x, *y++, NULL));
+    for (int k = 0; k < 3; k++) memcpy(y[k], x, sizeof x);
+    CHECK(!rscl_drscl_nearest(4, 1e-310, y[0], 1) && !rscl_dnormalize(4, y[1], 1, NULL) && !rscl_drscl_each(4, a, 1, y[2], 1));
+}
+
 int main(void) {
+    double expected[11][4] = {0}, found[11][4] = {0};
+    const unsigned usual = _mm_getcsr(), flags = 0x3f;
+    round_correctly(expected);
+    CHECK(expected[0][1] == -1e-310 / 3);
+    for (unsigned mode = 0x2000; mode <= 0xe000; mode += 0x2000) {
+        _mm_setcsr(usual | mode | 0x40);
+        round_correctly(found);
+        CHECK((_mm_getcsr() | flags) == (usual | mode | 0x40 | flags) && memcmp(found, expected, sizeof found) == 0);
+    }
+    _mm_setcsr(usual);
+
     _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON);
     _MM_SET_DENORMALS_ZERO_MODE(_MM_DENORMALS_ZERO_ON);
     volatile double least = DBL_MIN;

@@ -24,6 +24,11 @@ void by_tail_call(void) {
     dgetrf_(&two, &two, a, &two, ipiv, info);
 }
 
+void small(void) {
+    by_tail_call();
+    CHECK(is_right());
+}
+
 /* A small LU, and one that needs a host. */
 void *directly(void *unused) {
     const INT n = 110;
@@ -38,11 +43,9 @@ void *directly(void *unused) {
 }
 
 #ifdef WAITS
-/* The loader holds its lock meanwhile. As the manual asks, the first call is from its own thread. */
+/* The loader holds its lock meanwhile. */
 __attribute__((constructor)) static void wait_for_a_thread(void) {
     pthread_t thread;
-    reset();
-    dgetrf_(&two, &two, a, &two, ipiv, info);
-    CHECK(is_right() && pthread_create(&thread, NULL, directly, NULL) == 0 && pthread_join(thread, NULL) == 0);
+    CHECK(pthread_create(&thread, NULL, directly, NULL) == 0 && pthread_join(thread, NULL) == 0);
 }
 #endif

@@ -16,6 +16,8 @@ pub enum LoadErrorKind {
     IntegerWidth,
     /// The library is not the vendor's that was asked for.
     WrongVendor,
+    /// The program links another build of the library, and the system cannot keep the two apart.
+    Conflict,
 }
 
 /// A BLAS could not be used. The message says what was tried and how to fix it.

@@ -17,6 +17,8 @@ mod linked;
 mod loaded;
 mod probe;
 mod trampoline;
+#[cfg(all(feature = "dynamic", unix, not(target_vendor = "apple")))]
+mod twins;
 mod variable;
 mod vendor;
 

@@ -6,7 +6,7 @@ use std::ffi::c_void;
 use std::path::Path;
 use std::ptr::NonNull;
 
-use crate::address::Address;
+use crate::address::{Address, file_of};
 use crate::trampoline;
 
 /// What builds put around the standard names: SciPy's prefix and the suffix of ILP64 builds.
@@ -27,8 +27,11 @@ impl Library {
     /// The library's initialisers are sound to run, and its symbols are what their names say.
     pub(crate) unsafe fn open(path: &Path) -> Result<Self, libloading::Error> {
         // SAFETY: the caller's promise.
-        let library = unsafe { libloading::Library::new(path) }?;
-        Ok(Self { handle: Box::leak(Box::new(library)), decoration: 0 })
+        Ok(Self::keeping(unsafe { libloading::Library::new(path) }?))
+    }
+
+    pub(crate) fn keeping(library: libloading::Library) -> Self {
+        Self { handle: Box::leak(Box::new(library)), decoration: 0 }
     }
 
     /// The library under each decoration with which it has `name`.
@@ -58,11 +61,14 @@ impl Library {
     }
 
     fn destination(self, spelling: &str) -> Option<Address> {
+        // A library that merely depends on libblastrampoline has routines of its own.
+        let home = file_of(self.exactly(spelling)?.as_ptr());
+        let beside = |name: &str| self.exactly(name).filter(|it| file_of(it.as_ptr()) == home);
         // SAFETY: the promise of `open`.
-        unsafe { trampoline::destination(&|name| self.exactly(name), spelling) }
+        unsafe { trampoline::destination(&beside, spelling) }
     }
 
-    fn exactly(self, spelling: &str) -> Option<Address> {
+    pub(crate) fn exactly(self, spelling: &str) -> Option<Address> {
         // SAFETY: the symbol is only read as an address.
         NonNull::new(*unsafe { self.handle.get::<*mut c_void>(spelling) }.ok()?)
     }

@@ -29,7 +29,7 @@ impl Blas {
     /// # Errors
     ///
     /// If the file or a library that it needs is missing, or if it is no library, lacks a routine,
-    /// forwards to nothing, or fails a trial multiplication.
+    /// forwards to nothing, fails a trial multiplication, or cannot be kept apart from a linked build.
     ///
     /// # Safety
     ///
@@ -101,8 +101,14 @@ unsafe fn open(path: &Path) -> Result<Library, LoadError> {
     // The loader would take an empty name for the program itself.
     let absolute = std::path::absolute(path).map_err(|_| not_found(""))?;
     let exists = path.exists();
+    let file = if exists { &absolute } else { path };
     // SAFETY: the caller's promise.
-    unsafe { Library::open(if exists { &absolute } else { path }) }.map_err(|error| {
+    #[cfg(all(unix, not(target_vendor = "apple")))]
+    let opened = unsafe { crate::twins::open(file) };
+    // SAFETY: likewise. These systems record which library each function comes from.
+    #[cfg(not(all(unix, not(target_vendor = "apple"))))]
+    let opened = unsafe { Library::open(file) }.map(|library| (library, None::<String>));
+    let (library, twin) = opened.map_err(|error| {
         let reason = error.source().unwrap_or(&error).to_string();
         if let Some(dependency) = missing_dependency(path, &reason) {
             LoadError::new(
@@ -119,6 +125,16 @@ unsafe fn open(path: &Path) -> Result<Library, LoadError> {
         } else {
             not_found("")
         }
+    })?;
+    twin.map_or(Ok(library), |twin| {
+        Err(LoadError::new(
+            LoadErrorKind::Conflict,
+            format!(
+                "`{}` would run on the internals of `{twin}`, which the program links",
+                path.display()
+            ),
+            "link only one of them; loading both needs glibc, and with some builds its own malloc",
+        ))
     })
 }
 

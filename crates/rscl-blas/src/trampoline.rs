@@ -9,10 +9,10 @@ use std::ffi::{CString, c_char, c_void};
 use std::mem;
 use std::ptr::NonNull;
 
-use crate::address::{Address, Lookup, file_of};
+use crate::address::{Address, Lookup};
 
 /// Where a call of the symbol `spelling` ends up: at its own address, at the routine that
-/// libblastrampoline forwards it to, or nowhere.
+/// libblastrampoline forwards it to, or nowhere. `lookup` searches one library alone.
 ///
 /// # Safety
 ///
@@ -24,9 +24,7 @@ pub unsafe fn destination(lookup: Lookup<'_>, spelling: &str) -> Option<Address>
     const NOT_FORWARDED: usize = usize::MAX;
 
     let address = lookup(spelling)?;
-    // A library that merely depends on libblastrampoline has routines of its own.
-    let is_beside = |query: &Address| file_of(query.as_ptr()) == file_of(address.as_ptr());
-    let Some(get_forward) = lookup("lbt_get_forward").filter(is_beside) else {
+    let Some(get_forward) = lookup("lbt_get_forward") else {
         return Some(address);
     };
     let (name, bits) = spelling.strip_suffix("64_").map_or((spelling, 32), |name| (name, 64));

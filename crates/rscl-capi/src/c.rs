@@ -9,12 +9,17 @@ use rscl_factor::Method::{Nearest, Planned};
 use rscl_native::Native;
 use rscl_norm::checked::{columns, rows as by_rows};
 use rscl_scal::{Complex32, Complex64, Scalar};
+use rscl_simd::Mode;
 
 use crate::checked;
 
 /// Exports `$body` once for each symbol. In the arguments, `T` is the type of the elements, `R` its
-/// real type, and `A` the type of the divisor, which is `T` unless the symbol names another.
+/// real type, and `A` the type of the divisor, which is `T` unless the symbol names another. With `exact`,
+/// it runs in the default floating-point mode, which correct rounding needs. Otherwise it has the caller's.
 macro_rules! export {
+    (exact $arguments:tt $body:block as $($symbols:tt)+) => {
+        export! { $arguments { Mode::DEFAULT.run(|| $body) } as $($symbols)+ }
+    };
     ($arguments:tt $body:block as $($symbol:ident<$($types:ty),+>),+) => {
         $(export!(@one $symbol $arguments $body $($types),+);)+
     };
@@ -59,13 +64,13 @@ export! {
 }
 
 export! {
-    (n: usize, a: A, x: *mut T, incx: usize) { checked::rscl(&Nearest, n, &a, x, incx) }
+    exact (n: usize, a: A, x: *mut T, incx: usize) { checked::rscl(&Nearest, n, &a, x, incx) }
     as rscl_srscl_nearest<f32>, rscl_drscl_nearest<f64>,
         rscl_csrscl_nearest<f32, Complex32>, rscl_zdrscl_nearest<f64, Complex64>
 }
 
 export! {
-    (n: usize, a: *const A, x: *mut T, incx: usize) { checked::rscl(&Nearest, n, a, x, incx) }
+    exact (n: usize, a: *const A, x: *mut T, incx: usize) { checked::rscl(&Nearest, n, a, x, incx) }
     as rscl_crscl_nearest<Complex32>, rscl_zrscl_nearest<Complex64>
 }
 
@@ -85,7 +90,7 @@ export! {
 }
 
 export! {
-    (n: usize, a: A, x: *const T, incx: usize, y: *mut T, incy: usize) {
+    exact (n: usize, a: A, x: *const T, incx: usize, y: *mut T, incy: usize) {
         checked::rscl_into(&Nearest, n, &a, (x, incx), (y, incy))
     }
     as rscl_srscl_nearest_into<f32>, rscl_drscl_nearest_into<f64>,
@@ -93,14 +98,14 @@ export! {
 }
 
 export! {
-    (n: usize, a: *const A, x: *const T, incx: usize, y: *mut T, incy: usize) {
+    exact (n: usize, a: *const A, x: *const T, incx: usize, y: *mut T, incy: usize) {
         checked::rscl_into(&Nearest, n, a, (x, incx), (y, incy))
     }
     as rscl_crscl_nearest_into<Complex32>, rscl_zrscl_nearest_into<Complex64>
 }
 
 export! {
-    (n: usize, a: *const A, inca: usize, x: *mut T, incx: usize) {
+    exact (n: usize, a: *const A, inca: usize, x: *mut T, incx: usize) {
         checked::rscl_each(n, (a, inca), (x, incx), (x, incx))
     }
     as rscl_srscl_each<f32>, rscl_drscl_each<f64>,
@@ -109,7 +114,7 @@ export! {
 }
 
 export! {
-    (n: usize, a: *const A, inca: usize, x: *const T, incx: usize, y: *mut T, incy: usize) {
+    exact (n: usize, a: *const A, inca: usize, x: *const T, incx: usize, y: *mut T, incy: usize) {
         checked::rscl_each(n, (a, inca), (x, incx), (y, incy))
     }
     as rscl_srscl_each_into<f32>, rscl_drscl_each_into<f64>,
@@ -118,7 +123,7 @@ export! {
 }
 
 export! {
-    (n: usize, x: *const T, incx: usize, norm: *mut R) {
+    exact (n: usize, x: *const T, incx: usize, norm: *mut R) {
         checked::norm(n, x, incx, norm)
     }
     as rscl_snorm<f32>, rscl_dnorm<f64>,
@@ -126,7 +131,7 @@ export! {
 }
 
 export! {
-    (n: usize, x: *mut T, incx: usize, norm: *mut R) {
+    exact (n: usize, x: *mut T, incx: usize, norm: *mut R) {
         checked::normalize(n, (x, incx), (x, incx), norm)
     }
     as rscl_snormalize<f32>, rscl_dnormalize<f64>,
@@ -134,7 +139,7 @@ export! {
 }
 
 export! {
-    (n: usize, x: *const T, incx: usize, y: *mut T, incy: usize, norm: *mut R) {
+    exact (n: usize, x: *const T, incx: usize, y: *mut T, incy: usize, norm: *mut R) {
         checked::normalize(n, (x, incx), (y, incy), norm)
     }
     as rscl_snormalize_into<f32>, rscl_dnormalize_into<f64>,
@@ -142,7 +147,7 @@ export! {
 }
 
 export! {
-    (rows: usize, width: usize, x: *mut T, norms: *mut R) {
+    exact (rows: usize, width: usize, x: *mut T, norms: *mut R) {
         checked::normalize_each(by_rows, [rows, width], x, x, (norms, rows))
     }
     as rscl_snormalize_rows<f32>, rscl_dnormalize_rows<f64>,
@@ -150,7 +155,7 @@ export! {
 }
 
 export! {
-    (rows: usize, width: usize, x: *const T, y: *mut T, norms: *mut R) {
+    exact (rows: usize, width: usize, x: *const T, y: *mut T, norms: *mut R) {
         checked::normalize_each(by_rows, [rows, width], x, y, (norms, rows))
     }
     as rscl_snormalize_rows_into<f32>, rscl_dnormalize_rows_into<f64>,
@@ -158,7 +163,7 @@ export! {
 }
 
 export! {
-    (rows: usize, width: usize, x: *mut T, norms: *mut R) {
+    exact (rows: usize, width: usize, x: *mut T, norms: *mut R) {
         checked::normalize_each(columns, [rows, width], x, x, (norms, width))
     }
     as rscl_snormalize_columns<f32>, rscl_dnormalize_columns<f64>,
@@ -166,7 +171,7 @@ export! {
 }
 
 export! {
-    (rows: usize, width: usize, x: *const T, y: *mut T, norms: *mut R) {
+    exact (rows: usize, width: usize, x: *const T, y: *mut T, norms: *mut R) {
         checked::normalize_each(columns, [rows, width], x, y, (norms, width))
     }
     as rscl_snormalize_columns_into<f32>, rscl_dnormalize_columns_into<f64>,
@@ -174,7 +179,7 @@ export! {
 }
 
 export! {
-    (rows: usize, offsets: *const i32, n: usize, x: *mut T, norms: *mut R) {
+    exact (rows: usize, offsets: *const i32, n: usize, x: *mut T, norms: *mut R) {
         checked::ragged(rows, offsets, n, x, Some(x), norms)
     }
     as rscl_snormalize_ragged32<f32>, rscl_dnormalize_ragged32<f64>,
@@ -182,7 +187,7 @@ export! {
 }
 
 export! {
-    (rows: usize, offsets: *const i64, n: usize, x: *mut T, norms: *mut R) {
+    exact (rows: usize, offsets: *const i64, n: usize, x: *mut T, norms: *mut R) {
         checked::ragged(rows, offsets, n, x, Some(x), norms)
     }
     as rscl_snormalize_ragged64<f32>, rscl_dnormalize_ragged64<f64>,
@@ -190,7 +195,7 @@ export! {
 }
 
 export! {
-    (rows: usize, offsets: *const i32, n: usize, x: *const T, y: *mut T, norms: *mut R) {
+    exact (rows: usize, offsets: *const i32, n: usize, x: *const T, y: *mut T, norms: *mut R) {
         checked::ragged(rows, offsets, n, x, Some(y), norms)
     }
     as rscl_snormalize_ragged32_into<f32>, rscl_dnormalize_ragged32_into<f64>,
@@ -198,7 +203,7 @@ export! {
 }
 
 export! {
-    (rows: usize, offsets: *const i64, n: usize, x: *const T, y: *mut T, norms: *mut R) {
+    exact (rows: usize, offsets: *const i64, n: usize, x: *const T, y: *mut T, norms: *mut R) {
         checked::ragged(rows, offsets, n, x, Some(y), norms)
     }
     as rscl_snormalize_ragged64_into<f32>, rscl_dnormalize_ragged64_into<f64>,
@@ -206,7 +211,7 @@ export! {
 }
 
 export! {
-    (rows: usize, offsets: *const i32, n: usize, x: *const T, norms: *mut R) {
+    exact (rows: usize, offsets: *const i32, n: usize, x: *const T, norms: *mut R) {
         checked::ragged(rows, offsets, n, x, None, norms)
     }
     as rscl_snorm_ragged32<f32>, rscl_dnorm_ragged32<f64>,
@@ -214,7 +219,7 @@ export! {
 }
 
 export! {
-    (rows: usize, offsets: *const i64, n: usize, x: *const T, norms: *mut R) {
+    exact (rows: usize, offsets: *const i64, n: usize, x: *const T, norms: *mut R) {
         checked::ragged(rows, offsets, n, x, None, norms)
     }
     as rscl_snorm_ragged64<f32>, rscl_dnorm_ragged64<f64>,

@@ -25,9 +25,11 @@ pub(crate) fn dist(prefix: &Path, features: &[String]) -> Result<()> {
         "dist installs on Unix only; elsewhere build the package rscl-capi with cargo"
     );
     let prefix = std::path::absolute(prefix).context("--prefix is not a usable path")?;
-    let text = prefix.to_str().filter(|text| !text.contains(['\n', '$', '#', '"', '\'', '\\']));
-    let text = text.context("--prefix has a character that a pkg-config file cannot hold")?;
-    for folder in ["include", "lib/pkgconfig"] {
+    let text =
+        prefix.to_str().filter(|text| !text.contains(['\n', '$', '#', '"', '\'', '\\', ',']));
+    let text = text
+        .context("--prefix has a character that a pkg-config file or a linker flag cannot hold")?;
+    for folder in ["include", "lib/pkgconfig", "lib/cmake/rscl"] {
         fs::create_dir_all(prefix.join(folder))
             .with_context(|| format!("cannot create {}", prefix.join(folder).display()))?;
     }
@@ -44,9 +46,13 @@ pub(crate) fn dist(prefix: &Path, features: &[String]) -> Result<()> {
         ("so", "librscl.so.0")
     };
     // A program that calls only LAPACK's drivers names none of our symbols, and one that calls only
-    // `?getrf_` names none of its BLAS's. The linker must keep both, from archives too.
+    // `?getrf_` names none of its BLAS's. The linker must keep both, from archives too. CMake moves
+    // libraries after a target's own but leaves flags before them, so the flag names the library too.
     let is_drop_in = !features.is_empty() && !cfg!(target_os = "macos");
-    let keep = if is_drop_in { "-Wl,--no-as-needed,-u,rscl_status_message " } else { "" };
+    let keep = |library: &str| match is_drop_in {
+        true => format!("-Wl,--no-as-needed,-u,rscl_status_message,{library} "),
+        false => String::new(),
+    };
     let routines = ["gemm", "trsm", "laswp"]
         .map(|name| format!("-u,s{name}_,-u,d{name}_,-u,c{name}_,-u,z{name}_"));
     let host =
@@ -54,12 +60,13 @@ pub(crate) fn dist(prefix: &Path, features: &[String]) -> Result<()> {
     // The compiler adds these two itself, in the form that fits the link.
     let system = system_libraries.split(' ').filter(|flag| !["-lgcc_s", "-lc"].contains(flag));
     let system = Vec::from_iter(system).join(" ");
+    let (shared, archive) = (keep("-L${libdir},-lrscl"), keep("${libdir}/librscl.a"));
     for (name, libraries) in [
         (
             "rscl",
-            format!("-L${{libdir}} -Wl,-rpath,${{libdir}} {keep}-lrscl\nLibs.private: {system}"),
+            format!("-L${{libdir}} -Wl,-rpath,${{libdir}} {shared}-lrscl\nLibs.private: {system}"),
         ),
-        ("rscl-static", format!("{keep}{host}${{libdir}}/librscl.a {system}")),
+        ("rscl-static", format!("{host}{archive}${{libdir}}/librscl.a {system}")),
     ] {
         let pkg_config = format!(
             "prefix={}\nlibdir=${{prefix}}/lib\nincludedir=${{prefix}}/include\n\n\
@@ -75,10 +82,16 @@ pub(crate) fn dist(prefix: &Path, features: &[String]) -> Result<()> {
     let script = workspace().join("crates/rscl-capi/seal-archive.sh");
     run(Command::new("sh").args([&script, built("a")?, built(extension)?, &sealed]))?;
     install(&prefix.join("lib/librscl.a"), &fs::read(sealed)?)?;
-    install(
-        &prefix.join("include/rscl.h"),
-        &fs::read(workspace().join("crates/rscl-capi/include/rscl.h"))?,
-    )?;
+    // The unsealed archive must not be left for anyone to link.
+    fs::remove_file(built("a")?)?;
+    let source = |file: &str| fs::read_to_string(workspace().join("crates/rscl-capi").join(file));
+    for file in ["include/rscl.h", "include/rscl.f90"] {
+        install(&prefix.join(file), source(file)?.as_bytes())?;
+    }
+    let package = source("rsclConfig.cmake.in")?
+        .replace("@LIBRARY@", versioned)
+        .replace("@IS_DROP_IN@", if is_drop_in { "1" } else { "0" });
+    install(&prefix.join("lib/cmake/rscl/rsclConfig.cmake"), package.as_bytes())?;
     run(Command::new("ln")
         .args(["-sf", versioned])
         .arg(prefix.join(format!("lib/librscl.{extension}"))))
@@ -92,6 +105,7 @@ fn build(features: &[String]) -> Result<Build> {
             "--package",
             "rscl-capi",
             "--message-format=json",
+            "--crate-type=cdylib,staticlib",
             "--features",
             &features.join(",").to_lowercase(),
         ])

@@ -1,100 +1,191 @@
 //! Who is calling, and so which LAPACK the call would have reached without rscl.
 //!
-//! A process can hold several, as Python's extensions do. The loader is asked once about each caller.
-//! The answers are in a list that only grows, so reading it takes no lock, even after a `fork`.
+//! A process can hold several, as Python's extensions do. An answer holds until a library is loaded or
+//! unloaded. Most widths hold as long as their caller is loaded, and small calls read those with no lock.
 
+use std::ffi::c_int;
 use std::ops::Range;
-use std::ptr;
-use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use rscl_scal::{Complex32, Complex64, Scalar};
+use rscl_scal::Scalar;
 
-use super::host::{Host, find, type_index};
-use super::integers::{LU_ROUTINES, Width, lapack_of, width_without_lapack};
-use super::loader::{self, Address, Newest, Object};
+use super::host::{self, Host, type_index};
+use super::integers::{Width, lapack_of, width_without_lapack};
+use super::loader;
+use super::object::{Address, Object, routines, scope};
 
-static LATEST: AtomicPtr<Caller> = AtomicPtr::new(ptr::null_mut());
+/// An object's first bytes. They hold its sizes and its build's identifier, and so tell it from a
+/// rebuilt one at the same address.
+type Header = [u8; 1024];
 
-/// The program, a library, or the space between two, where a JIT compiler puts its code.
-pub(super) struct Caller {
+/// The width that a caller had, and what shows that it still has it.
+#[derive(PartialEq)]
+struct Seen {
     addresses: Range<usize>,
-    /// The width of its integers.
-    pub(super) width: Width,
-    /// Each of [`LU_ROUTINES`], as it would have reached them without rscl.
-    pub(super) hidden: [Option<Address>; 12],
-    pub(super) xerbla: Option<Address>,
-    /// For each of the four types, the BLAS for its LU, and whether that has been seen to work.
-    hosts: [(Option<Host>, AtomicBool); 4],
-    /// If loading another library could change the addresses or the width, the last one so far.
-    known_up_to: Option<Newest>,
-    /// Likewise for a host that was needed and is missing.
-    searched_up_to: Option<Newest>,
-    earlier: *mut Caller,
+    width: Width,
+    proof: Proof,
+}
+
+#[derive(PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "a box would be one more load in each call")]
+enum Proof {
+    /// It can never be unloaded.
+    Stays,
+    Header(Header),
+    /// Its width depends on other libraries, or the loader cannot say where it starts.
+    None,
+}
+
+/// Any further callers are served by [`Known`] alone.
+static SEEN: [OnceLock<Seen>; 64] = [const { OnceLock::new() }; 64];
+
+/// The objects that were loaded at the time of a stamp, and what has been found out for each. The last
+/// answers are for code in no object, which is a JIT compiler's.
+#[derive(Default)]
+pub(super) struct Known {
+    stamp: Option<u64>,
+    all: Option<Arc<[Object]>>,
+    answers: Vec<Answers>,
+}
+
+// SAFETY: its pointers are the addresses of routines, which any thread may call.
+unsafe impl Send for Known {}
+
+#[derive(Clone, Default)]
+struct Answers {
+    width: Option<Width>,
+    hosts: [Option<Option<Host>>; 4],
+}
+
+/// No other library's code may run while this is held, since that could wait for a constructor.
+pub(super) fn known() -> MutexGuard<'static, Known> {
+    static KNOWN: Mutex<Known> = Mutex::new(Known { stamp: None, all: None, answers: Vec::new() });
+    KNOWN.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The code that a call returns to, by its address.
+#[derive(Clone, Copy)]
+pub(super) struct Caller(pub(super) usize);
+
+/// The objects around a caller.
+pub(super) struct Scopes<'a> {
+    pub(super) all: &'a [Object],
+    /// The caller and the libraries that it needs. It is empty for a JIT compiler's code.
+    pub(super) own: Vec<&'a Object>,
+    pub(super) program: Vec<&'a Object>,
+}
+
+impl Scopes<'_> {
+    /// A routine of the caller's LAPACK or else the program's, and its width.
+    pub(super) fn lapack(&self) -> Option<(Address, Width)> {
+        lapack_of(&self.own).or_else(|| lapack_of(&self.program))
+    }
 }
 
 impl Caller {
+    fn seen(self) -> impl Iterator<Item = &'static Seen> {
+        SEEN.iter().map_while(OnceLock::get).filter(move |it| it.addresses.contains(&self.0))
+    }
+
+    /// The width of its integers.
     #[inline]
-    pub(super) fn at(address: usize) -> &'static Self {
-        let mut next = LATEST.load(Ordering::Acquire);
-        // SAFETY: a caller is complete before it is listed, and is never freed.
-        while let Some(it) = unsafe { next.as_ref() } {
-            if it.addresses.contains(&address) && it.known_up_to.is_none_or(Newest::is_current) {
-                return it;
-            }
-            next = it.earlier;
-        }
-        Self::identify(address, false)
-    }
-
-    /// Unless it `needs_host`, no BLAS is run. Its name is looked up all the same, since the thread
-    /// of the first large LU may be unable to take the loader's lock.
-    #[cold]
-    fn identify(address: usize, needs_host: bool) -> &'static Self {
-        let all = &loader::objects();
-        let object = all.iter().find(|object| object.addresses.contains(&address));
-        let (program, own) = (&all[0], object.unwrap_or(&all[0]));
-        let (lapack, width) = lapack_of(own, all).or_else(|| lapack_of(program, all)).unzip();
-        let (width, is_final) =
-            width.map_or_else(|| width_without_lapack(object, all), |width| (width, true));
-        let hidden = LU_ROUTINES.map(|name| {
-            let mut found = program.definitions(name, all).chain(own.definitions(name, all));
-            // SAFETY: a symbol of this name is an LU routine.
-            found.find(|&routine| unsafe { Width::of_lu(routine) } == Some(width))
+    pub(super) fn width(self) -> Width {
+        let lasting = self.seen().find(|it| match &it.proof {
+            Proof::Header(header) => self.header(it.addresses.start) == Some(header),
+            proof => *proof == Proof::Stays,
         });
-        let xerbla = program.symbol("xerbla_").or_else(|| own.symbol("xerbla_"));
-        let homes = hidden.into_iter().chain([xerbla]).filter_map(|it| loader::home(all, it));
-        homes.chain([own]).for_each(|object| _ = Object::keep_loaded(object));
-
-        let hosts = [find::<f32>, find::<f64>, find::<Complex32>, find::<Complex64>];
-        let bounds = || all.iter().flat_map(|it| [it.addresses.start, it.addresses.end]);
-        let start = bounds().filter(|&bound| bound <= address).max().unwrap_or(0);
-        let caller = Box::leak(Box::new(Self {
-            addresses: start..bounds().filter(|&it| it > address).min().unwrap_or(usize::MAX),
-            width,
-            hidden,
-            xerbla,
-            hosts: hosts.map(|find| (find(lapack, own, all, needs_host), needs_host.into())),
-            known_up_to: (!is_final || object.is_none()).then(|| Newest::of(all)),
-            searched_up_to: needs_host.then(|| Newest::of(all)),
-            earlier: ptr::null_mut(),
-        }));
-        let _ = LATEST.fetch_update(Ordering::AcqRel, Ordering::Acquire, |latest| {
-            caller.earlier = latest;
-            Some(&raw mut *caller)
-        });
-        caller
+        let asked = || self.remembered(|answers| &mut answers.width, |it| self.find_width(it));
+        lasting.map_or_else(asked, |it| it.width)
     }
 
-    /// The BLAS for its updates. If it has none, one may have been loaded since the last search.
-    pub(super) fn host<T: Scalar>(&self) -> Option<Host> {
-        let (host, works) = &self.hosts[type_index::<T>()];
-        if !works.load(Ordering::Relaxed) && host.is_some_and(Host::works::<T>) {
-            works.store(true, Ordering::Relaxed);
-        }
-        let host = host.filter(|_| works.load(Ordering::Relaxed));
-        if host.is_some() || self.searched_up_to.is_some_and(Newest::is_current) {
-            return host;
-        }
-        Self::identify(self.addresses.start, true).hosts[type_index::<T>()].0
+    /// Reads a vector's length and stride. A short vector's are the same in either width, so where
+    /// only callers with 32 bits have been, that width needs no proof and the call takes no lock.
+    ///
+    /// # Safety
+    ///
+    /// They point to its integers.
+    #[inline]
+    pub(super) unsafe fn read(self, integers: [*const c_int; 2]) -> [i64; 2] {
+        // SAFETY: the caller's promise.
+        let read = |width: Width| integers.map(|integer| unsafe { width.read(integer) });
+        let is_small = |it: &[i64; 2]| {
+            cfg!(target_endian = "little") && (1..4096).contains(&it[0]) && it[1] > 0
+        };
+        let narrow = self.seen().map(|it| it.width == Width::Bits32).reduce(|all, it| all & it);
+        let guess = (narrow == Some(true)).then(|| read(Width::Bits32));
+        guess.filter(is_small).unwrap_or_else(|| read(self.width()))
     }
+
+    /// Its header, if it starts at `start`.
+    fn header(&self, start: usize) -> Option<&Header> {
+        // SAFETY: the first page of an object can be read, and this one stays loaded while it calls.
+        (loader::start_of(self.0)? == start).then(|| unsafe { &*(start as *const Header) })
+    }
+
+    fn find_width(self, scopes: &Scopes<'_>) -> Width {
+        let own = scopes.own.first().copied();
+        let (width, is_final) = scopes
+            .lapack()
+            .map_or_else(|| width_without_lapack(own, scopes.all), |it| (it.1, true));
+        if let Some(Object { addresses, .. }) = own {
+            let proof = match self.header(addresses.start) {
+                _ if !is_final => Proof::None,
+                _ if scopes.program.iter().any(|it| it.addresses == *addresses) => Proof::Stays,
+                header => header.map_or(Proof::None, |it| Proof::Header(*it)),
+            };
+            let (seen, _exclusive) = (Seen { addresses: addresses.clone(), width, proof }, known());
+            let place = SEEN.iter().find(|it| it.get().is_none_or(|it| *it == seen));
+            place.map(|place| place.get_or_init(|| seen));
+        }
+        width
+    }
+
+    /// The BLAS for its updates.
+    pub(super) fn host<T: Scalar>(self) -> Option<Host> {
+        self.remembered(|answers| &mut answers.hosts[type_index::<T>()], host::find::<T>)
+    }
+
+    /// The first routine of this name that it would have reached without rscl, of those that `suit`.
+    pub(super) fn routine(self, name: &str, suits: impl Fn(&Address) -> bool) -> Option<Address> {
+        let (all, index) = self.locate(&mut known());
+        let Scopes { program, own, .. } = scopes(&all, index);
+        routines(&program, name).chain(routines(&own, name)).find(suits)
+    }
+
+    #[inline(never)]
+    fn remembered<T: Copy>(
+        self,
+        answer: impl Fn(&mut Answers) -> &mut Option<T>,
+        find: impl FnOnce(&Scopes<'_>) -> T,
+    ) -> T {
+        let mut before = known();
+        let (all, index) = self.locate(&mut before);
+        if let Some(found) = *answer(&mut before.answers[index]) {
+            return found;
+        }
+        drop(before);
+        let (found, mut after) = (find(&scopes(&all, index)), known());
+        if after.all.as_ref().is_some_and(|it| Arc::ptr_eq(it, &all)) {
+            *answer(&mut after.answers[index]) = Some(found);
+        }
+        found
+    }
+
+    /// The objects that are loaded now, and its place among them.
+    fn locate(self, known: &mut Known) -> (Arc<[Object]>, usize) {
+        let stamp = Some(loader::stamp());
+        if known.stamp != stamp {
+            let (all, are_ready) = loader::objects();
+            let answers = vec![Answers::default(); all.len() + 1];
+            *known = Known { stamp: stamp.filter(|_| are_ready), all: Some(all.into()), answers };
+        }
+        let all = known.all.clone().unwrap_or_default();
+        let index = all.iter().position(|it| it.addresses.contains(&self.0)).unwrap_or(all.len());
+        (all, index)
+    }
+}
+
+fn scopes(all: &[Object], index: usize) -> Scopes<'_> {
+    let own = if index < all.len() { scope(all, index) } else { Vec::new() };
+    Scopes { all, own, program: scope(all, 0) }
 }

@@ -1,81 +1,142 @@
-//! Whether this process was forked from one with an OpenMP runtime.
+//! What a forked child has lost with its parent's other threads.
 //!
-//! The runtime then waits for threads that the child does not have. A BLAS on it hangs or crashes in
-//! `?GEMM` and `?TRSM`, even at sizes where its own LU would use no threads.
+//! An OpenMP runtime waits for them, so a BLAS on it hangs or crashes in `?GEMM` and `?TRSM`, even at
+//! sizes where its own LU would use no threads. And one of them may have held the loader's lock.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::ffi::{CStr, c_char};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::ptr::null_mut;
+use std::sync::MutexGuard;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64};
+use std::{fs, iter};
+
+use libc::dl_phdr_info;
+
+use super::caller::{self, Known};
+use super::object::linked;
+
+/// How the files of GCC's, LLVM's, Intel's and NVIDIA's runtimes start.
+const RUNTIMES: [&str; 4] = ["libgomp", "libomp", "libiomp", "libnvomp"];
 
 static HAS_LOST_THREADS: AtomicBool = AtomicBool::new(false);
+static PROGRAM: AtomicPtr<LinkMap> = AtomicPtr::new(null_mut());
 
-pub(super) fn has_lost_openmp_threads() -> bool {
-    HAS_LOST_THREADS.load(Ordering::Relaxed)
+/// A hash of the list as a child inherited it. It is zero once the loader's lock is known to be free.
+static INHERITED: AtomicU64 = AtomicU64::new(0);
+
+/// Held across a `fork`, so that no call of rscl's then holds a lock.
+static mut HELD: Option<MutexGuard<'static, Known>> = None;
+
+/// The start of the loader's record of an object. Each links to the one that was loaded next.
+#[repr(C)]
+struct LinkMap {
+    base: usize,
+    file: *const c_char,
+    dynamic_section: usize,
+    next: AtomicPtr<LinkMap>,
 }
 
-#[cfg(any(target_os = "linux", target_os = "freebsd"))]
-mod watch {
-    use std::ffi::CStr;
-    use std::fs;
-    use std::sync::OnceLock;
-    use std::sync::atomic::Ordering;
+pub(super) fn has_lost_openmp_threads() -> bool {
+    HAS_LOST_THREADS.load(Relaxed)
+}
 
-    use super::HAS_LOST_THREADS;
-    use crate::lapack::loader::{LinkMap, Object, linked};
+/// The loader runs this as it loads rscl. The first call of a routine may come after the fork.
+#[used]
+#[unsafe(link_section = ".init_array")]
+static ON_LOAD: extern "C" fn() = on_load;
 
-    /// How the files of GCC's, LLVM's, Intel's and NVIDIA's runtimes start.
-    const RUNTIMES: [&str; 4] = ["libgomp", "libomp", "libiomp", "libnvomp"];
-
-    /// The start of the loader's list.
-    static PROGRAM: OnceLock<Option<&LinkMap>> = OnceLock::new();
-
-    /// The loader runs this as it loads rscl. The first call of a routine may come after the fork.
-    #[used]
-    #[unsafe(link_section = ".init_array")]
-    static ON_LOAD: extern "C" fn() = on_load;
-
-    extern "C" fn on_load() {
-        PROGRAM.get_or_init(|| Object::default().link_map());
-        // SAFETY: no library is unloaded while the loader runs this, nor in a child that has just
-        // been forked, which has one thread.
-        unsafe {
-            libc::pthread_atfork(None, None, Some(in_child));
-            if has_openmp() && is_forked() {
-                HAS_LOST_THREADS.store(true, Ordering::Relaxed);
-            }
-        }
+extern "C" fn on_load() {
+    unsafe extern "C" fn before() {
+        // SAFETY: only the thread that holds the lock touches `HELD`.
+        unsafe { HELD = Some(caller::known()) };
     }
-
-    /// # Safety
-    ///
-    /// As for [`has_openmp`].
+    unsafe extern "C" fn in_parent() {
+        // SAFETY: likewise.
+        drop(unsafe { (&raw mut HELD).replace(None) });
+    }
     unsafe extern "C" fn in_child() {
-        // SAFETY: the caller's promise.
-        HAS_LOST_THREADS.store(unsafe { has_openmp() }, Ordering::Relaxed);
+        // SAFETY: this is the thread that forked.
+        unsafe { in_parent() };
+        HAS_LOST_THREADS.store(has_openmp(), Relaxed);
+        // Other C libraries free the loader's lock in the child.
+        INHERITED.store(if cfg!(target_env = "gnu") { hash_of_list() } else { 0 }, Relaxed);
     }
+    // SAFETY: this thread has the loader's main lock already, and the program's record lives for ever.
+    unsafe {
+        let program = libc::dlopen(null_mut(), libc::RTLD_LAZY);
+        if !program.is_null() {
+            libc::dlinfo(program, libc::RTLD_DI_LINKMAP, PROGRAM.as_ptr().cast());
+        }
+        libc::pthread_atfork(Some(before), Some(in_parent), Some(in_child));
+    }
+    HAS_LOST_THREADS.store(has_openmp() && is_forked(), Relaxed);
+}
 
-    /// It takes no lock, since a thread that is gone may have held the loader's.
-    ///
-    /// # Safety
-    ///
-    /// No library is unloaded meanwhile.
-    unsafe fn has_openmp() -> bool {
-        let is_runtime = |path: &CStr| {
-            let file = path.to_bytes().rsplit(|&byte| byte == b'/').next().unwrap_or_default();
-            RUNTIMES.iter().any(|start| file.starts_with(start.as_bytes()))
+/// The loader's list, read with no lock. That serves while rscl is being loaded, and in a child
+/// that has yet to change the list.
+fn link_maps() -> impl Iterator<Item = &'static LinkMap> {
+    // SAFETY: at those times no record is freed.
+    unsafe { iter::successors(PROGRAM.load(Relaxed).as_ref(), |it| it.next.load(Relaxed).as_ref()) }
+}
+
+fn hash_of_list() -> u64 {
+    let hasher = BuildHasherDefault::<DefaultHasher>::new();
+    link_maps().fold(0, |hash, it| hasher.hash_one((hash, it.dynamic_section)))
+}
+
+/// A stamp of the list, in a child in which the loader's lock may be held for ever. A change of the
+/// list needs that lock, and so shows it to be free.
+pub(super) fn stamp_without_lock() -> Option<u64> {
+    let inherited = INHERITED.load(Relaxed);
+    if inherited != 0 && inherited != hash_of_list() {
+        INHERITED.store(0, Relaxed);
+    }
+    Some(INHERITED.load(Relaxed)).filter(|&stamp| stamp != 0)
+}
+
+/// What `dl_iterate_phdr` would give such a child, less a library that was unmapped as it forked.
+pub(super) fn loaded_objects() -> impl Iterator<Item = dl_phdr_info> {
+    #[cfg(not(target_env = "gnu"))]
+    return iter::empty();
+    // SAFETY: a library starts with its ELF header, which is read only if it is mapped.
+    #[cfg(target_env = "gnu")]
+    link_maps().enumerate().filter_map(|(index, map)| unsafe {
+        #[cfg(target_pointer_width = "32")]
+        use libc::Elf32_Ehdr as Header;
+        #[cfg(target_pointer_width = "64")]
+        use libc::Elf64_Ehdr as Header;
+        let (mut info, header) = (std::mem::zeroed::<dl_phdr_info>(), map.base as *mut Header);
+        (info.dlpi_addr, info.dlpi_name) = (map.base as _, map.file);
+        (info.dlpi_phdr, info.dlpi_phnum) = if index == 0 {
+            (libc::getauxval(libc::AT_PHDR) as _, libc::getauxval(libc::AT_PHNUM) as _)
+        } else if libc::mincore(header.cast(), 1, &mut 0) == 0
+            && (*header).e_ident.starts_with(b"\x7fELF")
+        {
+            ((map.base + (*header).e_phoff as usize) as _, (*header).e_phnum)
+        } else {
+            return None;
         };
-        let program = PROGRAM.get().copied().flatten();
-        // SAFETY: the caller's promise.
-        let is_loaded = program.is_some_and(|program| unsafe { program.files() }.any(is_runtime));
-        is_loaded || linked("omp_get_max_threads").is_some()
-    }
+        Some(info)
+    })
+}
 
-    /// Whether Linux marks this process as forked with no `exec` since.
-    fn is_forked() -> bool {
-        const PF_FORKNOEXEC: u64 = 0x40;
-        let status = fs::read("/proc/self/stat").unwrap_or_default();
-        // The flags are the seventh field after the program's name, which is in brackets.
-        let fields =
-            status.rsplit(|&byte| byte == b')').next().and_then(|it| str::from_utf8(it).ok());
-        let flags = fields.and_then(|fields| fields.split_whitespace().nth(6)?.parse::<u64>().ok());
-        flags.is_some_and(|flags| flags & PF_FORKNOEXEC != 0)
-    }
+fn has_openmp() -> bool {
+    let is_runtime = |map: &LinkMap| {
+        // SAFETY: the loader gives each record a C string or null.
+        let path = unsafe { map.file.as_ref().map_or(c"", |_| CStr::from_ptr(map.file)) };
+        let file = path.to_bytes().rsplit(|&byte| byte == b'/').next().unwrap_or_default();
+        RUNTIMES.iter().any(|start| file.starts_with(start.as_bytes()))
+    };
+    link_maps().any(is_runtime) || linked("omp_get_max_threads").is_some()
+}
+
+/// Whether Linux marks this process as forked with no `exec` since.
+fn is_forked() -> bool {
+    const PF_FORKNOEXEC: u64 = 0x40;
+    let status = fs::read("/proc/self/stat").unwrap_or_default();
+    // The flags are the seventh field after the program's name, which is in brackets.
+    let fields = status.rsplit(|&byte| byte == b')').next().and_then(|it| str::from_utf8(it).ok());
+    let flags = fields.and_then(|fields| fields.split_whitespace().nth(6)?.parse::<u64>().ok());
+    flags.is_some_and(|flags| flags & PF_FORKNOEXEC != 0)
 }

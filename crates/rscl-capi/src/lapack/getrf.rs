@@ -6,7 +6,7 @@ use rscl_simd::Matrix;
 
 use super::caller::Caller;
 use super::host::Host;
-use super::{fork, update};
+use super::{loader, update};
 
 /// A matrix with no more elements than a square of this order is factored unblocked, which is as
 /// fast and keeps equal rows equal.
@@ -22,13 +22,13 @@ const PANEL_BYTES: usize = 32 << 10;
 /// from 0.
 pub(super) fn factor<T: Scalar>(
     a: Matrix<'_, T>,
-    caller: &Caller,
+    caller: Caller,
     pivots: &mut [usize],
 ) -> Option<usize> {
     if a.rows() * a.columns() <= UNBLOCKED_ORDER * UNBLOCKED_ORDER {
         return factor_unblocked(a, pivots);
     }
-    let host = if fork::has_lost_openmp_threads() { None } else { caller.host::<T>() };
+    let host = if loader::has_lost_openmp_threads() { None } else { caller.host::<T>() };
     factor_recursively(a, host, pivots)
 }
 

@@ -1,11 +1,12 @@
 //! The BLAS that does LU's updates. The library links to none, and trusts none by its name.
 
-use std::{ffi::c_void, iter::repeat, mem::transmute};
+use std::{ffi::c_void, mem::transmute};
 
 use rscl_scal::{Complex, Real, Scalar};
 
+use super::caller::Scopes;
 use super::integers::{Either as Int, Width};
-use super::loader::{Address, Object, home};
+use super::object::{Address, Object, PREFIXES, routines};
 
 // The last arguments are the lengths of the strings.
 #[rustfmt::skip]
@@ -39,34 +40,31 @@ pub(super) fn type_index<T: Scalar>() -> usize {
     2 * usize::from(T::IS_COMPLEX) + usize::from(size_of::<T::Real>() == 8)
 }
 
-/// Takes the `lapack` whose LU rscl replaces, or else what the calls of `own` to BLAS reach, or else
-/// any other library. One that has both LAPACK and BLAS is tuned, and goes first.
-pub(super) fn find<T: Scalar>(
-    lapack: Option<Address>,
-    own: &Object,
-    all: &[Object],
-    must_work: bool,
-) -> Option<Host> {
+/// Takes the library whose LU rscl replaces, or else what the caller's own calls to BLAS reach, or
+/// else any other library. One that has both LAPACK and BLAS is tuned, and goes first.
+pub(super) fn find<T: Scalar>(scopes: &Scopes<'_>) -> Option<Host> {
     let letter = ["s", "d", "c", "z"][type_index::<T>()];
-    let has_blas = |it: &&Object| it.own(&format!("{letter}gemm_")).is_some();
-    let tuned = all.iter().filter(|it| it.own("ilaver_").is_some()).filter(has_blas);
-    let scopes = home(all, lapack).filter(has_blas).into_iter().chain([&all[0], own]).chain(tuned);
-    let any = ["scipy_", ""].into_iter().flat_map(|prefix| all.iter().zip(repeat(prefix)));
-    scopes.zip(repeat("")).chain(any).find_map(|(scope, prefix)| {
-        let routine = |name: &str| scope.symbol(&format!("{prefix}{letter}{name}_"));
+    let home = |routine: Address| scopes.all.iter().find(|it| it.holds(routine));
+    let host_in = |scope: &[&Object], prefix: &str| {
+        let routine = |name: &str| routines(scope, &format!("{prefix}{letter}{name}_")).next();
         let (gemm, trsm) = (routine("gemm")?, routine("trsm")?);
-        let libraries = [gemm, trsm].map(|routine| home(all, Some(routine)));
         // Only the `?LASWP` of a library with its own BLAS can be faster than ours.
-        let own = |name: &str| libraries[0]?.own(&format!("{prefix}{name}_"));
-        let host = Host { gemm, trsm, laswp: own(&format!("{letter}laswp")).zip(own("ilaver")) };
-        let keep = || libraries.into_iter().flatten().for_each(|it| _ = it.keep_loaded());
-        (!must_work || host.works::<T>()).then(keep).map(|()| host)
-    })
+        let own = |name: &str| home(gemm)?.routine(&format!("{prefix}{name}_"));
+        let laswp = own(&format!("{letter}laswp")).zip(own("ilaver"));
+        Some(Host { gemm, trsm, laswp }).filter(|host| host.works::<T>())
+    };
+    let all = Vec::from_iter(scopes.all);
+    let lapack = Vec::from_iter(scopes.lapack().and_then(|it| home(it.0)));
+    let tuned = all.chunks(1).filter(|it| it[0].routine("ilaver_").is_some());
+    let mut first = [&lapack[..], &scopes.program, &scopes.own].into_iter().chain(tuned);
+    // A library that wraps only `?GEMM` takes `?TRSM` from those that were loaded after it.
+    let any = |prefix| (0..all.len()).find_map(|at| host_in(&all[at..], prefix));
+    first.find_map(|scope| host_in(scope, "")).or_else(|| PREFIXES.into_iter().find_map(any))
 }
 
 impl Host {
     /// Whether it gets a tiny solve and product right. It must have been found for `T`.
-    pub(super) fn works<T: Scalar>(self) -> bool {
+    fn works<T: Scalar>(self) -> bool {
         let number = |real: f64| T::from_complex(Complex::from(T::Real::narrow(real)));
         let mut matrices =
             [[9.0, 2.0, 9.0, 9.0], [1.0, 5.0, 3.0, 10.0], [0.0; 4]].map(|it| it.map(number));

@@ -2,16 +2,10 @@
 
 use std::{env, ffi::c_int, mem::transmute, process};
 
-use super::loader::{Address, Object};
+use super::object::{Address, LU_ROUTINES, Object, routines};
 use crate::status::warn;
 
 const VARIABLE: &str = "RSCL_INTEGER_BITS";
-
-/// The routines that can be asked: those that rscl hides and that have an `INFO`.
-pub(super) const LU_ROUTINES: [&str; 12] = [
-    "dgetrf_", "zgetrf_", "sgetrf_", "cgetrf_", "dgetrf2_", "zgetrf2_", "sgetrf2_", "cgetrf2_",
-    "dgetf2_", "zgetf2_", "sgetf2_", "cgetf2_",
-];
 
 /// The address of the matrix in a call that only asks for the width. No real one is there.
 pub(super) const QUESTION: usize = !0xFF;
@@ -80,15 +74,16 @@ impl Width {
     }
 }
 
-/// A routine of the LAPACK that `object` links, and the width that it gives. A static link hides
-/// the LU routines for good, and leaves only an `ILAVER` in the object itself.
-pub(super) fn lapack_of(object: &Object, all: &[Object]) -> Option<(Address, Width)> {
-    // SAFETY: a symbol of this name is that routine.
-    let by_ilaver = |it: Option<Address>| it.zip(unsafe { Width::of_ilaver(it?) });
-    let mut routines = LU_ROUTINES.into_iter().flat_map(|name| object.definitions(name, all));
-    // SAFETY: likewise.
-    let by_lu = || routines.find_map(|it| Some(it).zip(unsafe { Width::of_lu(it) }));
-    by_ilaver(object.own("ilaver_")).or_else(by_lu).or_else(|| by_ilaver(object.symbol("ilaver_")))
+/// A routine of the LAPACK in `scope`, and the width that it gives. A static link hides the LU
+/// routines for good, and leaves only an `ILAVER` in the scope's first object.
+pub(super) fn lapack_of(scope: &[&Object]) -> Option<(Address, Width)> {
+    let ask = |scope: &[&Object], name: &str, ask: unsafe fn(Address) -> Option<Width>| {
+        // SAFETY: a symbol of this name is the routine that `ask` expects.
+        routines(scope, name).find_map(|it| Some(it).zip(unsafe { ask(it) }))
+    };
+    ask(scope.get(..1)?, "ilaver_", Width::of_ilaver)
+        .or_else(|| LU_ROUTINES.into_iter().find_map(|name| ask(scope, name, Width::of_lu)))
+        .or_else(|| ask(scope, "ilaver_", Width::of_ilaver))
 }
 
 /// The width of a caller that reaches no LAPACK, and whether no other library could change it.
@@ -98,12 +93,12 @@ pub(super) fn width_without_lapack(caller: Option<&Object>, all: &[Object]) -> (
         bits if bits == "32" => return (Width::Bits32, true),
         bits if bits == "64" => return (Width::Bits64, true),
         bits if !bits.is_empty() => stop(&format!("{VARIABLE} is {bits:?}")),
-        _ if caller.is_some_and(|it| it.links_rscl) => return (Width::Bits32, true),
+        _ if caller.is_some_and(Object::links_rscl) => return (Width::Bits32, true),
         _ => {}
     }
     // A library that ends in this call returns to its own caller, which is all that rscl sees. So
     // any LAPACK may be the one.
-    let mut widths = all.iter().filter_map(|it| lapack_of(it, all)).map(|(_, width)| width);
+    let mut widths = all.iter().filter_map(|it| lapack_of(&[it])).map(|(_, width)| width);
     let first = widths.next().unwrap_or(Width::Bits32);
     if widths.any(|width| width != first) {
         stop("it has no LAPACK of its own, and the process has LAPACKs of both widths");

@@ -6,11 +6,14 @@
 
 mod aligned;
 mod caller;
+#[cfg(any(target_os = "linux", target_os = "freebsd"))]
 mod fork;
 mod getrf;
 mod host;
 mod integers;
+#[cfg_attr(not(any(target_os = "linux", target_os = "freebsd")), path = "no_loader.rs")]
 mod loader;
+mod object;
 mod routines;
 mod update;
 
@@ -18,6 +21,7 @@ use std::ffi::c_int;
 
 use rscl_scal::{Complex32, Complex64};
 
+use self::caller::Caller;
 use self::routines::{Lu, larfg, lu, rscl};
 
 /// Exports a routine that calls `$serve` with its name, its return address and its arguments.
@@ -32,9 +36,9 @@ macro_rules! export {
             use super::*;
 
             unsafe extern "C-unwind" fn serve($($argument: $type,)+ return_address: f64) {
-                let from = return_address.to_bits() as usize;
+                let caller = Caller(return_address.to_bits() as usize);
                 // SAFETY: the caller keeps the rule for pointers in this crate's documentation.
-                unsafe { $serve($name, from, $($method,)? $($argument),+) }
+                unsafe { $serve($name, caller, $($method,)? $($argument),+) }
             }
 
             #[doc = concat!("LAPACK's `", $name, "`.")]

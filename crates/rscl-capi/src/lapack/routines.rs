@@ -3,7 +3,6 @@
 //! # Safety
 //!
 //! For each routine: the pointers are as LAPACK documents them, to integers of the caller's width.
-//! `from` is the address that the call returns to.
 
 use std::ffi::c_int;
 use std::mem::transmute;
@@ -17,16 +16,16 @@ use rscl_simd::Matrix;
 use super::aligned::{Runs, with_aligned};
 use super::caller::Caller;
 use super::getrf;
-use super::integers::{Either, LU_ROUTINES, QUESTION};
-use super::loader::Address;
+use super::integers::{Either, QUESTION, Width};
+use super::object::Address;
 use crate::checked;
 use crate::status::{RSCL_OK, into_result, status_of, warn};
 
 /// Reports a bad argument to the caller's `XERBLA`. If it has none, prints what that would print.
 #[cold]
-fn report(caller: &Caller, routine: &str, position: c_int) {
+fn report(caller: Caller, routine: &str, position: c_int) {
     type Xerbla = unsafe extern "C-unwind" fn(*const u8, &Either, usize);
-    let Some(xerbla) = caller.xerbla else {
+    let Some(xerbla) = caller.routine("xerbla_", |_| true) else {
         return warn(&format!("argument {position} of {routine} has an illegal value"));
     };
     // Handlers written in C look for a terminator instead of the length.
@@ -37,16 +36,19 @@ fn report(caller: &Caller, routine: &str, position: c_int) {
 
 /// The routine of this name that the caller would have reached without rscl.
 #[cold]
-fn hidden(caller: &Caller, name: &str) -> Option<Address> {
-    let is_named = |symbol: &&str| symbol.trim_end_matches('_').eq_ignore_ascii_case(name);
-    caller.hidden[LU_ROUTINES.iter().position(is_named)?]
+fn hidden(caller: Caller, name: &str, width: Width) -> Option<Address> {
+    // SAFETY: a symbol of this name is an LU routine.
+    caller.routine(
+        &format!("{}_", name.to_lowercase()),
+        |&it| unsafe { Width::of_lu(it) } == Some(width),
+    )
 }
 
 /// Runs `work`, which fails with the position of the argument to blame, and reports that. A panic
 /// is blamed on the data, at `data_position`.
 fn reporting(
     name: &str,
-    caller: &Caller,
+    caller: Caller,
     data_position: c_int,
     work: impl FnOnce() -> Result<(), c_int>,
 ) {
@@ -59,15 +61,14 @@ fn reporting(
 /// Like `?SCAL`, it does nothing unless `n` and `incx` are positive.
 pub(super) unsafe fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
     name: &str,
-    from: usize,
+    caller: Caller,
     n: *const c_int,
     a: *const A,
     x: *mut T,
     incx: *const c_int,
 ) {
-    let caller = Caller::at(from);
     // SAFETY: both point to the caller's integers.
-    let (n, incx) = unsafe { (caller.width.read(n), caller.width.read(incx)) };
+    let [n, incx] = unsafe { caller.read([n, incx]) };
     if n <= 0 || incx <= 0 {
         return;
     }
@@ -91,16 +92,15 @@ pub(super) unsafe fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
 /// zero the reflector is that of `alpha` alone.
 pub(super) unsafe fn larfg<T: Scalar>(
     name: &str,
-    from: usize,
+    caller: Caller,
     n: *const c_int,
     alpha: *mut T,
     x: *mut T,
     incx: *const c_int,
     tau: *mut T,
 ) {
-    let caller = Caller::at(from);
     // SAFETY: both point to the caller's integers.
-    let (n, incx) = unsafe { (caller.width.read(n), caller.width.read(incx)) };
+    let [n, incx] = unsafe { caller.read([n, incx]) };
     let order = n.clamp(0, if incx == 0 { 1 } else { i64::MAX }) as usize;
     let runs = Runs {
         count: order.saturating_sub(1),
@@ -137,7 +137,7 @@ pub(super) enum Lu {
 #[expect(clippy::too_many_arguments, reason = "six are LAPACK's")]
 pub(super) unsafe fn lu<T: Scalar>(
     name: &str,
-    from: usize,
+    caller: Caller,
     method: Lu,
     m: *const c_int,
     n: *const c_int,
@@ -149,13 +149,13 @@ pub(super) unsafe fn lu<T: Scalar>(
     if a.addr() == QUESTION {
         return;
     }
-    let (caller, sizes) = (Caller::at(from), [m, n, lda]);
+    let (width, sizes) = (caller.width(), [m, n, lda]);
     // SAFETY: all three point to the caller's integers.
-    let [m, n, lda] = sizes.map(|integer| unsafe { caller.width.read(integer) });
+    let [m, n, lda] = sizes.map(|integer| unsafe { width.read(integer) });
     let illegal = [(m < 0, 1), (n < 0, 2), (lda < m.max(1), 4)];
     let illegal = illegal.into_iter().find_map(|(is_illegal, at)| is_illegal.then_some(at));
     // Only that library knows which `XERBLA` it is bound to.
-    if let Some(routine) = illegal.and_then(|_| hidden(caller, name)) {
+    if let Some(routine) = illegal.and_then(|_| hidden(caller, name, width)) {
         type Size = *const c_int;
         type Routine<T> =
             unsafe extern "C-unwind" fn(Size, Size, *mut T, Size, *mut c_int, *mut c_int);
@@ -188,7 +188,7 @@ pub(super) unsafe fn lu<T: Scalar>(
                 })
             })?;
             for (step, &row) in pivots.iter().enumerate() {
-                caller.width.write(ipiv, step, row as i64 + 1);
+                width.write(ipiv, step, row as i64 + 1);
             }
         }
         Ok(())
@@ -197,7 +197,7 @@ pub(super) unsafe fn lu<T: Scalar>(
     let blamed = (status != RSCL_OK).then_some(if status > 0 { status } else { 3 });
     let code = blamed.map_or(zero_pivot.map_or(0, |step| step as i64 + 1), |at| (-at).into());
     // SAFETY: it points to one of the caller's integers.
-    unsafe { caller.width.write(info, 0, code) };
+    unsafe { width.write(info, 0, code) };
     if let Some(position) = blamed {
         report(caller, name, position);
     }

@@ -1,0 +1,17 @@
+# Follows the manual's lines: the header, the module, and other orders of rscl and LAPACK.
+add_executable(in_c manual.c)
+add_executable(in_fortran manual.f90 ${rscl_FORTRAN_MODULE})
+target_link_libraries(in_c rscl::rscl)
+target_link_libraries(in_fortran rscl::rscl)
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(RSCL REQUIRED IMPORTED_TARGET rscl)
+add_library(solver INTERFACE)
+target_link_libraries(solver INTERFACE lapack rscl::rscl)
+foreach(name first last nested by_pkg_config)
+  add_executable(${name} program.f90)
+endforeach()
+target_link_libraries(first rscl::rscl lapack blas)
+target_link_libraries(last lapack blas rscl::rscl)
+target_link_libraries(nested blas solver)
+target_link_libraries(by_pkg_config lapack blas PkgConfig::RSCL)
