@@ -5,23 +5,16 @@ install=$1
 shift
 
 needed=$(for stage in "$@"; do awk -v stage="$stage" '$1 == stage { for (i = 2; i <= NF; i++) print $i }' ci/packages.txt; done | sort -u)
-debian=() pypi=()
+debian=()
 for package in $needed; do
     if [[ $package == vendors ]]; then
-        while read -r folder packages; do
-            grep -qsxF "$packages" "target/pypi/$folder/packages" || pypi+=("$folder $packages")
-        done < <(grep -v '^#' ci/vendors.txt)
+        continue
     elif ! command -v dpkg-query >/dev/null; then
         echo "warning: this is not Debian, so the equivalent of $package is taken to be installed" >&2
     elif ! dpkg-query --show --showformat '${db:Status-Status}\n' "$package" 2>/dev/null | grep -qx installed; then
         debian+=("$package")
     fi
 done
-((${#debian[@]} + ${#pypi[@]})) || exit 0
-
-((${#debian[@]} == 0)) || echo "Missing from Debian, which needs root and installs for the whole machine: ${debian[*]}" >&2
-for line in "${pypi[@]}"; do echo "Missing from PyPI, which needs no root and goes into target/pypi: ${line#* }" >&2; done
-[[ $install == true ]] || fail "packages are missing; pass --install to get them"
 
 as_root() { if ((EUID)); then run sudo "$@"; else run "$@"; fi; }
 blas_defaults() { update-alternatives --get-selections | awk '$1 ~ /blas|blis|lapack/ { print $1, $3 }' | sort; }
@@ -34,6 +27,8 @@ restore_defaults() {
 }
 
 if ((${#debian[@]})); then
+    echo "Missing from Debian, which needs root and installs for the whole machine: ${debian[*]}" >&2
+    [[ $install == true ]] || fail "packages are missing; pass --install to get them"
     blas_defaults >"$scratch/defaults"
     as_root apt-get -q update
     status=0
@@ -42,11 +37,4 @@ if ((${#debian[@]})); then
     ((status == 0)) || fail "apt-get failed"
 fi
 
-for line in "${pypi[@]}"; do
-    folder=target/pypi/${line%% *}
-    rm -rf "$folder"
-    # MKL's libraries are data files, which `--target` would drop.
-    run python3 -m pip install --quiet --ignore-installed --no-deps --no-cache-dir --disable-pip-version-check \
-        --prefix "$folder" ${line#* }
-    echo "${line#* }" >"$folder/packages"
-done
+if grep -qx vendors <<<"$needed"; then "$XTASK" pinned "$install"; fi

@@ -11,17 +11,30 @@ expect() { grep -qE "$2" "$scratch/$1" || fail "$1 has no line that matches $2";
 # Only this pinned release is expected to have a fault, and only with a kernel that has it.
 faulty=$(find target/pypi/faulty -name 'libscipy_openblas*.so')
 run env -u OPENBLAS_CORETYPE cargo xtask bench-all "${tiny[@]}" --blas "faulty=$faulty" \
-    --backend native,OpenBLAS,Netlib,BLIS,scipy-openblas,MKL
+    --backend native,OpenBLAS,Netlib,BLIS,AOCL,scipy-openblas,MKL
 expect summary.md '^\| reference \(Netlib.*\| reference \|$'
 expect quirks.csv '^blis,d,0 × NaN,NaN,done,'
 expect accuracy.csv '^reference,vendor RSCL,d,ordinary,done'
 expect accuracy.csv '^mkl,vendor RSCL,z,uniform,done'
+expect accuracy.csv '^aocl,vendor RSCL,z,uniform,done'
+expect summary.md '^\| aocl \(AOCL-BLAS 5'
+# AOCL has no run path, so its lines to paste must load it from their copy.
+sed -n '/# To use aocl,/,/^$/p' "$scratch/summary.md" | grep -E '^ +(mkdir|export)' >"$scratch/lines.sh"
+if grep -F "$root" "$scratch/lines.sh"; then fail "the lines to paste name the checkout"; fi
+HOME=$scratch bash -ec 'source ~/lines.sh; "$0" backends --backend native --blas "pasted=$RSCL_BLAS"; ldd "$RSCL_BLAS"' \
+    target/release/xtask >"$scratch/printed"
+expect printed '^pasted +BLIS +AOCL'
+expect printed "libomp.* => $scratch/rscl-blas"
 expect speed.csv '^scipy-openblas,vendor RSCL,z,100,1,16,1,done'
 expect summary.md '^\| faulty \|'
 expect results.json '"name":"openblas"[^}]*"kernels_tried":\["[^"]+","'
 if grep -qE '^\| faulty \|.*\| (Haswell|Zen|SkylakeX|Cooperlake|SapphireRapids) \|' "$scratch/summary.md"; then
     expect summary.md '^\| faulty \(.*ordinary numbers'
 fi
+
+# A BLIS that takes a kernel's name is given that, and not its number. Any other beats the generic one.
+BLIS_ARCH_TYPE=generic cargo xtask bench "${tiny[@]}" --backend aocl >/dev/null
+if grep -qw AuthenticAMD /proc/cpuinfo; then expect results.json '"setting":"BLIS_ARCH_TYPE=zen[0-9]*","gemm"'; fi
 
 # A library that a variable holds back is shown as such, and MKL keeps the threads that it is given.
 # BLIS's kernel 5 is Penryn's, which every CPU here can run.
@@ -40,11 +53,6 @@ free=$(threads free.json)
 cargo xtask compare "$scratch/free.json" "$scratch/results.json" | sed '/^Speed/,$d' >"$scratch/printed"
 expect printed '^Differs: mkl kernel: .*reproducible'
 expect printed '^Differs: blis variables: .*BLIS_ARCH_TYPE=5'
-
-# The report is written though the reader of the output leaves, be it cargo's output or ours.
-rm "$scratch/report.html"
-cargo xtask bench-all "${tiny[@]}" --backend native 2>&1 | head -1
-expect report.html '</html>'
 
 # On a machine that seems to have no BLAS, --install unpacks Debian's and leaves the system alone.
 system_state() { cat /var/lib/dpkg/status /var/lib/dpkg/alternatives/* | cksum; }

@@ -4,8 +4,8 @@
 source "$(dirname "$0")/common.sh"
 if (($# == 1)); then
     set -- "$1" $(awk '!/^#/ { print $1 }' ci/packages.txt)
-    # Several stages need xtask, and installing leaves the CPU idle. They will report any error.
-    cargo build --quiet --locked --release -p xtask &>/dev/null &
+    # Installing leaves the CPU idle, so the first stage's build starts now. That stage reports any error.
+    cargo test --quiet --locked --release -p rscl-tests --tests --no-run &>/dev/null &
 fi
 bash ci/provide.sh "$@"
 shift

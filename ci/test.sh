@@ -3,7 +3,7 @@
 source "$(dirname "$0")/common.sh"
 
 # The stage `report` tests xtask, on the build that it runs.
-run cargo test --locked --workspace --all-features --exclude={xtask,xtask-launcher,rscl-python,rscl-benches}
+run cargo test --locked --workspace --all-features --exclude={xtask,rscl-python,rscl-benches}
 # That has built the examples too.
 examples=${CARGO_TARGET_DIR:-target}/debug/examples
 run "$examples/own_backend"

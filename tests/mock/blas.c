@@ -13,6 +13,8 @@
  *              infinite when the factor is imaginary
  *   NETLIB     it has the helper routines that Netlib's BLAS is known by
  *   RSCL       it has a drscl_
+ *   INVSCALV   it has BLIS's bli_zinvscalv, which overflows
+ *   PAUSES     its first dscal_ says so, and takes a fifth of a second
  *   VERSION    it is OpenBLAS of this version, with the kernel that OPENBLAS_CORETYPE names
  *   KERNELS    with VERSION, it has only the kernels listed below, and ignores other names
  */
@@ -51,7 +53,8 @@
 
 #ifdef KERNELS
 /* Prescott, the default, and Nehalem are slow, and Sandybridge is fast. So are the others, but
- * Haswell's dscal_ crashes, Zen's hangs, and SkylakeX's dgemm_ crashes. */
+ * Haswell's dscal_ crashes, Zen's hangs, and SkylakeX's dgemm_ crashes. Sandybridge's dgemm_ is fast
+ * too, unless the variable SLOW_GEMM is set. */
 static const char *kernel(void) {
     const char *name = getenv("OPENBLAS_CORETYPE");
     return name && strstr("Nehalem Sandybridge Haswell Zen SkylakeX", name) ? name : "Prescott";
@@ -66,6 +69,7 @@ static void act_as_kernel(long n) {
 
 void dgemm_(void) {
     if (!strcmp(kernel(), "SkylakeX")) raise(SIGILL);
+    usleep(strcmp(kernel(), "Sandybridge") ? 6000 : getenv("SLOW_GEMM") ? 30000 : 1000);
 }
 #else
 #define kernel() getenv("OPENBLAS_CORETYPE")
@@ -87,6 +91,10 @@ void NAME(sscal_)(const INT *n, const float *a, float *x, const INT *incx) {
 
 void NAME(dscal_)(const INT *n, const double *a, double *x, const INT *incx) {
     act_as_kernel(*n);
+#ifdef PAUSES
+    static int calls;
+    if (*n == 5 && !calls++ && write(2, "dscal_ pauses\n", 14) > 0) usleep(200000);
+#endif
 #ifdef KILLED
     if (unlink("kill") == 0) raise(SIGKILL);
 #endif
@@ -131,6 +139,13 @@ void scabs1_(void) {}
 void NAME(drscl_)(const INT *n, const double *a, double *x, const INT *incx) {
     while (isinf(*a)) pause();
     EACH(1) *x /= *a;
+}
+#endif
+
+#ifdef INVSCALV
+void bli_zinvscalv(int conjugates, long n, const double *divisor, double *x, long incx) {
+    double norm = divisor[0] * divisor[0] + divisor[1] * divisor[1], a[] = {divisor[0] / norm, -divisor[1] / norm};
+    for (long i = 0; i < n && !conjugates; i++, x += 2 * incx) { COMPLEX_PRODUCT(double) }
 }
 #endif
 

@@ -1,17 +1,18 @@
 //! Which backends take part in a run.
 
 use std::collections::BTreeMap;
+use std::env;
 use std::path::{self, Path};
 use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
-use rscl_vendors::{
-    BLIS, Library, MKL, OPENBLAS, REFERENCE_BLAS, REFERENCE_LAPACK, SCIPY_OPENBLAS,
-};
+use rscl_vendors::{COMPARED, Library, Package};
 
 use crate::cli::BackendOptions;
 use crate::output::note;
-use crate::results::{Absent, BLAS_VARIABLE, Backend, LINKED_OPENBLAS, NATIVE, Outcome};
+use crate::results::{
+    Absent, BLAS_VARIABLE, Backend, LINKED_OPENBLAS, NATIVE, Outcome, SEARCH_PATH,
+};
 use crate::worker::{Origin, Source, Worker};
 use crate::{kernels, machine, project};
 
@@ -29,7 +30,7 @@ pub(crate) fn discover(options: &BackendOptions) -> Result<Roster> {
     // Bad flags are refused before anything is installed.
     let (_, selection) = candidates(options)?;
     if options.install {
-        project::fetch_vendors(&selection.libraries(options));
+        project::fetch_vendors(COMPARED.into_iter().filter(|it| selection.may_want(it, options)));
     }
     let mut roster = Roster::default();
     let (candidates, mut selection) = candidates(options)?;
@@ -101,15 +102,14 @@ fn selectors(backend: &Backend, origin: &Origin, has_feature: bool) -> Vec<Strin
         Origin::Path(path) => path,
         _ => Path::new(backend.file.as_deref().unwrap_or_default()),
     };
-    let is_unpacked = path.starts_with(rscl_vendors::debian_prefix());
-    if backend.file.is_none() || (has_feature && !is_unpacked) {
+    let folders = rscl_vendors::search_path(path);
+    if backend.file.is_none() || (has_feature && folders.is_empty()) {
         return Vec::new();
     }
     // A name that is no file is for the system's loader to find.
     let path = path::absolute(path).ok().filter(|path| path.exists()).unwrap_or(path.to_owned());
-    let [first, second] = rscl_vendors::unpacked_folders();
-    let search =
-        is_unpacked.then(|| format!("LD_LIBRARY_PATH={}:{}", first.display(), second.display()));
+    let search = env::join_paths(folders).ok().filter(|it| !it.is_empty());
+    let search = search.map(|it| format!("{SEARCH_PATH}={}", it.display()));
     [format!("{BLAS_VARIABLE}={}", path.display())].into_iter().chain(search).collect()
 }
 
@@ -125,22 +125,13 @@ struct Selection {
 }
 
 impl Selection {
-    /// The libraries of the built-in backends that may be measured.
-    fn libraries(&self, options: &BackendOptions) -> Vec<Library> {
-        let built_in: [(&str, &str, &[Library]); 5] = [
-            ("openblas", "openblas ", &[OPENBLAS]),
-            ("reference", "netlib ", &[REFERENCE_BLAS, REFERENCE_LAPACK]),
-            ("blis", "blis ", &[BLIS]),
-            ("scipy-openblas", "openblas ", &[SCIPY_OPENBLAS]),
-            ("mkl", "mkl ", &[MKL]),
-        ];
-        let wanted = built_in.into_iter().filter(|(name, title_start, _)| {
-            let is_selected = self.is_everything
-                || self.names.iter().any(|wanted| wanted == name)
-                || self.titles.iter().any(|title| title.to_lowercase().starts_with(title_start));
-            is_selected && options.blas.iter().all(|(given, _)| given != name)
-        });
-        wanted.flat_map(|(.., libraries)| libraries).copied().collect()
+    /// Whether a built-in backend that needs this library may be measured.
+    fn may_want(&self, Library { backend, .. }: &Library, options: &BackendOptions) -> bool {
+        let vendor = backend.replace("reference", "netlib").replace("scipy-", "");
+        let is_selected = self.is_everything
+            || self.names.iter().any(|wanted| wanted == backend)
+            || self.titles.iter().any(|title| title.to_lowercase().starts_with(&vendor));
+        is_selected && options.blas.iter().all(|(given, _)| given != backend)
     }
 
     fn admits(&self, name: &str, backend: &Backend) -> bool {
@@ -148,6 +139,11 @@ impl Selection {
             || self.names.iter().any(|wanted| wanted == name)
             || self.titles.iter().any(|title| has_title(backend, title))
     }
+}
+
+fn is_build_of(name: &str, backend: &str) -> bool {
+    name == backend
+        || name.rsplit_once('-').is_some_and(|it| it.0 == backend && it.1.parse::<u8>().is_ok())
 }
 
 fn has_title(backend: &Backend, title: &str) -> bool {
@@ -170,24 +166,31 @@ fn resolve<'a>(typed: &str, names: &[&'a str]) -> Option<&'a str> {
 }
 
 fn candidates(options: &BackendOptions) -> Result<(Vec<Candidate>, Selection)> {
-    let installed = |name: &str, library: Library| {
-        let advice = || library.advice();
-        (name.to_owned(), library.find().map(Origin::Path).ok_or_else(advice))
-    };
-    let mut all: Vec<Candidate> = vec![
-        (NATIVE.to_owned(), Ok(Origin::Native(options.isa.as_deref().map(str::to_lowercase)))),
-        installed("openblas", OPENBLAS),
-        ("reference".to_owned(), Ok(Origin::Reference)),
-        installed("blis", BLIS),
-    ];
-    let from_pypi = ["scipy-openblas", "mkl"].into_iter().zip(rscl_vendors::PYPI);
-    all.extend(from_pypi.map(|(name, &library)| installed(name, library)));
-
+    let native = Origin::Native(options.isa.as_deref().map(str::to_lowercase));
+    let mut all: Vec<Candidate> = vec![(NATIVE.to_owned(), Ok(native))];
+    for libraries in COMPARED.chunk_by(|p, q| p.backend == q.backend) {
+        let (library @ Library { backend, package, .. }, start) = (libraries[0], all.len());
+        // Further builds of one library are `NAME-2` and so on.
+        let names =
+            [backend.to_owned()].into_iter().chain((2..).map(|it| format!("{backend}-{it}")));
+        match backend {
+            "reference" => all.push((backend.to_owned(), Ok(Origin::Reference))),
+            _ => {
+                all.extend(names.zip(library.find_all().into_iter().map(|it| Ok(Origin::Path(it)))))
+            }
+        }
+        // One that cannot be installed is missed only by a user who names backends.
+        if all.len() == start && !(matches!(package, Package::None) && options.backend.is_empty()) {
+            all.push((backend.to_owned(), Err(library.advice())));
+        }
+    }
     for (at, (name, path)) in options.blas.iter().enumerate() {
         ensure!(name != NATIVE, "--blas: the name `{name}` belongs to rscl's built-in backend");
         let is_first = options.blas[..at].iter().all(|(earlier, _)| earlier != name);
         ensure!(is_first, "--blas: the name `{name}` is given twice");
-        all.retain(|(built_in, _)| built_in != name);
+        all.retain(|(other, _)| {
+            !is_build_of(other, name) || options.blas[..at].iter().any(|it| it.0 == *other)
+        });
         all.push((name.clone(), Ok(Origin::Path(path.clone()))));
     }
     let names: Vec<&str> = all.iter().map(|(name, _)| name.as_str()).collect();
@@ -209,7 +212,10 @@ fn candidates(options: &BackendOptions) -> Result<(Vec<Candidate>, Selection)> {
     }
     for typed in &options.backend {
         match resolve(typed, &names) {
-            Some(name) => selection.names.push(name.to_owned()),
+            Some(name) => {
+                let builds = names.iter().filter(|other| is_build_of(other, name));
+                selection.names.extend(builds.map(|&it| it.to_owned()));
+            }
             None if typed.contains(' ') => selection.titles.push(typed.clone()),
             None => bail!("--backend: `{typed}` is none of {}", names.join(", ")),
         }

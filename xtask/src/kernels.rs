@@ -11,7 +11,6 @@ use crate::worker::{Source, Worker};
 struct Switch {
     vendor: &'static str,
     variable: &'static str,
-    /// The values to try, with those for newer CPUs first.
     values: &'static str,
 }
 
@@ -59,15 +58,24 @@ pub(crate) fn variants(
     let mut seen = vec![own];
     for Switch { variable, values, .. } in switches(backend) {
         for value in values.split_whitespace() {
-            let source = source.with(variable, Some(value));
-            let mut worker = Worker::new(&source, 1, timeout).on_trial();
-            let kernel = worker.describe()?.done().and_then(|loaded| loaded.kernel.clone());
-            let Some(kernel) = kernel.filter(|kernel| !seen.contains(kernel)) else { continue };
+            let kernel_with = |value: &str| -> Result<_> {
+                let source = source.with(variable, Some(value));
+                let loaded = Worker::new(&source, 1, timeout).on_trial().describe()?;
+                Ok(loaded.done().and_then(|loaded| loaded.kernel.clone()))
+            };
+            let Some(kernel) = kernel_with(value)?.filter(|it| !seen.contains(it)) else {
+                continue;
+            };
             seen.push(kernel.clone());
+            // One BLIS's number can abort another, so the kernel's name is better where it is taken.
+            let takes_name =
+                value.parse::<u8>().is_ok() && kernel_with(&kernel)?.as_ref() == Some(&kernel);
+            let value = if takes_name { &kernel } else { value };
+            let (setting, source) =
+                (format!("{variable}={value}"), source.with(variable, Some(value)));
             // A kernel's SCAL may run on this CPU though its other routines do not.
-            if worker.multiply_matrices()?.done().is_some() {
-                drop(worker);
-                found.push(Variant { setting: format!("{variable}={value}"), kernel, source });
+            if Worker::new(&source, 1, timeout).on_trial().time_gemm(128)?.done().is_some() {
+                found.push(Variant { setting, kernel, source });
             }
         }
     }

@@ -52,6 +52,7 @@ fn run(command: Command) -> Result<()> {
         }
         Command::Test { install, stages } => project::test(install, &stages),
         Command::Dist { prefix, features } => project::dist(&prefix, &features),
+        Command::Pinned { install } => project::provide_pinned(install),
         Command::Worker { setup } => worker::serve(&setup),
     }
 }

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use rscl_oracle::Routine;
 use rscl_oracle::families::Family;
+use rscl_timing::statistics::{Ratio, Verdict};
 use serde::{Deserialize, Serialize};
 
 /// Version 2 has more methods and contenders, `settings` and `probes`. A file of version 1 is one
@@ -21,6 +22,9 @@ pub(crate) const NATIVE: &str = "native";
 
 /// The variable that chooses the default backend of a program with the feature `dynamic`.
 pub(crate) const BLAS_VARIABLE: &str = "RSCL_BLAS";
+
+/// The variable with the folders that the system's loader searches.
+pub(crate) const SEARCH_PATH: &str = "LD_LIBRARY_PATH";
 
 /// The name by which a program with the feature `openblas` asks the system's loader for OpenBLAS.
 pub(crate) const LINKED_OPENBLAS: &str = "libopenblas.so.0";
@@ -99,6 +103,17 @@ pub(crate) struct Tuning {
     pub(crate) of: String,
     /// The variable that picks the faster kernel, as `NAME=value`.
     pub(crate) setting: String,
+    /// The GFLOP/s of `dgemm_` in each round, as the library loads and with the setting.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) gemm: Option<[Vec<f64>; 2]>,
+}
+
+impl Tuning {
+    /// Whether GEMM was timed, and was neither clearly slower with the setting nor by over 5%.
+    pub(crate) fn spares_gemm(&self) -> bool {
+        let time = self.gemm.as_ref().map(|[before, after]| Ratio::paired(before, after));
+        time.is_some_and(|time| time.verdict() != Verdict::Above && time.value() <= 1.05)
+    }
 }
 
 impl Backend {
@@ -113,6 +128,10 @@ impl Backend {
     pub(crate) fn title(&self) -> String {
         let vendor = if self.vendor == "unknown" { &self.name } else { &self.vendor };
         let Some(version) = &self.version else { return vendor.clone() };
+        // AMD's fork of BLIS gives its own name, its version and its build.
+        if version.starts_with("AOCL") {
+            return Vec::from_iter(version.split(' ').take(2)).join(" ");
+        }
         // PyPI's OpenBLAS adds the numbers of its build.
         format!("{vendor} {}", version.split('.').take(3).collect::<Vec<_>>().join("."))
     }
@@ -351,14 +370,19 @@ impl Results {
             None => bail!("it has no format_version, so it is not a results.json"),
         }
         let results: Self = serde_json::from_str(text).context("it does not follow its format")?;
+        let plausible = |times: &Vec<f64>| {
+            !times.is_empty() && times.iter().all(|time| (1e-3..1e15).contains(time))
+        };
+        let mut gemms = results.backends.iter().filter_map(|it| it.tuning.as_ref()?.gemm.as_ref());
+        ensure!(
+            gemms.all(|it| it.iter().all(plausible)),
+            "a backend has an impossible speed of GEMM"
+        );
         for (index, SpeedRow { case, outcome, .. }) in results.speed.iter().enumerate() {
             ensure!(
                 case.len > 0 && case.stride > 0,
                 "speed row {index} has a zero length or stride"
             );
-            let plausible = |times: &Vec<f64>| {
-                !times.is_empty() && times.iter().all(|time| (1e-3..1e15).contains(time))
-            };
             ensure!(
                 outcome.done().is_none_or(plausible),
                 "speed row {index} has no times, or an impossible one"

@@ -63,8 +63,11 @@ fn a_tiny_matrix_has_every_cell_and_can_be_redrawn() {
 
     let html = read(folder, "out/report.html");
     assert!(
-        html.contains("<svg")
-            && !["src=", "href=", "<script"].iter().any(|outside| html.contains(outside))
+        html.contains("<svg") && !["src=", "<script"].iter().any(|outside| html.contains(outside))
+    );
+    let links = Vec::from_iter(html.split("href=\"").skip(1).filter_map(|it| it.split('"').next()));
+    assert!(
+        links.len() == 4 && links.iter().all(|it| html.contains(&format!("id=\"{}\"", &it[1..])))
     );
     assert_eq!(read(folder, "out/speed.csv").lines().count(), 1 + 336);
     assert!(xtask(folder, "report out --out again", &[]).succeeded);
@@ -145,15 +148,86 @@ fn a_run_of_vendors_alone_has_a_scorecard_with_their_faults() {
     mock::build(folder, "tail.so", &["BAD_TAIL", "ERASES"]);
     let vendors = "--blas sound=sound.so --blas tail=tail.so --backend sound,tail";
     let run = xtask(folder, &format!("bench-all {TINY} --type d,z --out out {vendors}"), &[]);
-    assert!(run.succeeded && run.stdout.contains("Advice: The fastest library"), "{}", run.stderr);
+    assert!(run.succeeded && run.stdout.contains("Advice: The best library"), "{}", run.stderr);
     let summary = read(folder, "out/summary.md");
     let row = |name: &str| summary.lines().find(|line| line.contains(name)).unwrap();
-    assert!(row("| sound |").ends_with("| nothing found | it has none | dynamic |"), "{summary}");
+    assert!(row("| sound |").ends_with("| nothing found | none found | dynamic |"), "{summary}");
     assert!(row("| tail |").contains("| ordinary numbers; 0 times NaN or infinity |"), "{summary}");
     assert!(
         ["±", "too noisy"].iter().any(|mark| row("| Complex64, 100 |").contains(mark)),
         "{summary}"
     );
+    // The verdict, the scorecard and its key come first, and no fault that rscl shields against is red.
+    let html = read(folder, "out/report.html");
+    let places = ["class=\"advice\"", "<table>", "SCAL multiplies", "<nav>", "<pre>", "<svg"]
+        .map(|it| html.find(it).unwrap());
+    assert!(places.is_sorted() && !html[..places[5]].contains("class=\"bad\""));
+}
+
+#[test]
+fn an_rscl_of_blis_is_judged_and_one_that_hangs_is_compared_on_the_same_inputs() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    mock::build(folder, "blis.so", &["INVSCALV"]);
+    mock::build(folder, "hangs.so", &["RSCL"]);
+    let run = |line: &str| {
+        assert!(xtask(folder, &format!("accuracy {TINY} --out out {line}"), &[]).succeeded);
+        read(folder, "out/summary.md")
+    };
+    let summary = run("--type z --backend b --blas b=blis.so");
+    assert!(summary.contains("| gives a false 0"), "{summary}");
+    let ordinary = [("method", "vendor-rscl"), ("family", "ordinary")];
+    assert_eq!(outcomes(&results(folder), "accuracy", &ordinary)[0]["done"]["past_bound"], 0);
+
+    // A twin that finishes the family, and errs on all of it, has the same figures.
+    run("--type d --backend h --blas h=hangs.so");
+    let mut both = results(folder);
+    let rows = both["accuracy"].as_array_mut().unwrap();
+    let mut twins = Vec::from_iter(rows.iter().filter(|it| it["method"] == "vendor-rscl").cloned());
+    let mut wrong = twins[0]["outcome"].clone();
+    wrong["done"]["past_bound"] = wrong["done"]["scored"].clone();
+    twins.iter_mut().for_each(|row| row["backend"] = "twin".into());
+    twins.iter_mut().find(|it| it["outcome"]["hung"].is_string()).unwrap()["outcome"] = wrong;
+    rows.extend(twins);
+    fs::write(folder.join("out/results.json"), both.to_string()).unwrap();
+    assert!(xtask(folder, "report out", &[]).succeeded);
+    let summary = read(folder, "out/summary.md");
+    let shares = summary.lines().filter(|it| it.starts_with("| vendor RSCL on"));
+    assert_eq!(Vec::from_iter(shares.map(|it| it.split(" | ").nth(3).unwrap())), ["0%"; 2]);
+    assert!(summary.contains("without special inputs"), "{summary}");
+}
+
+#[test]
+fn the_libraries_that_the_environment_names_all_take_part() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = &folder.path().canonicalize().unwrap();
+    let files = [
+        "root/usr/lib64/libopenblaso.so.0",
+        "root/usr/lib64/libflexiblas.so.3",
+        "conda/lib/libopenblas.so.0",
+    ];
+    let files =
+        [&files[..], &["intel/lib/intel64/libmkl_rt.so.2", "searched/libblis.so.4"]].concat();
+    for file in &files {
+        fs::create_dir_all(folder.join(file).parent().unwrap()).unwrap();
+        mock::build(folder, file, &[]);
+    }
+    std::os::unix::fs::symlink("libblis.so.4", folder.join("searched/libblis.so")).unwrap();
+    let mut backends = command(folder, "backends");
+    backends.env("RSCL_DEBIAN_PREFIX", folder).env("LD_LIBRARY_PATH", folder.join("searched"));
+    for (variable, name) in
+        [("RSCL_SYSTEM_PREFIX", "root"), ("CONDA_PREFIX", "conda"), ("MKLROOT", "intel")]
+    {
+        backends.env(variable, folder.join(name));
+    }
+    let printed = String::from_utf8(backends.output().unwrap().stdout).unwrap();
+    for (name, file) in
+        ["openblas", "flexiblas", "openblas-2", "mkl", "blis"].into_iter().zip(files)
+    {
+        let is_listed = |line: &str| line.starts_with(&format!("{name} ")) && line.ends_with(file);
+        assert!(printed.lines().any(is_listed), "{name}: {printed}");
+    }
+    assert!(!printed.contains("blis-2") && printed.contains("--blas NAME=PATH"), "{printed}");
 }
 
 #[test]

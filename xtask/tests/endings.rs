@@ -53,6 +53,21 @@ fn ctrl_c_saves_what_is_finished_and_keeps_an_earlier_report() {
 }
 
 #[test]
+fn a_run_that_is_suspended_for_longer_than_the_timeout_blames_no_library() {
+    let folder = tempfile::tempdir().unwrap();
+    mock::build(folder.path(), "m.so", &["PAUSES"]);
+    let line = format!("bench {TINY} --type d --out out --backend m --blas m=m.so");
+    let mut bench = command(folder.path(), &line);
+    let mut parent = bench.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(parent.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(lines.any(|line| line.contains("dscal_ pauses")));
+    let suspend = format!("kill -STOP {0}; sleep 1.5; kill -CONT {0}", parent.id());
+    assert!(Command::new("sh").args(["-c", &suspend]).status().unwrap().success());
+    assert!(lines.count() > 0 && parent.wait().unwrap().success());
+    assert!(outcomes(&results(folder.path()), "speed", &[]).iter().all(|it| it["done"].is_array()));
+}
+
+#[test]
 fn a_killed_worker_gets_one_more_try_and_is_blamed_for_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();

@@ -78,7 +78,7 @@ fn the_scorecard_tells_equal_from_too_noisy_and_its_advice_follows() {
         "{summary}"
     );
     assert!(
-        summary.contains("Keep native; if you need a BLAS, the fastest is first ("),
+        summary.contains("Keep native. If you need a BLAS, the best overall is first ("),
         "{summary}"
     );
     let advice = "Use first (feature dynamic; no clear lead over third). Overall first takes 0.50×";
@@ -111,9 +111,10 @@ fn a_dozen_builds_of_one_library_keep_their_names_and_colours_and_have_a_column_
 
     let summary = read(folder.path(), "summary.md");
     for line in [
-        "| library | kernel | cached | long, on 4 threads |",
-        "| build3 (OpenBLAS 0.3.34) | – | 1.00× ±0% equal | 4.00× ±0% |",
-        "The fastest library overall is build11 (feature dynamic).",
+        "| library | kernel | overall | cached | long, on 4 threads |",
+        "| build3 (OpenBLAS 0.3.34) | – | 2.00× ±0% | 1.00× ±0% equal | 4.00× ±0% |",
+        "--- |\n| build11 (OpenBLAS 0.3.34) | – | 1× fastest |",
+        "The best library overall is build11 (feature dynamic).",
     ] {
         assert!(summary.contains(line), "{summary}");
     }
@@ -219,6 +220,27 @@ fn one_noisy_column_hides_no_lead() {
     let printed = xtask(folder.path(), "report .", &[]).stdout;
     assert!(printed.contains("too noisy: raise"), "{printed}");
     assert!(printed.contains("Advice: Use first (feature dynamic). "), "{printed}");
+}
+
+#[test]
+fn among_equals_no_variable_is_advised_and_each_exception_names_its_winner() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = &folder.path().join("results.json");
+    // The lengths up to 50 become the strided column.
+    save(file, |name, len| match name {
+        "native" => vec![100.0; 5],
+        "first" => vec![120.0; 5],
+        "second" => vec![119.0; 5],
+        _ => vec![if len <= 50 { 80.0 } else { 400.0 }; 5],
+    });
+    let mut run: Value = fs::read_to_string(file).unwrap().parse().unwrap();
+    run["speed"].as_array_mut().unwrap()[..200].iter_mut().for_each(|row| row["stride"] = 2.into());
+    run["backends"][2]["tuning"] =
+        json!({ "of": "third", "setting": "A=1", "gemm": [[1.0], [2.0]] });
+    fs::write(file, run.to_string()).unwrap();
+    let printed = xtask(folder.path(), "report .", &[]).stdout;
+    let advice = "mostly strided (then use third). If you need a BLAS, the best overall is first (feature dynamic; no clear lead over second)";
+    assert!(printed.contains(advice), "{printed}");
 }
 
 #[test]

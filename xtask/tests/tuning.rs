@@ -39,9 +39,9 @@ fn a_faster_kernel_that_works_becomes_a_backend_like_any_other() {
     assert_eq!(results["backends"][0]["kernels_tried"], tried);
     assert!(outcomes(&results, "quirks", &[("backend", "m-tuned")])[0]["done"] == "0");
     for expected in [
-        "The fastest library overall is m-tuned (",
+        "The best library overall is m-tuned (",
         "m-tuned is m with OPENBLAS_CORETYPE=Sandybridge",
-        "such as GEMM",
+        "for every routine: dgemm goes from ",
         "<summary>To use m</summary>",
     ] {
         assert!(summary.contains(expected), "{summary}");
@@ -50,6 +50,15 @@ fn a_faster_kernel_that_works_becomes_a_backend_like_any_other() {
     let export = "export OPENBLAS_CORETYPE=Sandybridge";
     assert!(unfolded.contains(export) && !folded.contains(export), "{summary}");
     assert!(!unfolded.contains("crashed") && !unfolded.contains("hung"), "{summary}");
+}
+
+#[test]
+fn a_kernel_that_slows_gemm_is_charted_and_never_advised() {
+    let (results, summary) = run(" --env m:SLOW_GEMM=1", None);
+    assert_eq!(kernels(&results), json!([["m", "Prescott"], ["m-tuned", "Sandybridge"]]));
+    assert!(summary.contains("The best library overall is m ("), "{summary}");
+    assert!(summary.contains("GFLOP/s, so it is not advised"), "{summary}");
+    assert!(!summary.contains("export OPENBLAS_CORETYPE"), "{summary}");
 }
 
 #[test]

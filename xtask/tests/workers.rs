@@ -31,7 +31,7 @@ fn dependencies_with_one_file_name_are_not_mixed_up() {
     let row = |name: &str| summary.lines().find(|line| line.starts_with(name)).expect(&summary);
     assert!(row("| old (OpenBLAS 1.0) |").contains("| 0 times NaN or infinity |"), "{summary}");
     assert!(
-        row("| openblas (OpenBLAS 2.0) |").ends_with("| nothing found | it has none | dynamic |")
+        row("| openblas (OpenBLAS 2.0) |").ends_with("| nothing found | none found | dynamic |")
     );
 }
 
@@ -71,9 +71,7 @@ fn the_lines_to_paste_set_what_was_measured_and_a_hang_has_its_condition() {
     let printed = String::from_utf8(output.stdout).unwrap();
     let lines = |start: &'static str| printed.lines().filter(move |line| line.starts_with(start));
 
-    let dependency = lines("rscl-rs = { path = ").next().expect(&printed);
-    let manifest = read(dependency.split('"').nth(1).unwrap().as_ref(), "Cargo.toml");
-    assert!(manifest.contains("name = \"rscl-rs\"") && dependency.ends_with("[\"dynamic\"] }"));
+    assert!(lines("rscl-rs = { git = ").next().expect(&printed).ends_with("[\"dynamic\"] }"));
     let script = Vec::from_iter(lines("export ")).join("\n") + "\necho \"$RSCL_BLAS|$MODE\"";
     let echo = Command::new("sh").args(["-c", &script]).output().unwrap().stdout;
     assert_eq!(String::from_utf8(echo).unwrap(), format!("{}|a b;c\n", file.display()));
@@ -138,7 +136,19 @@ fn the_feature_openblas_is_advised_only_for_the_library_that_it_would_load() {
         let mut bench =
             command(folder, &format!("bench {TINY} --type d --out out --backend openblas"));
         bench.env("RSCL_SYSTEM_PREFIX", folder.join("target/root")).env("LD_LIBRARY_PATH", search);
-        String::from_utf8(bench.arg("--no-tune").output().unwrap().stdout).unwrap()
+        assert!(
+            bench
+                .env("RSCL_DEBIAN_PREFIX", folder.join("debian"))
+                .arg("--no-tune")
+                .output()
+                .unwrap()
+                .status
+                .success()
+        );
+        // The other library takes part too, so these are only the lines for the system's.
+        let summary = read(folder, "out/summary.md");
+        summary.split("# To use openblas,").nth(1).unwrap().split("\n\n").next().unwrap().to_owned()
+            + "\n"
     };
     for lib in [&system, &other] {
         fs::create_dir_all(lib).unwrap();
@@ -147,9 +157,10 @@ fn the_feature_openblas_is_advised_only_for_the_library_that_it_would_load() {
     let printed = advice(&system);
     assert!(printed.contains("[\"openblas\"]") && !printed.contains("RSCL_BLAS"), "{printed}");
     let printed = advice(&other);
-    let export = format!("export RSCL_BLAS={}/libopenblas.so.0\n", system.display());
-    assert!(printed.contains("[\"dynamic\"]") && printed.contains(&export), "{printed}");
-
-    let copy = format!("cp -a {}/target/root ", folder.display());
-    assert!(printed.contains("`cargo clean` deletes") && printed.contains(&copy), "{printed}");
+    let (export, copy) = (
+        "export RSCL_BLAS=\"$HOME\"/rscl-blas/lib/libopenblas.so.0\n",
+        "cp -a target/root/usr/lib ",
+    );
+    assert!(printed.contains("[\"dynamic\"]") && printed.contains(export), "{printed}");
+    assert!(printed.contains(copy) && !printed.contains(&*system.to_string_lossy()), "{printed}");
 }

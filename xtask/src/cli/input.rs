@@ -92,26 +92,13 @@ pub(crate) fn whole_number(text: &str) -> Option<u128> {
     if let Some((base, exponent)) = text.split_once('^') {
         return base.trim().parse::<u128>().ok()?.checked_pow(exponent.trim().parse().ok()?);
     }
-    let suffixes = [
-        ("ki", 1 << 10),
-        ("mi", 1 << 20),
-        ("gi", 1 << 30),
-        ("k", 1_000),
-        ("m", 1_000_000),
-        ("g", 1_000_000_000),
-    ];
-    let suffixed =
-        suffixes.into_iter().find_map(|(suffix, unit)| Some((text.strip_suffix(suffix)?, unit)));
-    let (digits, unit): (&str, u128) = match (suffixed, text.split_once('e')) {
-        (Some(suffixed), _) => suffixed,
-        (None, Some((digits, exponent))) => (digits, 10_u128.checked_pow(exponent.parse().ok()?)?),
-        // A point is refused here: `1.000` is one in some countries and a thousand in others.
-        (None, None) => return text.parse().ok(),
-    };
-    let (whole, fraction) = digits.trim().split_once('.').unwrap_or((digits.trim(), ""));
-    let scaled = format!("{whole}{fraction}").parse::<u128>().ok()?.checked_mul(unit)?;
-    let divisor = 10_u128.checked_pow(fraction.len().try_into().ok()?)?;
-    scaled.is_multiple_of(divisor).then_some(scaled / divisor)
+    // `1.000` is one in some countries and a thousand in others. And the crate rounds, and takes bytes.
+    let decimals = text.split_once('.').map_or(Some(0), |it| it.1.find(char::is_alphabetic));
+    let is_whole = decimals.is_some_and(|count| count <= 3);
+    parse_size::parse_size(&text)
+        .ok()
+        .filter(|_| is_whole && !text.contains(['b', '-']))
+        .map(u128::from)
 }
 
 /// Expands a leading `~`, which the shell leaves alone after `=` or in quotes.

@@ -68,7 +68,7 @@ pub(crate) enum Command {
         #[arg(value_parser = crate::project::STAGES, ignore_case = true)]
         stages: Vec<String>,
     },
-    /// Build the C library, and install it with its header and pkg-config file
+    /// Build the C library, and install it with its header, Fortran module, and files for pkg-config and CMake
     Dist {
         /// The folder that gets include/ and lib/
         #[arg(long, value_name = "DIR", value_parser = path())]
@@ -76,6 +76,12 @@ pub(crate) enum Command {
         /// With lapack-symbols, also stand in for LAPACK's RSCL, GETRF, GETRF2, GETF2 and LARFG
         #[arg(long, value_parser = ["lapack-symbols"], ignore_case = true)]
         features: Vec<String>,
+    },
+    /// Check for the vendors' libraries that the tests use, or with `true` fetch them
+    #[command(hide = true)]
+    Pinned {
+        #[arg(action = clap::ArgAction::Set)]
+        install: bool,
     },
     /// Serve measurements to a parent process
     #[command(hide = true)]
@@ -91,10 +97,10 @@ pub(crate) struct BackendOptions {
     /// Set an environment variable for the backend NAME alone (repeatable)
     #[arg(long, value_name = "NAME:VAR=VALUE", value_parser = variable)]
     pub(crate) env: Vec<(String, String, String)>,
-    /// Download the missing libraries that are to be measured into target/ (up to 350 MB, and 1.2 GB on disk; no root)
+    /// Download the missing libraries that are to be measured into target/ (up to 380 MB, and 1.3 GB on disk; no root)
     #[arg(long)]
     pub(crate) install: bool,
-    /// Only these backends, and any named by --blas or --env: native (rscl's own), openblas, netlib, blis, scipy-openblas, mkl
+    /// Only these backends, and any named by --blas or --env: native (rscl's own), openblas, netlib, blis, aocl, scipy-openblas, mkl, flexiblas, accelerate
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     pub(crate) backend: Vec<String>,
     /// Force the instruction set of the native backend

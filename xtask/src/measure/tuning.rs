@@ -11,10 +11,12 @@ use crate::backends::Roster;
 use crate::kernels::{self, Variant};
 use crate::output::note;
 use crate::results::{Backend, Case, Contender, Outcome, SpeedRow, Tuning};
-use crate::worker::{Source, Worker};
+use crate::worker::{Arena, Source, Worker};
 
 /// Kernels differ most on vectors that fit in the first two caches.
 const LENGTHS: [usize; 2] = [1000, 16_384];
+/// Large enough for a library's main GEMM to reach its full speed.
+const GEMM_ORDER: usize = 600;
 const ROUNDS: usize = 7;
 const NANOSECONDS: f64 = 1e5;
 
@@ -31,7 +33,7 @@ pub(super) fn add_tuned(schedule: &Schedule, roster: &mut Roster) -> Result<()> 
         }
         backend.kernels_tried = variants.iter().map(|variant| variant.kernel.clone()).collect();
         note(format!("tuning: {} also has {}", backend.name, backend.kernels_tried.join("; ")));
-        let Some(winner) = winner(schedule, source, &variants)? else { continue };
+        let Some((winner, gemm)) = winner(schedule, source, &variants)? else { continue };
         let base = backend.clone();
         let mut names =
             iter::successors(Some(format!("{}-tuned", base.name)), |name| Some(format!("{name}+")));
@@ -42,7 +44,7 @@ pub(super) fn add_tuned(schedule: &Schedule, roster: &mut Roster) -> Result<()> 
             variables: winner.source.steering_variables(&base.vendor)?,
             ignored: Vec::new(),
             kernels_tried: Vec::new(),
-            tuning: Some(Tuning { of: base.name.clone(), setting: winner.setting.clone() }),
+            tuning: Some(Tuning { of: base.name.clone(), setting: winner.setting.clone(), gemm }),
             ..base
         };
         let ignored = kernels::ignored(&tuned, &winner.source)?;
@@ -51,19 +53,44 @@ pub(super) fn add_tuned(schedule: &Schedule, roster: &mut Roster) -> Result<()> 
     Ok(())
 }
 
+/// As [`Tuning::gemm`].
+type Gemm = Option<[Vec<f64>; 2]>;
+
 fn winner<'a>(
     schedule: &Schedule,
     base: &Source,
     variants: &'a [Variant],
-) -> Result<Option<&'a Variant>> {
+) -> Result<Option<(&'a Variant, Gemm)>> {
     let leaders = clear_leaders(schedule, base, &Vec::from_iter(variants))?;
     let ratios = leaders.iter().map(|&(_, ratio)| ratio);
     let Some(best) = ratios.min_by(|p, q| p.value().total_cmp(&q.value())) else { return Ok(None) };
-    // Among equals, the kernel for the newest CPU is likely the best at everything else.
     let equals = leaders.iter().filter(|(_, ratio)| ratio.over(best).verdict() != Verdict::Above);
-    let newest = Vec::from_iter(equals.map(|&(variant, _)| variant).take(1));
-    // Of a dozen kernels one may be lucky, so the lead has to show again in new processes.
-    Ok(clear_leaders(schedule, base, &newest)?.first().map(|&(variant, _)| variant))
+    let timed =
+        equals.map(|&(variant, _)| Ok((variant, time_gemm(schedule, [base, &variant.source])?)));
+    // The variable picks the kernel of every routine, so among equals the fastest GEMM wins.
+    let gain =
+        |gemm: &Gemm| gemm.as_ref().map_or(0.0, |[old, new]| Ratio::paired(new, old).value());
+    let timed = timed.collect::<Result<Vec<_>>>()?.into_iter();
+    let Some((chosen, _)) = timed.max_by(|p, q| gain(&p.1).total_cmp(&gain(&q.1))) else {
+        return Ok(None);
+    };
+    // Of a dozen kernels one may be lucky, so both timings are taken again in new processes.
+    let leads = !clear_leaders(schedule, base, &[chosen])?.is_empty();
+    leads.then(|| Ok((chosen, time_gemm(schedule, [base, &chosen.source])?))).transpose()
+}
+
+/// The two take turns on one CPU.
+fn time_gemm(schedule: &Schedule, sources: [&Source; 2]) -> Result<Gemm> {
+    let (arena, mut speeds) = (Arena::new(&[])?, [Vec::new(), Vec::new()]);
+    let mut workers =
+        sources.map(|it| Worker::new(it, 1, schedule.timeout).on_trial().in_arena(&arena));
+    for at in (0..2 * ROUNDS).map(|turn| turn % 2) {
+        let Outcome::Done(Some(speed)) = workers[at].time_gemm(GEMM_ORDER)? else {
+            return Ok(None);
+        };
+        speeds[at].push((speed * 1e3).ceil() / 1e3);
+    }
+    Ok(Some(speeds))
 }
 
 /// Times the variants beside `base`. Returns those that finish every case and are clearly faster,

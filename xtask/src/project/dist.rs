@@ -2,13 +2,12 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 use rscl_vendors::workspace;
 use serde_json::Value;
+use xshell::{Shell, cmd};
 
-use super::shell::run;
 use crate::output::note;
 
 /// The built libraries, and what a program that links the static one also needs.
@@ -29,12 +28,13 @@ pub(crate) fn dist(prefix: &Path, features: &[String]) -> Result<()> {
         prefix.to_str().filter(|text| !text.contains(['\n', '$', '#', '"', '\'', '\\', ',']));
     let text = text
         .context("--prefix has a character that a pkg-config file or a linker flag cannot hold")?;
+    let shell = Shell::new()?;
     for folder in ["include", "lib/pkgconfig", "lib/cmake/rscl"] {
-        fs::create_dir_all(prefix.join(folder))
-            .with_context(|| format!("cannot create {}", prefix.join(folder).display()))?;
+        shell.create_dir(prefix.join(folder))?;
     }
+    shell.change_dir(workspace().join("crates/rscl-capi"));
 
-    let Build { files, version, system_libraries } = build(features)?;
+    let Build { files, version, system_libraries } = build(&shell, features)?;
     let built = |extension: &str| {
         let file =
             files.iter().find(|file| file.extension().is_some_and(|found| found == extension));
@@ -76,44 +76,31 @@ pub(crate) fn dist(prefix: &Path, features: &[String]) -> Result<()> {
         );
         install(&prefix.join(format!("lib/pkgconfig/{name}.pc")), pkg_config.as_bytes())?;
     }
-    install(&prefix.join("lib").join(versioned), &fs::read(built(extension)?)?)?;
-    let scratch = tempfile::tempdir()?;
+    let (archive, shared, scratch) = (built("a")?, built(extension)?, shell.create_temp_dir()?);
+    install(&prefix.join("lib").join(versioned), &fs::read(shared)?)?;
     let sealed = scratch.path().join("librscl.a");
-    let script = workspace().join("crates/rscl-capi/seal-archive.sh");
-    run(Command::new("sh").args([&script, built("a")?, built(extension)?, &sealed]))?;
+    cmd!(shell, "sh seal-archive.sh {archive} {shared} {sealed}").run()?;
     install(&prefix.join("lib/librscl.a"), &fs::read(sealed)?)?;
     // The unsealed archive must not be left for anyone to link.
-    fs::remove_file(built("a")?)?;
-    let source = |file: &str| fs::read_to_string(workspace().join("crates/rscl-capi").join(file));
+    fs::remove_file(archive)?;
     for file in ["include/rscl.h", "include/rscl.f90"] {
-        install(&prefix.join(file), source(file)?.as_bytes())?;
+        install(&prefix.join(file), shell.read_file(file)?.as_bytes())?;
     }
-    let package = source("rsclConfig.cmake.in")?
+    let package = shell
+        .read_file("rsclConfig.cmake.in")?
         .replace("@LIBRARY@", versioned)
         .replace("@IS_DROP_IN@", if is_drop_in { "1" } else { "0" });
     install(&prefix.join("lib/cmake/rscl/rsclConfig.cmake"), package.as_bytes())?;
-    run(Command::new("ln")
-        .args(["-sf", versioned])
-        .arg(prefix.join(format!("lib/librscl.{extension}"))))
+    Ok(cmd!(shell, "ln -sf {versioned} {prefix}/lib/librscl.{extension}").run()?)
 }
 
-fn build(features: &[String]) -> Result<Build> {
-    let output = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
-        .args([
-            "rustc",
-            "--release",
-            "--package",
-            "rscl-capi",
-            "--message-format=json",
-            "--crate-type=cdylib,staticlib",
-            "--features",
-            &features.join(",").to_lowercase(),
-        ])
-        .args(["--", "--print=native-static-libs"])
-        .current_dir(workspace())
-        .stderr(Stdio::inherit())
-        .output()
-        .context("cannot run cargo")?;
+fn build(shell: &Shell, features: &[String]) -> Result<Build> {
+    let (cargo, features) = (env!("CARGO"), features.join(",").to_lowercase());
+    let output = cmd!(
+        shell,
+        "{cargo} rustc --release --message-format=json --crate-type=cdylib,staticlib --features {features} -- --print=native-static-libs"
+    );
+    let output = std::process::Command::from(output).stderr(std::io::stderr()).output()?;
     let mut build = Build::default();
     for message in serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>() {
         let message = message?;

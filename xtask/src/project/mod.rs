@@ -1,17 +1,14 @@
 //! The project's chores: fetching the vendors, running its checks, and installing the C library.
 
 mod dist;
-mod shell;
 mod vendors;
-
-use std::process::Command;
 
 use anyhow::Result;
 use rscl_vendors::workspace;
+use xshell::{Shell, cmd};
 
 pub(crate) use self::dist::dist;
-use self::shell::run;
-pub(crate) use self::vendors::fetch_vendors;
+pub(crate) use self::vendors::{fetch_vendors, provide_pinned};
 
 /// The scripts in `ci/` that make up the test command.
 pub(crate) const STAGES: [&str; 10] = [
@@ -32,6 +29,9 @@ pub(crate) fn test(install: bool, wanted: &[String]) -> Result<()> {
     let stages = STAGES
         .into_iter()
         .filter(|stage| wanted.iter().any(|wanted| wanted.eq_ignore_ascii_case(stage)));
-    let script = ["ci/run.sh", &install.to_string()];
-    run(Command::new("bash").args(script).args(stages).current_dir(workspace()))
+    let (shell, script, install) =
+        (Shell::new()?, workspace().join("ci/run.sh"), install.to_string());
+    Ok(cmd!(shell, "bash {script} {install} {stages...}")
+        .env("XTASK", std::env::current_exe()?)
+        .run()?)
 }

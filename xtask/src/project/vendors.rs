@@ -2,97 +2,108 @@
 //!
 //! Installing a BLAS with apt would make it the whole machine's default.
 
-use std::ffi::OsStr;
-use std::fs;
-use std::path::Path;
-use std::process::{Command, Output};
+use std::path::{Path, absolute};
 
-use anyhow::{Context, Result, ensure};
-use rscl_vendors::{DEBIAN, Library, MKL, PYPI, debian_prefix};
+use anyhow::{Result, ensure};
+use rscl_vendors::{Library, Package, Wheel, debian_prefix, matching, pypi_prefix};
+use xshell::{Shell, cmd};
 
 use crate::output::note;
 
-/// Roughly how much larger Debian's BLAS packages are once unpacked.
-const UNPACKED_PER_DOWNLOADED: u64 = 6;
-
 /// Fetches those of `wanted` that are missing, and names those that it cannot get.
-pub(crate) fn fetch_vendors(wanted: &[Library]) {
-    let missing = |libraries: &[Library]| {
-        let is_wanted =
-            |library: &Library| wanted.iter().any(|other| other.package == library.package);
-        Vec::from_iter(
-            libraries
-                .iter()
-                .copied()
-                .filter(|library| is_wanted(library) && library.find().is_none()),
-        )
-    };
-    let (debian, pypi) = (missing(&DEBIAN), missing(PYPI));
-    for library in &pypi {
-        let (download, on_disk) =
-            if library.package == MKL.package { ("310 MB", "1 GB") } else { ("10 MB", "30 MB") };
-        note(format!(
-            "From PyPI: {}, about {download} to download and {on_disk} on disk, in {}",
-            library.package,
-            library.prefix().display()
-        ));
+pub(crate) fn fetch_vendors(wanted: impl Iterator<Item = Library>) {
+    let (mut debian, mut wheels) = (Vec::new(), Vec::new());
+    for library in wanted.filter(|library| library.find_all().is_empty()) {
+        match library.package {
+            Package::Debian(name) => debian.push(name),
+            Package::PyPi(wheel @ Wheel { name, megabytes: [download, on_disk], .. }) => {
+                let place = pypi_prefix();
+                note(format!(
+                    "From PyPI: {name}, about {download} MB to download and {on_disk} MB on disk, in {}",
+                    place.display()
+                ));
+                wheels.push(wheel);
+            }
+            Package::None => {}
+        }
     }
-    if !debian.is_empty()
-        && let Err(error) = unpack_from_debian(&debian)
-    {
-        note(format!("warning: not fetched: Debian's {} ({error:#})", packages(&debian).join(" ")));
+    if let Some(Err(error)) = (!debian.is_empty()).then(|| unpack_from_debian(&debian)) {
+        note(format!("warning: not fetched: Debian's {} ({error:#})", debian.join(" ")));
     }
-    for library in pypi {
-        if let Err(error) = install_from_pypi(library) {
-            note(format!("warning: not fetched: PyPI's {} ({error:#})", library.package));
+    for wheel in wheels {
+        let names = [wheel.name].into_iter().chain(wheel.needs.iter().copied()).map(String::from);
+        if let Err(error) = pip(wheel, &pypi_prefix(), names.collect()) {
+            note(format!("warning: not fetched: PyPI's {} ({error:#})", wheel.name));
         }
     }
 }
 
-fn packages(libraries: &[Library]) -> Vec<&'static str> {
-    libraries.iter().map(|library| library.package).collect()
+/// Makes sure of the versions from PyPI that the tests use.
+pub(crate) fn provide_pinned(install: bool) -> Result<()> {
+    for (_, wheel) in rscl_vendors::pinned() {
+        let names = [&wheel.name].into_iter().chain(wheel.needs).zip(wheel.pins);
+        let pins = Vec::from_iter(names.map(|(name, pin)| format!("{name}=={pin}")));
+        let folder = pypi_prefix().join(wheel.pinned_in);
+        let mark = folder.join(pins.join(" "));
+        if !mark.exists() {
+            note(format!(
+                "Missing from PyPI, which needs no root and goes into target/pypi: {}",
+                pins.join(" ")
+            ));
+            ensure!(install, "packages are missing; pass --install to get them");
+            pip(wheel, &folder, pins)?;
+            Shell::new()?.write_file(mark, "")?;
+        }
+    }
+    Ok(())
 }
 
-/// Runs a command quietly, and returns what it printed.
-fn output_of(command: &mut Command) -> Result<String> {
-    let name = command.get_program().to_string_lossy().into_owned();
-    let Output { status, stdout, stderr } =
-        command.output().with_context(|| format!("cannot run {name}"))?;
-    ensure!(status.success(), "{name} failed: {}", String::from_utf8_lossy(&stderr).trim());
-    Ok(String::from_utf8_lossy(&stdout).into_owned())
+fn pip(wheel: Wheel, prefix: &Path, packages: Vec<String>) -> Result<()> {
+    // MKL's libraries are data files, which `--target` would drop. But only that takes another Python's wheel.
+    let (options, place): (&[&str], _) = match wheel.is_for_one_python {
+        true => (
+            &["--python-version=3.12", "--upgrade", "--target"],
+            prefix.join("lib").join(wheel.name),
+        ),
+        false => (&["--ignore-installed", "--prefix"], prefix.to_owned()),
+    };
+    let shell = Shell::new()?;
+    Ok(cmd!(shell, "python3 -m pip install --quiet --no-deps --no-cache-dir --disable-pip-version-check {options...} {place} {packages...}").run()?)
 }
 
-fn install_from_pypi(library: Library) -> Result<()> {
-    note(format!("fetching {}", library.package));
-    // MKL's libraries are data files, which `--target` would drop.
-    let pip = "-m pip install --quiet --ignore-installed --no-cache-dir --disable-pip-version-check --prefix";
-    output_of(
-        Command::new("python3").args(pip.split(' ')).arg(library.prefix()).arg(library.package),
-    )
-    .map(drop)
-}
-
-fn unpack_from_debian(libraries: &[Library]) -> Result<()> {
-    output_of(Command::new("apt-get").arg("--version"))?;
-    let prefix = std::path::absolute(debian_prefix())?;
-    fs::create_dir_all(&prefix).with_context(|| format!("cannot create {}", prefix.display()))?;
-    let state = tempfile::tempdir_in(&prefix)?;
-    let apt = private_apt(state.path())?;
+fn unpack_from_debian(packages: &[&str]) -> Result<()> {
+    /// Roughly how much larger Debian's BLAS packages are once unpacked.
+    const UNPACKED_PER_DOWNLOADED: u64 = 6;
+    let (shell, prefix) = (Shell::new()?, absolute(debian_prefix())?);
+    // apt gets its own lists, cache and downloads, and none of the system's hooks.
+    let state = tempfile::tempdir_in(shell.create_dir(&prefix)?)?;
+    shell.change_dir(state.path());
+    ["lists/partial", "archives/partial"]
+        .into_iter()
+        .try_for_each(|it| shell.create_dir(it).map(drop))?;
+    let hooks = ["Pre-Invoke", "Post-Invoke", "Post-Invoke-Success", "Post-Invoke-Stats"];
+    let settings = hooks.map(|hook| format!("#clear APT::Update::{hook};\n")).concat()
+        + "APT::Sandbox::User \"root\";\nDebug::NoLocking \"true\";\nAcquire::Languages \"none\";\n";
+    shell.write_file("apt.conf", settings)?;
+    let here = state.path();
+    let apt = || {
+        cmd!(
+            shell,
+            "apt-get -qq -c apt.conf -o Dir::State::Lists={here}/lists -o Dir::Cache={here} -o Dir::Log={here}"
+        )
+    };
     note("From Debian: first its package lists, about 10 MB");
-    apt(&["update"])?;
+    apt().arg("update").read()?;
 
     // apt adds the libraries that these need and the system lacks. Each line is a URI, a file
     // `name_version_architecture.deb`, and its size.
     let resolve = ["install", "--reinstall", "--no-install-recommends", "--print-uris"];
-    let lines = apt(&[&resolve[..], &packages(libraries)].concat())?;
-    let needed: Vec<(&str, u64)> = lines
-        .lines()
-        .filter_map(|line| {
-            let mut fields = line.split(' ').skip(1);
-            Some((fields.next()?.split_once('_')?.0, fields.next()?.parse().ok()?))
-        })
-        .collect();
-    let (names, sizes): (Vec<&str>, Vec<u64>) = needed.into_iter().unzip();
+    let lines = apt().args(resolve).args(packages).read()?;
+    let needed = lines.lines().filter_map(|line| {
+        let mut fields = line.split(' ').skip(1);
+        Some((fields.next()?.split_once('_')?.0, fields.next()?.parse::<u64>().ok()?))
+    });
+    let (names, sizes): (Vec<&str>, Vec<u64>) = needed.unzip();
     let megabytes = sizes.iter().sum::<u64>().div_ceil(1_000_000);
     note(format!(
         "From Debian: {}, {megabytes} MB to download and about {} MB on disk, in {}",
@@ -100,34 +111,7 @@ fn unpack_from_debian(libraries: &[Library]) -> Result<()> {
         megabytes * UNPACKED_PER_DOWNLOADED,
         prefix.display()
     ));
-
-    apt(&[&["download"], &names[..]].concat())?;
-    for entry in fs::read_dir(state.path())? {
-        let file = entry?.path();
-        if file.extension() == Some(OsStr::new("deb")) {
-            output_of(Command::new("dpkg-deb").arg("--extract").args([&file, &prefix]))?;
-        }
-    }
-    Ok(())
-}
-
-/// `apt-get` with its lists, cache and downloads in `state`, and none of the system's hooks.
-fn private_apt(state: &Path) -> Result<impl Fn(&[&str]) -> Result<String>> {
-    for folder in ["lists/partial", "cache/archives/partial"] {
-        fs::create_dir_all(state.join(folder))?;
-    }
-    let hooks = ["Pre-Invoke", "Post-Invoke", "Post-Invoke-Success", "Post-Invoke-Stats"];
-    let settings = hooks.map(|hook| format!("#clear APT::Update::{hook};\n")).concat()
-        + "APT::Sandbox::User \"root\";\nDebug::NoLocking \"true\";\nAcquire::Languages \"none\";\n";
-    fs::write(state.join("apt.conf"), settings)?;
-    Ok(move |arguments: &[&str]| {
-        let mut apt = Command::new("apt-get");
-        apt.args(["-qq", "-c", "apt.conf"]).current_dir(state);
-        for (key, folder) in
-            [("Dir::State::Lists", "lists"), ("Dir::Cache", "cache"), ("Dir::Log", "")]
-        {
-            apt.arg("-o").arg(format!("{key}={}", state.join(folder).display()));
-        }
-        output_of(apt.args(arguments))
-    })
+    apt().arg("download").args(names).read()?;
+    matching(here, "*.deb")
+        .try_for_each(|it| Ok(cmd!(shell, "dpkg-deb --extract {it} {prefix}").quiet().run()?))
 }

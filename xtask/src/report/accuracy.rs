@@ -78,8 +78,9 @@ fn total<'a>(rows: impl Iterator<Item = &'a AccuracyRow>) -> Errors {
 const COLUMNS: [&str; 6] =
     ["max error (u)", "mean (u)", "past 8.5u", "false 0", "false ∞", "false NaN"];
 
-fn figures(errors: &Errors) -> Vec<Cell> {
-    let tone = |count: u64| if count == 0 { Tone::Plain } else { Tone::Bad };
+/// A count that is not zero has the tone `fault`.
+fn figures(errors: &Errors, fault: Tone) -> Vec<Cell> {
+    let tone = |count: u64| if count == 0 { Tone::Plain } else { fault };
     let share = 100.0 * errors.past_bound as f64 / errors.scored.max(1) as f64;
     let mut cells = vec![
         cell(number(errors.max)),
@@ -102,8 +103,23 @@ fn table<'a>(
 ) -> Block {
     let mut methods = distinct(rows.clone().map(|row| row.method));
     methods.sort();
+    // A vendor RSCL that did not finish some family is compared with the others on the families that it did.
+    let finished = |row: &AccuracyRow| row.outcome.done().is_some();
+    let left_out = Vec::from_iter(rows.clone().filter(|row| {
+        let is_own = |it: &&AccuracyRow| {
+            (&it.backend, it.method, it.routine) == (&row.backend, row.method, row.routine)
+        };
+        !finished(row)
+            && row.method == Method::VendorRscl
+            && rows.clone().filter(is_own).any(finished)
+    }));
+    let counts = |row: &&AccuracyRow| {
+        left_out.iter().all(|it| (it.routine, it.family) != (row.routine, row.family))
+    };
     let mut lines = Vec::new();
     for method in methods {
+        // Only rscl's own results can hurt its users.
+        let fault = if method <= Method::Nearest { Tone::Bad } else { Tone::Plain };
         let of_method = || rows.clone().filter(move |row| row.method == method);
         let of_backend = |name: &'a str| {
             of_method().filter(move |row| row.backend.as_deref().unwrap_or_default() == name)
@@ -114,14 +130,14 @@ fn table<'a>(
                     .filter(|row| row.outcome.done().is_none())
                     .map(|row| row.outcome.status()),
             );
-            let mut cells = if of_backend(name).any(|row| row.outcome.done().is_some()) {
-                figures(&total(of_backend(name)))
+            let mut cells = if of_backend(name).any(finished) {
+                figures(&total(of_backend(name).filter(counts)), fault)
             } else {
                 vec![cell("–"); COLUMNS.len()]
             };
             if !failures.is_empty() {
                 cells[0] =
-                    Tone::Bad.cell(format!("{}; {} on some", cells[0].text, failures.join(", ")));
+                    fault.cell(format!("{}; {} on some", cells[0].text, failures.join(", ")));
             }
             (name, cells)
         };
@@ -148,6 +164,12 @@ fn table<'a>(
             );
         }
     }
+    let families = distinct(left_out.iter().map(|row| row.family.name())).join(" and ");
+    let title = if left_out.is_empty() {
+        title
+    } else {
+        &format!("{title}, without {families} inputs where one did not finish")
+    };
     Block::table(
         [title].into_iter().chain(COLUMNS).chain(with_worst.then_some("worst input")),
         lines,

@@ -5,50 +5,70 @@ use rscl_timing::statistics::{Ratio, Verdict};
 use super::columns::{Column, fastest, mean};
 use super::document::{Block, figure};
 use super::recipe::{self, feature};
-use crate::results::{NATIVE, Results};
+use crate::results::{Backend, NATIVE, Results, Tuning};
 
-pub(super) fn blocks(results: &Results, columns: &[Column<'_>]) -> Vec<Block> {
-    if columns.is_empty() {
-        return Vec::new();
-    }
+/// The verdict, and the lines to paste.
+pub(super) fn blocks(results: &Results, columns: &[Column<'_>]) -> (Block, Vec<Block>) {
+    // A variable that slows the whole program's GEMM is never advised.
+    let is_safe = |it: &&Backend| it.tuning.as_ref().is_none_or(Tuning::spares_gemm);
+    let vendors =
+        Vec::from_iter(results.backends.iter().filter(|it| it.name != NATIVE).filter(is_safe));
     let overall = |name: &str, other: &str| overall(columns, name, other);
-    let vendors = || results.backends.iter().filter(|backend| backend.name != NATIVE);
-    let Some(best) = fastest(vendors(), overall) else {
-        return vec![Block::Advice("No vendor's library was timed, so there is nothing to choose from: pass --install to fetch them.".to_owned())];
+    let Some((best, rivals)) = choose(&vendors, overall) else {
+        let none = "No vendor's library was timed, so there is nothing to choose from: pass --install to fetch them.";
+        return (Block::Advice(if columns.is_empty() { "" } else { none }.to_owned()), Vec::new());
     };
-    let others = vendors().filter(|other| other.name != best.name);
-    let others = Vec::from_iter(
-        others.filter_map(|other| Some((&*other.name, overall(&other.name, &best.name)?))),
-    );
-    let rivals = others.iter().filter(|(_, ratio)| ratio.verdict() != Verdict::Above);
-    let lead = phrase("; no clear lead over ", rivals.map(|&(name, _)| name), ", ");
+    let lead = phrase("; no clear lead over ", rivals.iter().map(|it| it.name.clone()), ", ");
     let choice = format!("{} (feature {}{lead})", best.name, feature(best));
 
-    let beats_native = |column: &&Column<'_>| {
-        let mut ratios = vendors().filter_map(|vendor| column.ratio(&vendor.name, NATIVE));
-        ratios.any(|ratio| ratio.verdict() == Verdict::Below)
-    };
-    let losses = columns.iter().filter(beats_native).map(|column| &*column.title);
+    let losses = columns.iter().filter_map(|column| {
+        let beats_native = |it: &&Backend| {
+            column.ratio(&it.name, NATIVE).is_some_and(|it| it.verdict() == Verdict::Below)
+        };
+        let winners = Vec::from_iter(vendors.iter().copied().filter(beats_native));
+        let (winner, _) = choose(&winners, |name, other| column.ratio(name, other))?;
+        Some(format!("{} (then use {})", column.title, winner.name))
+    });
     let unless = phrase(" unless your vectors are mostly ", losses, " or ");
-    let against_native = overall(&best.name, NATIVE);
     let share = mean(columns.iter().filter_map(|column| column.ratio(&best.name, NATIVE)))
         .and_then(figure)
         .map(|figure| format!(" Overall {} takes {figure} of native's time.", best.name));
-    let advice = match against_native.map(|ratio| ratio.verdict()) {
-        None if others.is_empty() => format!("The only library timed is {choice}."),
-        None => format!("The fastest library overall is {choice}."),
+    let advice = match overall(&best.name, NATIVE).map(|ratio| ratio.verdict()) {
+        None if results.backends.len() == 1 => format!("The only library timed is {choice}."),
+        None => format!("The best library overall is {choice}."),
         Some(Verdict::Below) => format!("Use {choice}."),
         Some(Verdict::TooNoisy) => {
             format!("Raise --rounds: this run is too noisy to choose between native and {choice}.")
         }
-        Some(_) => format!("Keep native{unless}; if you need a BLAS, the fastest is {choice}."),
+        Some(_) => {
+            format!("Keep native{unless}. If you need a BLAS, the best overall is {choice}.")
+        }
     };
-    let folded = vendors().filter(|other| other.name != best.name).map(|other| {
+    let folded = vendors.iter().filter(|other| other.name != best.name).map(|other| {
         Block::Folded(format!("To use {}", other.name), vec![Block::Code(recipe::lines(other))])
     });
-    let advice = Block::Advice(advice + &share.unwrap_or_default());
     let folded = Block::Folded("The lines for the other libraries".to_owned(), folded.collect());
-    vec![advice, Block::Code(recipe::lines(best)), folded]
+    (
+        Block::Advice(advice + &share.unwrap_or_default()),
+        vec![Block::Code(recipe::lines(best)), folded],
+    )
+}
+
+/// Of the backends that the fastest has no clear lead over, the one that needs the fewest variables,
+/// and the others.
+fn choose<'a>(
+    backends: &[&'a Backend],
+    ratio: impl Fn(&str, &str) -> Option<Ratio>,
+) -> Option<(&'a Backend, Vec<&'a Backend>)> {
+    let fastest = fastest(backends.iter().copied(), &ratio)?;
+    let timed = backends.iter().filter_map(|&it| Some((it, ratio(&it.name, &fastest.name)?)));
+    let mut equals = Vec::from_iter(timed.filter(|it| it.1.verdict() != Verdict::Above));
+    let variables = |it: &Backend| (it.tuning.is_some(), it.ignored_and_heeded().1.len());
+    equals.sort_by(|p, q| {
+        variables(p.0).cmp(&variables(q.0)).then(p.1.value().total_cmp(&q.1.value()))
+    });
+    let mut equals = equals.into_iter().map(|it| it.0);
+    Some((equals.next()?, equals.collect()))
 }
 
 /// One backend's time over another's, with the columns weighed equally. If that is too noisy to
@@ -65,7 +85,7 @@ fn overall(columns: &[Column<'_>], name: &str, other: &str) -> Option<Ratio> {
 }
 
 /// `start` and then the items, or nothing if there are none.
-fn phrase<'a>(start: &str, items: impl Iterator<Item = &'a str>, separator: &str) -> String {
+fn phrase(start: &str, items: impl Iterator<Item = String>, separator: &str) -> String {
     let items = Vec::from_iter(items);
     if items.is_empty() { String::new() } else { format!("{start}{}", items.join(separator)) }
 }

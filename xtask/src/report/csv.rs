@@ -2,113 +2,59 @@
 
 use anyhow::Result;
 use rscl_timing::statistics::Spread;
+use serde::Serialize;
 
-use crate::results::{Errors, Results};
+use crate::results::{Case, Results};
 
 pub(super) fn accuracy(results: &Results) -> Result<String> {
     let header = "backend,method,type,family,status,samples,scored,max_u,mean_u,past_bound,zeros,infinities,nans,breaches,worst";
-    write(
-        header,
-        results.accuracy.iter().map(|row| {
-            let key = [
-                row.backend.as_deref().unwrap_or_default(),
-                row.method.name(),
-                row.routine.name(),
-                row.family.name(),
-                row.outcome.status(),
-            ];
-            let mut fields: Vec<String> = key.map(text).into();
-            if let Some(errors) = row.outcome.done() {
-                let Errors {
-                    samples,
-                    scored,
-                    max,
-                    mean,
-                    past_bound,
-                    zeros,
-                    infinities,
-                    nans,
-                    breaches,
-                    ..
-                } = *errors;
-                fields.extend([
-                    samples.to_string(),
-                    scored.to_string(),
-                    format!("{max:e}"),
-                    format!("{mean:e}"),
-                ]);
-                fields.extend(
-                    [past_bound, zeros, infinities, nans, breaches].map(|count| count.to_string()),
-                );
-                fields.extend(errors.worst.as_deref().map(text));
-            }
-            fields
-        }),
-    )
+    let rows = results.accuracy.iter().map(|row| {
+        let errors = row.outcome.done();
+        (
+            row.backend.as_deref().map(text),
+            [row.method.name(), row.routine.name(), row.family.name(), row.outcome.status()],
+            fields(errors.map(|it| [it.samples, it.scored])),
+            fields(errors.map(|it| [it.max, it.mean].map(|error| format!("{error:e}")))),
+            fields(errors.map(|it| [it.past_bound, it.zeros, it.infinities, it.nans, it.breaches])),
+            errors.and_then(|it| it.worst.as_deref()).map(text),
+        )
+    });
+    write(header, rows)
 }
 
 pub(super) fn quirks(results: &Results) -> Result<String> {
-    write(
-        "backend,type,product,expected,status,wrong_result",
-        results.quirks.iter().map(|row| {
-            let wrong = row.outcome.done().and_then(Option::as_deref).unwrap_or_default();
-            [
-                &row.backend,
-                row.routine.name(),
-                &row.product,
-                &row.expected,
-                row.outcome.status(),
-                wrong,
-            ]
+    let rows = results.quirks.iter().map(|row| {
+        let wrong = row.outcome.done().and_then(Option::as_deref).unwrap_or_default();
+        [&row.backend, row.routine.name(), &row.product, &row.expected, row.outcome.status(), wrong]
             .map(text)
-            .into()
-        }),
-    )
+    });
+    write("backend,type,product,expected,status,wrong_result", rows)
 }
 
 pub(super) fn speed(results: &Results) -> Result<String> {
-    let header =
-        "backend,contender,type,n,stride,offset_bytes,threads,status,median_ns,q1_ns,q3_ns";
-    write(
-        header,
-        results.speed.iter().map(|row| {
-            let case = row.case;
-            let mut fields: Vec<String> = [
-                row.backend.as_deref().unwrap_or_default(),
-                row.contender.name(),
-                case.routine.name(),
-            ]
-            .map(text)
-            .into();
-            fields.extend(
-                [case.len, case.stride, case.offset, case.threads].map(|count| count.to_string()),
-            );
-            fields.push(text(row.outcome.status()));
-            if let Some(Spread { low, median, high }) =
-                row.outcome.done().map(|times| Spread::of(times))
-            {
-                fields.extend([median, low, high].map(|time| format!("{time:.3}")));
-            }
-            fields
-        }),
-    )
+    let rows = results.speed.iter().map(|row| {
+        let Case { routine, len, stride, offset, threads, .. } = row.case;
+        let spread = row.outcome.done().map(|times| Spread::of(times));
+        let times = spread.map(|it| [it.median, it.low, it.high].map(|time| format!("{time:.3}")));
+        let who = (row.backend.as_deref().map(text), row.contender.name(), routine.name());
+        (who, [len, stride, offset, threads], row.outcome.status(), fields(times))
+    });
+    write("backend,contender,type,n,stride,offset_bytes,threads,status,median_ns,q1_ns,q3_ns", rows)
+}
+
+/// The values, or as many empty fields.
+fn fields<T, const N: usize>(values: Option<[T; N]>) -> [Option<T>; N] {
+    values.map_or([const { None }; N], |values| values.map(Some))
 }
 
 /// A leading quote keeps a spreadsheet from running the text as a formula.
 fn text(text: &str) -> String {
-    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) {
-        format!("'{text}")
-    } else {
-        text.to_owned()
-    }
+    let is_formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']);
+    format!("{}{text}", if is_formula { "'" } else { "" })
 }
 
-fn write(header: &str, rows: impl Iterator<Item = Vec<String>>) -> Result<String> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(header.split(','))?;
-    for mut row in rows {
-        row.resize(header.split(',').count(), String::new());
-        writer.write_record(row)?;
-    }
+fn write(header: &str, mut rows: impl Iterator<Item = impl Serialize>) -> Result<String> {
+    let mut writer = csv::Writer::from_writer(format!("{header}\n").into_bytes());
+    rows.try_for_each(|row| writer.serialize(row))?;
     Ok(String::from_utf8(writer.into_inner()?)?)
 }

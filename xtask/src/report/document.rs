@@ -12,6 +12,8 @@ pub(super) enum Block {
     /// Lines to paste, which are never wrapped.
     Code(Vec<String>),
     Heading(String),
+    /// Links to the headings, which only HTML shows.
+    Contents,
     Text(String),
     Table(Table),
     /// SVG, which only HTML shows.
@@ -58,6 +60,7 @@ impl Block {
             Self::Table(table) => table.rows.is_empty(),
             Self::Charts(items) | Self::Code(items) => items.is_empty(),
             Self::Folded(_, blocks) => blocks.iter().all(Self::is_empty),
+            Self::Contents => false,
             Self::HtmlOnly(block) => block.is_empty(),
         }
     }

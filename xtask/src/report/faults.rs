@@ -15,7 +15,7 @@ pub(super) fn details(results: &Results) -> Vec<Block> {
             .map(|row| &row.outcome)
         {
             Some(Outcome::Done(None)) => cell("right"),
-            Some(Outcome::Done(Some(wrong))) => Tone::Bad.cell(wrong),
+            Some(Outcome::Done(Some(wrong))) => cell(wrong),
             Some(failure) => Tone::Bad.cell(failure.status()),
             None => Cell::default(),
         };

@@ -1,83 +1,66 @@
 //! A document as one self-contained page.
 
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
 use super::document::{Block, Cell, TITLE, Tone, printable};
 
 pub(super) fn render(blocks: &[Block]) -> String {
-    format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{TITLE}</title>\n<style>\n{}</style>\n</head>\n<body>\n\
-         <h1>{TITLE}</h1>\n{}</body>\n</html>\n",
-        include_str!("report.css"),
-        body(blocks),
-    )
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (TITLE) }
+                style { (PreEscaped(include_str!("report.css"))) }
+            }
+            body { h1 { (TITLE) } (body(blocks)) }
+        }
+    };
+    page.into_string()
 }
 
-fn body(blocks: &[Block]) -> String {
-    blocks.iter().filter(|block| !block.is_empty()).map(|block| element(block) + "\n").collect()
+fn body(blocks: &[Block]) -> Markup {
+    html! { @for block in blocks.iter().filter(|it| !it.is_empty()) { (element(block, blocks)) "\n" } }
 }
 
-fn element(block: &Block) -> String {
+fn element(block: &Block, siblings: &[Block]) -> Markup {
+    let anchor = |title: &str| title.replace([' ', ','], "-");
+    html! { @match block {
+        Block::Findings(findings) => dl { @for (label, text) in findings { dt { (label) } dd { (text) } } },
+        Block::Advice(text) => p.advice { (text) },
+        Block::Code(lines) => pre { @for line in lines { (printable(line)) "\n" } },
+        Block::HtmlOnly(block) => (element(block, siblings)),
+        Block::Heading(text) => h2 id=(anchor(text)) { (text) },
+        Block::Contents => nav {
+            @for title in siblings.iter().filter_map(heading) { a href={ "#" (anchor(title)) } { (title) } }
+        },
+        Block::Text(text) => p { (text) },
+        Block::Table(table) => div class=(if table.as_cards { "cards" } else { "scroll" }) { table {
+            thead { tr { @for title in &table.header { th { (title) } } } }
+            tbody { @for cells in &table.rows { tr {
+                @for (cell, title) in cells.iter().zip(&table.header) { (data(cell, table.as_cards.then_some(title))) }
+            } } }
+        } },
+        Block::Charts(charts) => div.charts { (PreEscaped(charts.concat())) },
+        Block::Folded(title, blocks) => details { summary { (title) } (body(blocks)) },
+    } }
+}
+
+fn heading(block: &Block) -> Option<&str> {
     match block {
-        Block::Findings(findings) => {
-            let items: String = findings
-                .iter()
-                .map(|(label, text)| format!("<dt>{label}</dt><dd>{}</dd>", escape(text)))
-                .collect();
-            format!("<dl>{items}</dl>")
-        }
-        Block::Advice(text) => format!("<p class=\"advice\">{}</p>", escape(text)),
-        Block::Code(lines) => {
-            format!(
-                "<pre>{}</pre>",
-                Vec::from_iter(lines.iter().map(|line| escape(&printable(line)))).join("\n")
-            )
-        }
-        Block::HtmlOnly(block) => element(block),
-        Block::Heading(text) => format!("<h2>{}</h2>", escape(text)),
-        Block::Text(text) => format!("<p>{}</p>", escape(text)),
-        Block::Table(table) => {
-            let header: String =
-                table.header.iter().map(|text| format!("<th>{}</th>", escape(text))).collect();
-            let row = |cells: &Vec<Cell>| {
-                format!(
-                    "<tr>{}</tr>\n",
-                    cells
-                        .iter()
-                        .zip(&table.header)
-                        .map(|(cell, title)| data(cell, table.as_cards.then_some(title)))
-                        .collect::<String>()
-                )
-            };
-            let rows: String = table.rows.iter().map(row).collect();
-            let class = if table.as_cards { "cards" } else { "scroll" };
-            format!(
-                "<div class=\"{class}\"><table><thead><tr>{header}</tr></thead><tbody>\n{rows}</tbody></table></div>"
-            )
-        }
-        Block::Charts(charts) => format!("<div class=\"charts\">{}</div>", charts.concat()),
-        Block::Folded(title, blocks) => {
-            format!("<details><summary>{}</summary>{}</details>", escape(title), body(blocks))
-        }
+        Block::Heading(title) => Some(title),
+        Block::HtmlOnly(block) => heading(block),
+        _ => None,
     }
 }
 
 /// On a card, each cell shows its column's title.
-fn data(cell: &Cell, title: Option<&String>) -> String {
-    let class = match cell.tone {
-        Tone::Plain => "",
-        Tone::Good => " class=\"good\"",
-        Tone::Bad => " class=\"bad\"",
-        Tone::Unsure => " class=\"unsure\"",
-        Tone::Code => " class=\"code\"",
-    };
-    let title = title.map(|title| format!(" data-title=\"{}\"", escape(title))).unwrap_or_default();
+fn data(cell: &Cell, title: Option<&String>) -> Markup {
+    let class = (cell.tone != Tone::Plain).then(|| format!("{:?}", cell.tone).to_lowercase());
     // A figure stays with its unit or uncertainty, except on a card, which may be too narrow.
-    let is_figure = title.is_empty() && cell.text.starts_with(|first: char| first.is_ascii_digit());
-    let text = escape(&cell.text).replace("too noisy", "too&nbsp;noisy");
-    format!("<td{class}{title}>{}</td>", text.replacen(' ', "&nbsp;", is_figure.into()))
-}
-
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    let is_figure = title.is_none() && cell.text.starts_with(|first: char| first.is_ascii_digit());
+    let text =
+        cell.text.replace("too noisy", "too\u{a0}noisy").replacen(' ', "\u{a0}", is_figure.into());
+    html! { td class=[class] data-title=[title] { (text) } }
 }

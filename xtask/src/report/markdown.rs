@@ -37,7 +37,7 @@ fn body(blocks: &[Block]) -> String {
                     body(blocks)
                 )
             }
-            Block::Charts(_) | Block::HtmlOnly(_) => {}
+            Block::Charts(_) | Block::Contents | Block::HtmlOnly(_) => {}
         }
     }
     out

@@ -61,14 +61,16 @@ pub(crate) fn write(
 ) -> Result<String> {
     let (results, narrowing) = &workload::narrow(whole, workload)?;
     let standings = Standings::of(results);
+    let findings = [accuracy::findings(results), setup::caveats(results)].concat();
     let first_screen = [
         vec![Block::Text(setup::describe_run(results, &standings)), Block::text(narrowing)],
-        scorecard::blocks(results, &standings)?,
-        vec![Block::Findings([accuracy::findings(results), setup::caveats(results)].concat())],
+        scorecard::blocks(results, &standings),
+        vec![Block::Findings(findings)],
     ]
     .concat();
     let document = [
         first_screen.clone(),
+        throughput::blocks(results, &standings)?,
         speed::overview(results, &standings)?,
         accuracy::overview(results, tradeoff::charts(results, &standings)?),
         vec![Block::heading("Details")],
@@ -112,6 +114,7 @@ fn replace_files(folder: &Path, files: &[(&str, String)]) -> Result<()> {
 pub(crate) fn backend_list(roster: &Roster) -> String {
     let present: Vec<_> = roster.present.iter().map(|(backend, _)| backend.clone()).collect();
     terminal::render(&setup::backends(&present, &roster.absent))
+        + "Add any other library with --blas NAME=PATH.\n"
 }
 
 pub(crate) fn compare(old: &Results, new: &Results) -> String {

@@ -1,37 +1,42 @@
-//! The first screen: one row per library, and the advice that follows from them.
+//! The first screen: the verdict, and one row per library.
 
-use anyhow::Result;
 use rscl_oracle::Routine;
 use rscl_oracle::families::Family;
 
-use super::columns::{self, Column, fastest};
+use super::columns::{self, Column, fastest, mean};
 use super::document::{Block, Cell, Tone, cell, distinct, verdict_cell};
 use super::setup::steering;
-use super::{advice, recipe, throughput};
+use super::{advice, recipe};
 use crate::results::{Backend, Method, NATIVE, Outcome, Results};
 use crate::standings::Standings;
 
-pub(super) fn blocks(results: &Results, standings: &Standings<'_>) -> Result<Vec<Block>> {
+pub(super) fn blocks(results: &Results, standings: &Standings<'_>) -> Vec<Block> {
     let columns = columns::all(results, standings);
-    let time = |backend: &Backend, column: &Column<'_>| {
-        let best = fastest(results.backends.iter(), |name, other| column.ratio(name, other))?;
-        let ratio = column.ratio(&backend.name, &best.name)?;
+    // The overall column is the mean of all the others.
+    let overall = (columns.len() > 1).then_some(("overall", &columns[..]));
+    let shown =
+        Vec::from_iter(overall.into_iter().chain(columns.chunks(1).map(|it| (&*it[0].title, it))));
+    let ratio = |columns: &[Column<'_>], name: &str, other: &str| {
+        mean(columns.iter().filter_map(|column| column.ratio(name, other)))
+    };
+    let best =
+        |columns: &[Column<'_>]| fastest(results.backends.iter(), |p, q| ratio(columns, p, q));
+    let time = |backend: &Backend, columns: &[Column<'_>]| {
+        let best = best(columns)?;
+        let own = ratio(columns, &backend.name, &best.name)?;
         let has_rival = results.backends.iter().any(|other| {
-            other.name != best.name && column.ratio(&other.name, &best.name).is_some()
+            other.name != best.name && ratio(columns, &other.name, &best.name).is_some()
         });
         Some(match backend.name == best.name {
             true if has_rival => Tone::Good.cell("1× fastest"),
             true => cell("1× only one timed"),
-            false => verdict_cell(ratio, Tone::Plain, Tone::Plain),
+            false => verdict_cell(own, Tone::Plain, Tone::Plain),
         })
     };
     let row = |backend: &Backend| {
         let mut cells = vec![cell(name(backend)), cell(backend.kernel.as_deref().unwrap_or("–"))];
-        cells.extend(
-            columns
-                .iter()
-                .map(|column| time(backend, column).unwrap_or_else(|| Tone::Bad.cell("no result"))),
-        );
+        let times = shown.iter().map(|(_, columns)| time(backend, columns));
+        cells.extend(times.map(|time| time.unwrap_or_else(|| Tone::Bad.cell("no result"))));
         cells.extend([
             scal_faults(results, backend),
             vendor_rscl(results, backend),
@@ -39,28 +44,32 @@ pub(super) fn blocks(results: &Results, standings: &Standings<'_>) -> Result<Vec
         ]);
         cells
     };
-    let header =
-        ["library", "kernel"].into_iter().chain(columns.iter().map(|column| &*column.title));
+    let header = ["library", "kernel"].into_iter().chain(shown.iter().map(|it| it.0));
     let header = header.chain(["its SCAL gets wrong", "its RSCL", "cargo feature"]);
 
-    let mut blocks = vec![Block::table(header, results.backends.iter().map(row)).into_cards()];
-    blocks.extend(advice::blocks(results, &columns));
-    blocks.extend(throughput::blocks(results, standings)?);
-    blocks.push(Block::Findings(steering(&results.backends)));
+    let (mut sorted, winner) = (Vec::from_iter(&results.backends), best(&columns));
+    let rank = |it: &Backend| Some(ratio(&columns, &it.name, &winner?.name)?.value());
+    sorted.sort_by(|p, q| rank(p).unwrap_or(f64::MAX).total_cmp(&rank(q).unwrap_or(f64::MAX)));
     let mut legend = "SCAL multiplies a vector by a scalar, and RSCL divides it by one. The library native is rscl's own. \
-         rscl shields you from a SCAL's faults, and never calls a vendor's RSCL."
+         rscl shields you from a SCAL's faults, and never calls a vendor's RSCL, so only what can hurt you is red."
         .to_owned();
     if let Some(column) = columns.first() {
         legend += &format!(
-            " Times are each SCAL's over the fastest, with threads = {} unless a column says more: lower is better. Short is up to 100 elements, \
+            " Times are each SCAL's over the fastest, with threads = {} unless a column says more: lower is better. Overall weighs the other columns equally. Short is up to 100 elements, \
              cached is longer, and beyond cache is too long for the CPU's caches. ± is the uncertainty; equal means \
              within 5%, uncertainty included. Where a cell is too noisy, raise --rounds or quieten the machine. \
              Native uses threads only with the feature rayon.",
             column.heats[0].case.threads
         );
     }
-    blocks.push(Block::Text(legend));
-    Ok(blocks)
+    let (verdict, lines) = advice::blocks(results, &columns);
+    let table = Block::table(header, sorted.into_iter().map(row)).into_cards();
+    [
+        vec![verdict, table, Block::Text(legend), Block::Contents],
+        lines,
+        vec![Block::Findings(steering(&results.backends))],
+    ]
+    .concat()
 }
 
 /// The user's name for it, and what it is unless that says no more.
@@ -73,11 +82,11 @@ const SPOILS_NON_FINITE: &str = "infinite or NaN elements";
 const UNFINISHED: &str = "not fully checked";
 
 fn listed(problems: Vec<&str>, otherwise: &str) -> Cell {
-    if problems.is_empty() {
-        cell(otherwise)
-    } else {
-        Tone::Bad.cell(distinct(problems).join("; "))
-    }
+    // rscl calls SCAL, and cannot shield a program from one that crashes or hangs.
+    let hurts = problems.iter().any(|it| ["crashed", "hung"].contains(it));
+    let text =
+        if problems.is_empty() { otherwise.to_owned() } else { distinct(problems).join("; ") };
+    if hurts { Tone::Bad.cell(text) } else { cell(text) }
 }
 
 fn scal_faults(results: &Results, backend: &Backend) -> Cell {
@@ -113,7 +122,7 @@ fn vendor_rscl(results: &Results, backend: &Backend) -> Cell {
     }
     let mut problems = Vec::new();
     if backend.vendor_rscl.is_empty() {
-        problems.push("it has none");
+        problems.push("none found");
     } else if !backend.vendor_rscl.iter().copied().any(Routine::has_complex_scalar) {
         problems.push("none for a complex divisor");
     }
@@ -121,6 +130,7 @@ fn vendor_rscl(results: &Results, backend: &Backend) -> Cell {
         row.method == Method::VendorRscl && row.backend.as_ref() == Some(&backend.name)
     });
     let mut verdicts = Vec::from_iter(rows.clone().filter_map(|row| match &row.outcome {
+        Outcome::Done(errors) if errors.zeros > 0 => Some("gives a false 0".to_owned()),
         Outcome::Done(errors) => (errors.past_bound > 0).then(|| "loses digits".to_owned()),
         Outcome::Hung(detail) => Some(match detail.split_once(" on ") {
             Some((_, divisor)) => format!("hangs on {divisor}"),

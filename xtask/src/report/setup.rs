@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, SystemTime};
 
-use super::document::{Block, Tone, cell, distinct, label};
+use rscl_timing::statistics::Spread;
+
+use super::document::{Block, Tone, cell, distinct, label, number};
 use crate::results::{Absent, Backend, Machine, Method, Results, Settings, Tuning};
 use crate::standings::{Heat, Standings};
 
@@ -45,10 +47,14 @@ pub(super) fn steering(backends: &[Backend]) -> Vec<(&'static str, String)> {
     let mut findings = Vec::new();
     for backend @ Backend { name, kernel, tuning, .. } in backends {
         let kernel = kernel.as_deref().unwrap_or_default();
-        if let Some(Tuning { of, setting }) = tuning {
+        if let Some(tuning @ Tuning { of, setting, gemm }) = tuning {
+            let speeds =
+                gemm.as_ref().map(|it| it.each_ref().map(|it| number(Spread::of(it).median)));
+            let change = speeds.map(|[old, new]| format!("dgemm goes from {old} to {new} GFLOP/s"));
             findings.push(("Tuned", format!(
-                "{name} is {of} with {setting}, which picks the kernel {kernel} for every routine. \
-                 It has the fastest SCAL, but may be slower at others, such as GEMM."
+                "{name} is {of} with {setting}, which picks the kernel {kernel} for every routine: {}{}.",
+                change.unwrap_or_else(|| "dgemm was not timed".to_owned()),
+                if tuning.spares_gemm() { "" } else { ", so it is not advised" },
             )));
             continue;
         }
@@ -145,8 +151,9 @@ fn failures(results: &Results) -> BTreeMap<(String, &'static str, String), Vec<S
 }
 
 pub(super) fn details(results: &Results) -> Vec<Block> {
-    let row = |((who, _, failure), places): (_, Vec<String>)| {
-        vec![cell(who), Tone::Bad.cell(failure), cell(distinct(places).join(", "))]
+    let row = |((who, _, failure), places): ((String, _, _), Vec<String>)| {
+        let tone = if who.ends_with(Method::VendorRscl.name()) { Tone::Plain } else { Tone::Bad };
+        vec![cell(who), tone.cell(failure), cell(distinct(places).join(", "))]
     };
     let failures = Block::table(["who", "what", "where"], failures(results).into_iter().map(row));
     let mut setup = backends(&results.backends, &results.absent);

@@ -37,7 +37,9 @@ pub(super) fn render(blocks: &[Block]) -> String {
             };
             part(1..mid) + &if mid < end { part(mid..end) } else { String::new() }
         }
-        Block::Charts(_) | Block::Folded(..) | Block::HtmlOnly(_) => String::new(),
+        Block::Charts(_) | Block::Contents | Block::Folded(..) | Block::HtmlOnly(_) => {
+            String::new()
+        }
     };
     blocks.iter().filter(|block| !block.is_empty()).map(render).collect()
 }

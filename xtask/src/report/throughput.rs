@@ -19,6 +19,7 @@ pub(super) fn blocks(results: &Results, standings: &Standings<'_>) -> Result<Vec
         describe_layout(plainest[0].case)
     );
     Ok(vec![
+        Block::HtmlOnly(Box::new(Block::heading("How fast each SCAL is"))),
         Block::Charts(by_type.map(|heats| chart(results, heats)).collect::<Result<_>>()?),
         Block::HtmlOnly(Box::new(Block::Text(caption))),
     ])

@@ -72,8 +72,9 @@ impl<'a> Worker<'a> {
         self.exchange(&Task::Describe, wait)
     }
 
-    pub(crate) fn multiply_matrices(&mut self) -> Result<Outcome<()>> {
-        self.ask(&Task::MultiplyMatrices, 0)
+    /// The GFLOP/s of a product of matrices of this order, if the library has `dgemm_`.
+    pub(crate) fn time_gemm(&mut self, order: usize) -> Result<Outcome<Option<f64>>> {
+        self.ask(&Task::TimeGemm(order), order.pow(3) / 50)
     }
 
     pub(crate) fn probe(&mut self) -> Result<Outcome<Vec<Fault>>> {
@@ -133,13 +134,15 @@ impl<'a> Worker<'a> {
         let mut process = self.process.take().map_or_else(|| self.start(), Ok)?;
         // A failed write means a dead child, which the read below reports.
         let _ = process.requests.write_all((serde_json::to_string(task)? + "\n").as_bytes());
-        let deadline = || Instant::now() + timeout;
-        let (mut until, mut printed, mut input) = (deadline(), String::new(), String::new());
-        while Instant::now() < until {
+        let (mut waited, mut printed, mut input) = (Duration::ZERO, String::new(), String::new());
+        while waited < timeout {
             interrupt::check()?;
-            match process.lines.recv_timeout(INTERRUPT_DELAY) {
+            let (start, line) = (Instant::now(), process.lines.recv_timeout(INTERRUPT_DELAY));
+            // The time for which this process was suspended does not count.
+            waited += start.elapsed().min(INTERRUPT_DELAY);
+            match line {
                 Ok(line) if line.starts_with(HEARTBEAT) => {
-                    (until, input) = (deadline(), line[HEARTBEAT.len()..].to_owned());
+                    (waited, input) = (Duration::ZERO, line[HEARTBEAT.len()..].to_owned());
                 }
                 Ok(line) => match line.strip_prefix(ANSWER) {
                     Some(answer) => {

@@ -8,14 +8,12 @@ use anyhow::Result;
 use rscl_reference::PATH_VARIABLE;
 use rscl_vendors::REFERENCE_BLAS;
 
-use super::Source;
-use crate::results::BLAS_VARIABLE;
+use super::{Origin, Source};
+use crate::results::{BLAS_VARIABLE, SEARCH_PATH};
 
 /// Idle threads must stop spinning before the next contender is timed, which is a millisecond later.
 const BRIEF_SPINNING: [(&str, &str); 3] =
     [("OPENBLAS_THREAD_TIMEOUT", "20"), ("KMP_BLOCKTIME", "1"), ("GOMP_SPINCOUNT", "10000")];
-
-const SEARCH_PATH: &str = "LD_LIBRARY_PATH";
 
 impl Source {
     /// The same source with one variable set, or with `None` unset.
@@ -36,15 +34,19 @@ impl Source {
                 None => all.remove(&OsString::from(name)),
             };
         }
-        // The libraries that `--install` unpacked need each other.
-        let folders = rscl_vendors::unpacked_folders();
-        if folders[0].is_dir() {
+        let file = match &self.origin {
+            Origin::Path(file) => Some(file.clone()),
+            Origin::Reference => REFERENCE_BLAS.find_all().into_iter().next(),
+            Origin::Native(_) => None,
+        };
+        let folders = file.as_deref().map(rscl_vendors::search_path).unwrap_or_default();
+        if !folders.is_empty() {
             let given = all.remove(&OsString::from(SEARCH_PATH));
-            let search = given.iter().flat_map(env::split_paths).chain(folders.clone());
+            let search = given.iter().flat_map(env::split_paths).chain(folders);
             all.insert(SEARCH_PATH.into(), env::join_paths(search)?);
-            let netlib = REFERENCE_BLAS.find().filter(|file| file.starts_with(&folders[0]));
+            // The crate that loads Netlib's BLAS does not know where `--install` unpacks it.
             if all.get(&OsString::from(PATH_VARIABLE)).is_none_or(|path| path.is_empty()) {
-                all.extend(netlib.map(|file| (PATH_VARIABLE.into(), file.into())));
+                all.extend(file.map(|file| (PATH_VARIABLE.into(), file.into())));
             }
         }
         Ok(all)

@@ -2,10 +2,13 @@
 
 #![allow(unsafe_code)]
 
+use std::ffi::{c_int, c_void};
 use std::mem;
 use std::num::NonZeroUsize;
+use std::ptr::NonNull;
+use std::time::Instant;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow};
 use rscl::nearest::Divisor;
 use rscl::{Isa, Native, Scal, Scalar, Strided};
 use rscl_blas::Blas;
@@ -47,11 +50,8 @@ impl Loaded {
         if blas.threads().is_some() {
             blas.set_threads(NonZeroUsize::try_from(rayon::current_num_threads())?)?;
         }
-        let lapack = if *origin == Origin::Reference { reference_lapack(&blas).ok() } else { None };
-        Ok(Self::Vendor {
-            lapack: Box::new(lapack.unwrap_or_else(|| blas.clone())),
-            blas: Box::new(blas),
-        })
+        let lapack = lapack_of(origin, &blas).unwrap_or_else(|| blas.clone());
+        Ok(Self::Vendor { blas: Box::new(blas), lapack: Box::new(lapack) })
     }
 
     pub(super) fn shielded(&self) -> &dyn Scal {
@@ -90,12 +90,9 @@ impl Loaded {
     /// The description, with no name.
     pub(super) fn describe(&self) -> Backend {
         let identity = self.shielded().identity();
-        let (threads, vendor_rscl) = match self {
-            Self::Vendor { blas, lapack } => {
-                let has_rscl = |routine: &Routine| lapack.symbol(&rscl_symbol(*routine)).is_some();
-                (blas.threads(), Routine::ALL.into_iter().filter(has_rscl).collect())
-            }
-            _ => (Some(rayon::current_num_threads()), Vec::new()),
+        let threads = match self {
+            Self::Vendor { blas, .. } => blas.threads(),
+            _ => Some(rayon::current_num_threads()),
         };
         Backend {
             vendor: identity.vendor.to_owned(),
@@ -103,61 +100,63 @@ impl Loaded {
             kernel: identity.kernel.map(str::to_owned),
             file: identity.file.map(str::to_owned),
             threads,
-            vendor_rscl,
+            vendor_rscl: Routine::ALL
+                .into_iter()
+                .filter(|&it| self.rscl_symbol(it).is_some())
+                .collect(),
             ..Backend::default()
         }
     }
 
-    /// Calls the vendor's `dgemm_`, if it has one. That crashes if the CPU lacks its instructions.
-    pub(super) fn multiply_matrices(&self) {
-        // Beyond the sizes for which vendors have code apart from their main kernel.
-        const ORDER: usize = 128;
+    /// The GFLOP/s of the vendor's `dgemm_`, if it has one. That crashes if the CPU lacks its instructions.
+    pub(super) fn time_gemm(&self, order: usize) -> Option<f64> {
+        #[rustfmt::skip]
         type Gemm = unsafe extern "C" fn(
-            &u8,
-            &u8,
-            &i64,
-            &i64,
-            &i64,
-            &f64,
-            *const f64,
-            &i64,
-            *const f64,
-            &i64,
-            &f64,
-            *mut f64,
-            &i64,
-            usize,
-            usize,
+            &u8, &u8, &i64, &i64, &i64, &f64, *const f64, &i64, *const f64, &i64, &f64, *mut f64, &i64, usize, usize,
         );
-        let Self::Vendor { blas, .. } = self else { return };
-        let Some(address) = blas.symbol("dgemm_") else { return };
-        let (ones, mut product) = (vec![1.0; ORDER * ORDER], vec![0.0; ORDER * ORDER]);
-        let (n, a, c) = (&(ORDER as i64), ones.as_ptr(), product.as_mut_ptr());
+        let Self::Vendor { blas, .. } = self else { return None };
+        let address = blas.symbol("dgemm_")?;
+        let (ones, mut product) = (vec![1.0; order * order], vec![1.0; order * order]);
+        let (n, a, c) = (&(order as i64), ones.as_ptr(), product.as_mut_ptr());
         // SAFETY: these are BLAS's arguments, and each matrix is square of order `n`. Loading has
         // shown that the library reads an `i64`.
-        unsafe {
-            let gemm: Gemm = mem::transmute(address);
+        let seconds = [(); 2].map(|()| unsafe {
+            let (gemm, start) = (mem::transmute::<NonNull<c_void>, Gemm>(address), Instant::now());
             gemm(&b'N', &b'N', n, n, n, &1.0, a, n, a, n, &0.0, c, n, 1, 1);
-        }
+            start.elapsed().as_secs_f64().max(1e-9)
+        });
+        Some(2e-9 * order.pow(3) as f64 / seconds[0].min(seconds[1]))
     }
 
     /// The vendor's RSCL for these types, for vectors that span fewer than 2³¹ numbers.
     pub(super) fn vendor_rscl<A: Scalar, T: Scalar>(
         &self,
     ) -> Option<impl Fn(A, Strided<'_, T>) + use<A, T>> {
-        let Self::Vendor { lapack, .. } = self else { return None };
-        let address = lapack.symbol(&rscl_symbol(Routine::of::<A, T>()))?;
-        // SAFETY: these are LAPACK's arguments. Loading has shown that the library reads an `i64`.
-        let rscl: unsafe extern "C" fn(&i64, &A, *mut T, &i64) = unsafe { mem::transmute(address) };
-        // SAFETY: the routine touches only the elements of `x`.
+        type Lapacks<A, T> = unsafe extern "C" fn(&i64, &A, *mut T, &i64);
+        type Blis<A, T> = unsafe extern "C" fn(c_int, isize, &A, *mut T, isize);
+        let (address, is_blis) = self.rscl_symbol(Routine::of::<A, T>())?;
+        // SAFETY: these are the routines' arguments, and they touch only the elements of `x`. Loading
+        // has shown that the library reads an `i64`. BLIS's first argument asks for no conjugate.
         Some(move |a: A, mut x: Strided<'_, T>| unsafe {
-            rscl(&(x.len() as i64), &a, x.as_mut_ptr(), &(x.stride() as i64))
+            let (n, incx, x) = (x.len(), x.stride(), x.as_mut_ptr());
+            match is_blis {
+                true => mem::transmute_copy::<_, Blis<A, T>>(&address)(0, n as _, &a, x, incx as _),
+                false => mem::transmute_copy::<_, Lapacks<A, T>>(&address)(
+                    &(n as _),
+                    &a,
+                    x,
+                    &(incx as _),
+                ),
+            }
         })
     }
-}
 
-fn rscl_symbol(routine: Routine) -> String {
-    format!("{}rscl_", routine.name())
+    /// LAPACK's `?rscl_`, or else BLIS's `bli_?invscalv`, and whether it is that.
+    fn rscl_symbol(&self, routine: Routine) -> Option<(NonNull<c_void>, bool)> {
+        let Self::Vendor { blas, lapack } = self else { return None };
+        let own = || blas.symbol(&format!("bli_{}invscalv", routine.name())).zip(Some(true));
+        lapack.symbol(&format!("{}rscl_", routine.name())).zip(Some(false)).or_else(own)
+    }
 }
 
 /// Netlib's BLAS. A search that found nothing is worded as for the other vendors.
@@ -167,11 +166,12 @@ fn reference_blas() -> Result<Blas> {
     })
 }
 
-/// Netlib's LAPACK, if it binds to `blas` rather than to the system's preferred `libblas.so.3`.
-fn reference_lapack(blas: &Blas) -> Result<Blas> {
-    let path = REFERENCE_LAPACK.find().context("not installed")?;
-    // SAFETY: it is the system's library.
-    let lapack = unsafe { Blas::load(path) }?;
-    ensure!(lapack.identity().file == blas.identity().file, "it calls another BLAS");
-    Ok(lapack)
+/// Netlib's LAPACK, or the libflame beside AOCL's BLAS, if that binds to `blas`.
+fn lapack_of(origin: &Origin, blas: &Blas) -> Option<Blas> {
+    let file = match origin {
+        Origin::Path(file) => rscl_vendors::matching(file.parent()?, "libflame*.so*").next()?,
+        _ => REFERENCE_LAPACK.find_all().into_iter().next()?,
+    };
+    // SAFETY: it came with that BLAS.
+    unsafe { Blas::load(file) }.ok().filter(|it| it.identity().file == blas.identity().file)
 }

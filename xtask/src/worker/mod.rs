@@ -71,8 +71,8 @@ enum Task {
     Divide(Method, Inputs),
     /// The bare SCAL of a vector of equal elements. Answered with the `Bits` of each.
     Multiply { routine: Routine, alpha: Bits, x: Bits },
-    /// A product of matrices, to see that it ends. Answered with nothing.
-    MultiplyMatrices,
+    /// A product of matrices of this order. Answered with its GFLOP/s, if there is such a routine.
+    TimeGemm(usize),
     /// Answered with nanoseconds per call.
     Time(Turn),
 }

@@ -52,7 +52,7 @@ fn perform(backend: &Loaded, arena: Option<&mut Mapping>, task: Task) -> Result<
             json!(inputs.routine.run(Divide { backend, method, inputs })?)
         }
         Task::Multiply { routine, alpha, x } => json!(routine.run(Multiply { backend, alpha, x })),
-        Task::MultiplyMatrices => json!(backend.multiply_matrices()),
+        Task::TimeGemm(order) => json!(backend.time_gemm(order)),
         Task::Time(turn) => {
             let arena = arena.context("this worker has no memory to time on")?;
             json!(turn.case.routine.run(Stopwatch { backend, arena, turn })?)

@@ -23,6 +23,9 @@ pub(crate) struct Run {
 pub(crate) fn command(folder: &Path, line: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_xtask"));
     command.env("RSCL_PYPI_PREFIX", folder).env("HOME", folder).current_dir(folder);
+    for variable in ["CONDA_PREFIX", "VIRTUAL_ENV", "MKLROOT", "AOCL_ROOT"] {
+        command.env_remove(variable);
+    }
     command.args(line.split(' '));
     command
 }
