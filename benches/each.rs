@@ -11,11 +11,11 @@ use std::process::{Child, Command, Stdio};
 use libloading::Library;
 use rscl::nearest::Each;
 use rscl::{Complex, Isa, Scalar, Scales};
-use rscl_oracle::exact::narrow;
-use rscl_oracle::{PerRoutine, Random, Routine};
-use rscl_timing::data::Data;
-use rscl_timing::statistics::{Ratio, Spread};
-use rscl_timing::{race, workloads};
+use rscl_dev::oracle::exact::narrow;
+use rscl_dev::oracle::{PerRoutine, Random, Routine};
+use rscl_dev::timing::data::Data;
+use rscl_dev::timing::statistics::{Ratio, Spread};
+use rscl_dev::timing::{race, workloads};
 
 const IN_CACHE: usize = 8192;
 const BEYOND_CACHE: usize = 1 << 22;

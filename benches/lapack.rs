@@ -11,10 +11,10 @@ use std::num::NonZeroUsize;
 
 use libloading::Library;
 use rscl::{Blas, Scal, Scalar, Scales};
-use rscl_oracle::{PerRoutine, Random, Routine};
-use rscl_timing::race;
-use rscl_timing::statistics::Ratio;
-use rscl_vendors::SCIPY_OPENBLAS;
+use rscl_dev::oracle::{PerRoutine, Random, Routine};
+use rscl_dev::timing::race;
+use rscl_dev::timing::statistics::Ratio;
+use rscl_dev::vendors::SCIPY_OPENBLAS;
 
 type Lu<T> = unsafe extern "C" fn(&i32, &i32, *mut T, &i32, *mut i32, &mut i32);
 type Larfg<T> = unsafe extern "C" fn(&i32, *mut T, *mut T, &i32, *mut T);

@@ -4,12 +4,12 @@
 
 use rscl::nearest::Divisor;
 use rscl::{Complex64, Isa, Native, Plan, Scalar, Scales};
-use rscl_oracle::exact::{narrow, widen};
-use rscl_oracle::hard::Hard;
-use rscl_oracle::{PerRoutine, Random, Routine};
-use rscl_timing::data::Data;
-use rscl_timing::statistics::{Ratio, Spread};
-use rscl_timing::{race, workloads};
+use rscl_dev::oracle::exact::{narrow, widen};
+use rscl_dev::oracle::hard::Hard;
+use rscl_dev::oracle::{PerRoutine, Random, Routine};
+use rscl_dev::timing::data::Data;
+use rscl_dev::timing::statistics::{Ratio, Spread};
+use rscl_dev::timing::{race, workloads};
 
 type CDivide = unsafe extern "C" fn(&Complex64, *mut Complex64, usize);
 

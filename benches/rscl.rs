@@ -4,8 +4,8 @@ use std::hint::black_box;
 
 use criterion::{BenchmarkId, Criterion, Throughput};
 use rscl::{Plan, Scalar, Scales};
-use rscl_oracle::{PerRoutine, Routine};
-use rscl_timing::workloads;
+use rscl_dev::oracle::{PerRoutine, Routine};
+use rscl_dev::timing::workloads;
 
 const LENGTHS: [usize; 4] = [4, 100, 16_384, 1 << 22];
 

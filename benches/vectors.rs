@@ -5,10 +5,10 @@
 use std::num::NonZeroUsize;
 
 use rscl::{Blas, Factor, Real, Scalar, Scales};
-use rscl_oracle::{PerRoutine, Random, Routine};
-use rscl_timing::statistics::Ratio;
-use rscl_timing::{race, workloads};
-use rscl_vendors::SCIPY_OPENBLAS;
+use rscl_dev::oracle::{PerRoutine, Random, Routine};
+use rscl_dev::timing::statistics::Ratio;
+use rscl_dev::timing::{race, workloads};
+use rscl_dev::vendors::SCIPY_OPENBLAS;
 
 const BEYOND_CACHE_BYTES: usize = 128 << 20;
 

@@ -54,7 +54,7 @@ cargo_in tests/consumers/no-std clippy -- -D warnings
 cargo_in tests/consumers/no-std build
 
 rm -rf "$CARGO_TARGET_DIR/package"
-run cargo package --workspace --exclude=rscl-{oracle,timing,vendors,tests,benches,python} --exclude=xtask \
+run cargo package --workspace --exclude=rscl-{dev,tests,benches,python} --exclude=xtask \
     --allow-dirty --no-verify
 patches=
 for archive in "$CARGO_TARGET_DIR"/package/*.crate; do

@@ -20,9 +20,10 @@ pub fn backends() -> Vec<Box<dyn Scal + Sync>> {
     all.push(Box::new(rscl::reference::load().unwrap()));
     #[cfg(feature = "dynamic")]
     {
-        use rscl_vendors::{AOCL, BLIS, OPENBLAS_ILP64};
+        use rscl_dev::vendors::{AOCL, BLIS, OPENBLAS_ILP64};
         // AOCL needs `LD_LIBRARY_PATH`, so the stage `report` checks it in a process of its own.
-        let pinned = rscl_vendors::pinned().map(|it| it.0).filter(|it| it.backend != AOCL.backend);
+        let pinned =
+            rscl_dev::vendors::pinned().map(|it| it.0).filter(|it| it.backend != AOCL.backend);
         for library in [BLIS, OPENBLAS_ILP64].into_iter().chain(pinned) {
             all.push(Box::new(load(&library.require()).unwrap()));
         }

@@ -1,7 +1,7 @@
 //! Complex sums of products with no rounding, for residuals.
 
 use rscl::{Complex64, Scalar};
-use rscl_oracle::exact::{Exact, widen};
+use rscl_dev::oracle::exact::{Exact, widen};
 
 /// An exact complex number.
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@ use std::path::{self, Path};
 use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
-use rscl_vendors::{COMPARED, Library, Package};
+use rscl_dev::vendors::{COMPARED, Library, Package};
 
 use crate::cli::BackendOptions;
 use crate::output::note;
@@ -102,7 +102,7 @@ fn selectors(backend: &Backend, origin: &Origin, has_feature: bool) -> Vec<Strin
         Origin::Path(path) => path,
         _ => Path::new(backend.file.as_deref().unwrap_or_default()),
     };
-    let folders = rscl_vendors::search_path(path);
+    let folders = rscl_dev::vendors::search_path(path);
     if backend.file.is_none() || (has_feature && folders.is_empty()) {
         return Vec::new();
     }

@@ -58,7 +58,7 @@ fn run(command: Command) -> Result<()> {
 }
 
 fn measure_and_report(options: &RunOptions, scope: Scope, default_folder: &str) -> Result<()> {
-    let target = rscl_vendors::workspace().join("target");
+    let target = rscl_dev::vendors::workspace().join("target");
     let folder = options.out.clone().unwrap_or_else(|| target.join(default_folder));
     let schedule = measure::Schedule::new(options, scope, machine::describe())?;
     let roster = backends::discover(&options.backends)?;

@@ -8,9 +8,9 @@ use std::ops::Not;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use rscl_oracle::Routine;
-use rscl_oracle::families::Family;
-use rscl_timing::statistics::{Ratio, Verdict};
+use rscl_dev::oracle::Routine;
+use rscl_dev::oracle::families::Family;
+use rscl_dev::timing::statistics::{Ratio, Verdict};
 use serde::{Deserialize, Serialize};
 
 /// Version 2 has more methods and contenders, `settings` and `probes`. A file of version 1 is one

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rscl_timing::statistics::{Ratio, Verdict};
+use rscl_dev::timing::statistics::{Ratio, Verdict};
 
 use crate::results::{Case, Contender, NATIVE, Results, SpeedRow};
 

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::Path;
 
-use rscl_oracle::Random;
+use rscl_dev::oracle::Random;
 use serde_json::{Value, json};
 
 use self::common::{SAVED, read, results, xtask};

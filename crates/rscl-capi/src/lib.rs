@@ -12,10 +12,6 @@
 #![allow(unsafe_code, clippy::missing_safety_doc)]
 
 pub mod c;
-mod checked;
-#[cfg(test)]
-mod header;
 #[cfg(feature = "lapack-symbols")]
 pub mod lapack;
-mod memory;
 pub mod status;

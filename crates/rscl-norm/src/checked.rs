@@ -4,7 +4,7 @@ use rscl_scal::{MatrixError as Error, Scalar};
 use rscl_simd::{Cpu, Tile, Vectors};
 
 use crate::Array;
-use crate::rows::GROUP;
+use crate::layout::rows::GROUP;
 
 /// Scales each row of a row-major matrix to unit length. With `norms`, it stores their 2-norms there.
 ///

@@ -17,40 +17,61 @@
 //! `ragged`, and `short` does one short vector in a single call. `partial` gives the sums of `exact`
 //! to callers that have a vector in pieces.
 
-mod across;
-mod along;
-mod array;
-mod batch;
-pub mod checked;
-mod divide;
-mod divisors;
-mod elements;
-mod exact;
-mod norm;
-mod offsets;
-pub mod partial;
-mod passes;
-mod ragged;
-mod roots;
-mod rows;
-mod short;
-mod slots;
-mod squares;
-mod stage;
-#[cfg(test)]
-mod tier_tests;
-mod tiling;
-mod vector;
-mod walk;
+/// From any array to tiles.
+mod layout {
+    pub(crate) mod array;
+    pub(crate) mod cuts;
+    pub(crate) mod elements;
+    pub(crate) mod rows;
+    pub(crate) mod stage;
+    pub(crate) mod tiling;
+}
 
-pub use array::{Array, Axis};
-pub use elements::Elements;
-pub use norm::Norm;
-pub use offsets::{Offset, ragged};
+/// From tiles to sums of squares.
+mod sum {
+    pub(crate) mod columns;
+    pub(crate) mod rows;
+    pub(crate) mod slots;
+    pub(crate) mod squares;
+    pub(crate) mod vector;
+}
+
+/// From sums to norms.
+mod root {
+    pub(crate) mod exact;
+    pub(crate) mod norm;
+    pub(crate) mod rounded;
+}
+
+/// From tiles and norms to unit vectors.
+mod divide {
+    pub(crate) mod row;
+    pub(crate) mod tile;
+}
+
+/// The order of those steps.
+mod drive {
+    pub(crate) mod batches;
+    pub(crate) mod offsets;
+    pub(crate) mod passes;
+    pub(crate) mod ragged;
+    pub(crate) mod short;
+    #[cfg(test)]
+    pub(crate) mod tier_tests;
+}
+
+pub mod checked;
+pub mod partial;
+
+pub use drive::offsets::{Offset, ragged};
+pub use layout::array::{Array, Axis};
+pub use layout::elements::Elements;
+pub use root::norm::Norm;
 use rscl_scal::{Real, Scalar};
 use rscl_simd::{Cpu, Tile, compiled};
 
-use crate::passes::one_vector;
+use crate::drive::passes::one_vector;
+use crate::drive::{batches, ragged, short};
 
 /// The ways in, which are compiled in this crate and not in its users'.
 struct Entries<R> {
@@ -71,7 +92,7 @@ impl<R: Real> Entries<R> {
         vector: |cpu, x| {
             short::normalize(cpu, x).unwrap_or_else(|| one_vector(cpu, &[], x.reborrow()).value)
         },
-        array: batch::normalize,
+        array: batches::normalize,
         ragged: ragged::normalize,
     };
 

@@ -9,9 +9,9 @@ use std::ops::Range;
 use rscl_scal::{FloatBits, Real};
 use rscl_simd::prefetch;
 
-use crate::divisors::divisor;
-use crate::exact::{Sum, place_of_square};
-use crate::norm::Norm;
+use crate::divide::row::divisor;
+use crate::root::exact::{Sum, place_of_square};
+use crate::root::norm::Norm;
 
 /// A square first goes whole into a *bin* of 128 bits, of which its vector has one for each exponent.
 /// This many stay in cache, and are enough for two vectors of any range.

@@ -1,28 +1,52 @@
 //! The Python module `rscl._native`: NumPy's ufuncs over rscl's kernels, and the norms of an array.
 //! `python/rscl` turns the less usual arguments into calls of these.
 
-mod casts;
-mod divide;
-mod dtype;
-mod gil;
-mod loops;
-mod memory;
-mod mode;
-mod partial;
-mod ragged;
-mod real;
-mod resolver;
-mod slices;
-mod stream;
-mod threads;
-mod ufunc;
-mod unit;
+/// NumPy's types and memory, and the state of the calling thread. Each folder uses only those before it.
+mod arrays {
+    pub(crate) mod casts;
+    pub(crate) mod dtype;
+    pub(crate) mod gil;
+    pub(crate) mod memory;
+    pub(crate) mod mode;
+    pub(crate) mod slices;
+    pub(crate) mod threads;
+}
+
+/// `rscl.divide`: its entry, its ufuncs and their loops.
+mod divide {
+    pub(crate) mod entry;
+    pub(crate) mod loops;
+    pub(crate) mod real;
+    pub(crate) mod resolver;
+    pub(crate) mod stream;
+    pub(crate) mod ufunc;
+}
+
+/// `rscl.norm` and `rscl.normalize`.
+#[macro_use]
+mod norm {
+    pub(crate) mod dense;
+    pub(crate) mod partial;
+    #[macro_use]
+    pub(crate) mod ragged;
+}
+
+/// The structure of SciPy's sparse arrays.
+mod sparse {
+    pub(crate) mod repeats;
+    pub(crate) mod sort;
+}
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rscl::factor::Method;
 use rscl::{Algorithm, Native};
+
+use crate::arrays::{mode, threads};
+use crate::divide::{entry, resolver, ufunc};
+use crate::norm::{dense, partial, ragged};
+use crate::sparse::{repeats, sort};
 
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -59,12 +83,12 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(mode::set_mode, module)?)?;
     module.add_function(wrap_pyfunction!(partial::sum_squares, module)?)?;
     module.add_function(wrap_pyfunction!(partial::take_roots, module)?)?;
-    module.add("divide", divide::function(module)?)?;
-    module.add_function(wrap_pyfunction!(divide::prepare, module)?)?;
+    module.add("divide", entry::function(module)?)?;
+    module.add_function(wrap_pyfunction!(entry::prepare, module)?)?;
     module.add_function(wrap_pyfunction!(ragged::normalize_ragged, module)?)?;
-    module.add_function(wrap_pyfunction!(ragged::sort_into_rows, module)?)?;
-    module.add_function(wrap_pyfunction!(ragged::take_from_rows, module)?)?;
-    module.add_function(wrap_pyfunction!(ragged::may_repeat, module)?)?;
-    module.add_function(wrap_pyfunction!(ragged::indices_rise, module)?)?;
-    module.add_function(wrap_pyfunction!(unit::normalize, module)?)
+    module.add_function(wrap_pyfunction!(sort::sort_into_rows, module)?)?;
+    module.add_function(wrap_pyfunction!(sort::take_from_rows, module)?)?;
+    module.add_function(wrap_pyfunction!(repeats::may_repeat, module)?)?;
+    module.add_function(wrap_pyfunction!(repeats::indices_rise, module)?)?;
+    module.add_function(wrap_pyfunction!(dense::normalize, module)?)
 }

@@ -65,50 +65,67 @@
 #[cfg(feature = "std")]
 extern crate std;
 
-#[macro_use]
-mod intrinsics;
+/// The instruction sets, and the dispatch among them. Each folder uses only those before it.
+mod arch {
+    #[macro_use]
+    mod intrinsics;
 
-#[cfg(target_arch = "aarch64")]
-mod aarch64;
-mod buffer;
-mod compiled;
-mod copy;
-mod dispatch;
-mod double_word;
-mod elementwise;
-mod exponents;
-mod isa;
-mod lanes;
-mod matrix;
-mod mode;
-mod operation;
-mod portable;
-mod position;
-mod register;
-mod threads;
-mod tile;
-mod vectors;
-mod walk;
-mod window;
-#[cfg(target_arch = "x86_64")]
-mod x86;
+    #[cfg(target_arch = "aarch64")]
+    pub(crate) mod aarch64;
+    pub(crate) mod compiled;
+    pub(crate) mod dispatch;
+    pub(crate) mod isa;
+    pub(crate) mod lanes;
+    pub(crate) mod mode;
+    pub(crate) mod portable;
+    #[cfg(target_arch = "x86_64")]
+    pub(crate) mod x86;
+}
 
-pub use buffer::Buffer;
-pub use compiled::compiled;
-pub use copy::{Cast, Steps, convert, copy};
-pub use dispatch::{Cpu, Task};
-pub use exponents::Exponents;
-pub use isa::{Isa, UnsupportedIsa};
-pub use lanes::Lanes;
-pub use matrix::Matrix;
-pub use mode::Mode;
-pub use operation::{Attempt, Operation};
-pub use position::{Position, prefetch};
-pub use register::Register;
+/// Arithmetic on a register of any width.
+mod register {
+    pub(crate) mod double_word;
+    pub(crate) mod exponents;
+    pub(crate) mod operators;
+    pub(crate) mod window;
+}
+
+/// Views of memory, and the moves between them and registers.
+mod memory {
+    pub(crate) mod buffer;
+    pub(crate) mod copy;
+    pub(crate) mod matrix;
+    pub(crate) mod position;
+    pub(crate) mod tile;
+    pub(crate) mod vectors;
+}
+
+/// The vector loop, and the sharing of its work among threads.
+mod loops {
+    pub(crate) mod apply;
+    pub(crate) mod elementwise;
+    pub(crate) mod operation;
+    pub(crate) mod threads;
+    pub(crate) mod walk;
+}
+
+pub use arch::compiled::compiled;
+pub use arch::dispatch::{Cpu, Task};
+pub use arch::isa::{Isa, UnsupportedIsa};
+pub use arch::lanes::Lanes;
+pub use arch::mode::Mode;
+pub use loops::apply::Loops;
+pub use loops::operation::{Attempt, Operation};
 #[cfg(feature = "threads")]
-pub use threads::use_own_threads;
-pub use threads::{is_worth_sharing, share};
-pub use tile::Tile;
-pub use vectors::{Loops, Vectors};
-pub use walk::{Kernel, walk};
-pub use window::Window;
+pub use loops::threads::use_own_threads;
+pub use loops::threads::{is_worth_sharing, share};
+pub use loops::walk::{Kernel, walk};
+pub use memory::buffer::Buffer;
+pub use memory::copy::{Cast, Steps, convert, copy};
+pub use memory::matrix::Matrix;
+pub use memory::position::{Position, prefetch};
+pub use memory::tile::Tile;
+pub use memory::vectors::Vectors;
+pub use register::exponents::Exponents;
+pub use register::operators::Register;
+pub use register::window::Window;

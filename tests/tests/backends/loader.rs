@@ -6,12 +6,12 @@ use std::fs;
 use std::path::Path;
 
 use rscl::{Blas, Complex64, LoadErrorKind, Plan, Scal, Strided, Vendor, conformance};
+use rscl_dev::vendors::{BLIS, BLIS_AS_LIBBLAS, OPENBLAS, OPENBLAS_ILP64, SCIPY_OPENBLAS};
 use rscl_tests::{load, mock};
-use rscl_vendors::{BLIS, BLIS_AS_LIBBLAS, OPENBLAS, OPENBLAS_ILP64, SCIPY_OPENBLAS};
 
 #[test]
 fn each_library_tells_what_it_is() {
-    let mkl = cfg!(target_arch = "x86_64").then_some((rscl_vendors::MKL, Vendor::Mkl));
+    let mkl = cfg!(target_arch = "x86_64").then_some((rscl_dev::vendors::MKL, Vendor::Mkl));
     let others = [
         (OPENBLAS, Vendor::OpenBlas),
         (OPENBLAS_ILP64, Vendor::OpenBlas),
@@ -73,7 +73,7 @@ fn a_fault_in_a_tail_is_found_shielded_and_listed() {
 #[cfg(target_arch = "x86_64")]
 #[test]
 fn the_pinned_openblas_with_a_faulty_tail_is_shielded() {
-    let blas = load(&rscl_vendors::FAULTY_OPENBLAS.require()).unwrap();
+    let blas = load(&rscl_dev::vendors::FAULTY_OPENBLAS.require()).unwrap();
     // Its kernels for older CPUs do not have the fault.
     if ["Haswell", "Zen", "SkylakeX", "Cooperlake", "SapphireRapids"]
         .contains(&blas.identity().kernel.unwrap())

@@ -98,7 +98,7 @@ fn ndarray_divisors_broadcast_as_in_its_own_division() {
     use rscl::ndarray::rscl_each;
 
     // Real division is correctly rounded in ndarray too.
-    let mut random = rscl_oracle::Random::new(25);
+    let mut random = rscl_dev::oracle::Random::new(25);
     let mut draw =
         |shape: &[usize]| ArrayD::from_shape_simple_fn(IxDyn(shape), || random.real(-4..=4));
     type View = fn(&mut ArrayD<f64>) -> ArrayViewMutD<'_, f64>;
@@ -156,7 +156,7 @@ fn ndarray_is_normalised_along_any_axis_of_any_layout() {
         |x| x.slice_mut(s![..;2, .., ..]),
         |x| x.slice_mut(s![.., .., ..;-2]),
     ];
-    let mut random = rscl_oracle::Random::new(28);
+    let mut random = rscl_dev::oracle::Random::new(28);
     for shape in [(4, 30, 21), (3, 2, 2), (1, 70, 1), (5, 0, 3), (3, 2500, 5), (900, 3, 4)] {
         for (view, axis) in
             views.into_iter().flat_map(|view| (0..3).map(move |axis| (view, Axis(axis))))
@@ -363,7 +363,7 @@ fn a_row_of_faer_is_reflected_where_it_lies() {
 fn threads_share_an_ndarray_whose_inner_runs_are_short() {
     use ndarray::{Array3, Axis, s};
 
-    let mut random = rscl_oracle::Random::new(30);
+    let mut random = rscl_dev::oracle::Random::new(30);
     // For small whole numbers the obvious formulas are exact to the bit.
     let x = Array3::from_shape_simple_fn((70_000, 6, 4), || f64::from(random.integer(1..=99)));
     let part = s![.., .., ..3];

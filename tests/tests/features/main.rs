@@ -124,7 +124,7 @@ fn nothing_takes_the_place_of_a_named_library_that_does_not_load() {
 #[cfg(all(feature = "reference", not(any(feature = "openblas", feature = "blas"))))]
 #[test]
 fn reference_refuses_anything_else_and_nothing_takes_its_place() {
-    use rscl_vendors::{BLIS_AS_LIBBLAS, OPENBLAS};
+    use rscl_dev::vendors::{BLIS_AS_LIBBLAS, OPENBLAS};
 
     let folder = tempfile::tempdir().unwrap();
     for (path, reason) in [
@@ -142,7 +142,7 @@ fn reference_refuses_anything_else_and_nothing_takes_its_place() {
 #[cfg(feature = "openblas")]
 #[test]
 fn openblas_refuses_a_cblas_that_it_cannot_serve() {
-    use rscl_vendors::{BLIS, OPENBLAS_ILP64};
+    use rscl_dev::vendors::{BLIS, OPENBLAS_ILP64};
 
     for (library, reason) in [(BLIS, "resolves to BLIS"), (OPENBLAS_ILP64, "64-bit integers")] {
         let printed = failure_with("LD_PRELOAD", &library.require());

@@ -4,11 +4,11 @@ use std::str::FromStr;
 use std::thread;
 
 use rscl::{Complex, Plan, Real, Scal, Scalar, Scales, Strided, conformance};
-use rscl_oracle::Random;
-use rscl_oracle::contract::Expected;
-use rscl_oracle::exact::{narrow, widen};
-use rscl_oracle::families::{Family, Sample};
-use rscl_oracle::{PerRoutine, Routine};
+use rscl_dev::oracle::Random;
+use rscl_dev::oracle::contract::Expected;
+use rscl_dev::oracle::exact::{narrow, widen};
+use rscl_dev::oracle::families::{Family, Sample};
+use rscl_dev::oracle::{PerRoutine, Routine};
 use rscl_tests::{backends, cases, scaled};
 
 fn assert_contract<A: Scalar, T: Scalar>(

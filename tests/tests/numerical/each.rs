@@ -2,11 +2,11 @@
 
 use rscl::nearest::{Divisor, Each, rscl_each, rscl_each_into};
 use rscl::{Isa, Scalar, Scales};
-use rscl_oracle::exact::widen;
-use rscl_oracle::families::{Family, Sample};
-use rscl_oracle::hard::Hard;
-use rscl_oracle::nearest::Nearest;
-use rscl_oracle::{PerRoutine, Random, Routine};
+use rscl_dev::oracle::exact::widen;
+use rscl_dev::oracle::families::{Family, Sample};
+use rscl_dev::oracle::hard::Hard;
+use rscl_dev::oracle::nearest::Nearest;
+use rscl_dev::oracle::{PerRoutine, Random, Routine};
 use rscl_tests::scaled;
 
 /// Checks every element, in place and into another vector, against the oracle and one divisor.

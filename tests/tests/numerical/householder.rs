@@ -3,8 +3,8 @@
 use libm::scalbn;
 use rscl::factor::{Reflector, larfg};
 use rscl::{Algorithm, Complex, Complex32, Complex64, Native, Real, Scal, Scalar, Strided};
-use rscl_oracle::Random;
-use rscl_oracle::exact::{Exact, narrow, unit_roundoff, widen};
+use rscl_dev::oracle::Random;
+use rscl_dev::oracle::exact::{Exact, narrow, unit_roundoff, widen};
 use rscl_tests::exact::ExactComplex;
 use rscl_tests::{backends, scaled};
 

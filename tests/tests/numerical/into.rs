@@ -1,11 +1,11 @@
 //! Division into another vector. `nearest.rs` has the layouts of the nearest algorithm.
 
 use rscl::{Algorithm, Complex64, Native, Plan, Scalar, Scales};
-use rscl_oracle::contract::Expected;
-use rscl_oracle::exact::widen;
-use rscl_oracle::{PerRoutine, Random, Routine};
+use rscl_dev::oracle::contract::Expected;
+use rscl_dev::oracle::exact::widen;
+use rscl_dev::oracle::{PerRoutine, Random, Routine};
+use rscl_dev::timing::workloads::{ordinary_pair, two_pass_pair};
 use rscl_tests::backends;
-use rscl_timing::workloads::{ordinary_pair, two_pass_pair};
 
 struct EveryBackend;
 

@@ -5,10 +5,10 @@ use std::mem::replace;
 
 use rscl::nearest::{Divisor, Each};
 use rscl::{Complex, Factor, Isa, Native, Plan, Real, Scalar, Scales, Strided};
+use rscl_dev::oracle::Random;
+use rscl_dev::oracle::exact::{narrow, widen};
+use rscl_dev::oracle::{PerRoutine, Routine};
 use rscl_norm::Array;
-use rscl_oracle::Random;
-use rscl_oracle::exact::{narrow, widen};
-use rscl_oracle::{PerRoutine, Routine};
 use rscl_simd::{Cpu, Tile, Vectors};
 use rscl_tests::{norm_shapes, thinned};
 

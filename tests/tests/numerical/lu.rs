@@ -3,8 +3,8 @@
 use libm::scalbn;
 use rscl::factor::{Error, Shape, Status, getf2, nearest, solve};
 use rscl::{Algorithm, Complex, Complex32, Complex64, Native, Real, Scal, Scalar};
-use rscl_oracle::Random;
-use rscl_oracle::exact::{narrow, unit_roundoff, widen};
+use rscl_dev::oracle::Random;
+use rscl_dev::oracle::exact::{narrow, unit_roundoff, widen};
 use rscl_tests::backends;
 use rscl_tests::exact::ExactComplex;
 

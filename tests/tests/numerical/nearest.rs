@@ -5,11 +5,11 @@ use std::str::FromStr;
 use libm::scalbn;
 use rscl::nearest::{Divisor, Each};
 use rscl::{Complex, Complex64, Isa, Real, Scalar, Scales, Strided};
-use rscl_oracle::exact::widen;
-use rscl_oracle::families::{Family, Sample};
-use rscl_oracle::hard::Hard;
-use rscl_oracle::nearest::Nearest;
-use rscl_oracle::{PerRoutine, Random, Routine, limits};
+use rscl_dev::oracle::exact::widen;
+use rscl_dev::oracle::families::{Family, Sample};
+use rscl_dev::oracle::hard::Hard;
+use rscl_dev::oracle::nearest::Nearest;
+use rscl_dev::oracle::{PerRoutine, Random, Routine, limits};
 use rscl_tests::{cases, scaled};
 
 #[track_caller]

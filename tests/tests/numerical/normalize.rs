@@ -6,10 +6,10 @@ use bytemuck::cast_slice;
 use libm::scalbn;
 use rscl::factor::Error;
 use rscl::{Isa, Native, Real, Scalar, Strided};
+use rscl_dev::oracle::exact::{Exact, narrow, unit_roundoff};
+use rscl_dev::oracle::norm::{complete_to_midpoint, near_midpoint, normalized};
+use rscl_dev::oracle::{PerRoutine, Random, Routine};
 use rscl_norm::{Array, Axis, Elements};
-use rscl_oracle::exact::{Exact, narrow, unit_roundoff};
-use rscl_oracle::norm::{complete_to_midpoint, near_midpoint, normalized};
-use rscl_oracle::{PerRoutine, Random, Routine};
 use rscl_simd::{Cpu, Tile, Vectors};
 use rscl_tests::{scaled, thinned};
 

@@ -3,10 +3,10 @@
 use std::str::FromStr;
 
 use rscl::{Complex, Complex64, Real};
-use rscl_oracle::Random;
-use rscl_oracle::contract::Expected;
-use rscl_oracle::exact::{Quotient, narrow, widen};
-use rscl_oracle::nearest::Nearest;
+use rscl_dev::oracle::Random;
+use rscl_dev::oracle::contract::Expected;
+use rscl_dev::oracle::exact::{Quotient, narrow, widen};
+use rscl_dev::oracle::nearest::Nearest;
 use rscl_tests::cases;
 
 const INF: f64 = f64::INFINITY;

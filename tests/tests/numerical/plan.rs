@@ -4,10 +4,10 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use rscl::{Complex, Complex32, Complex64, Factor, LayoutError, Plan, Real, Strided};
-use rscl_oracle::exact::{Quotient, widen};
-use rscl_oracle::families::Family;
+use rscl_dev::oracle::exact::{Quotient, widen};
+use rscl_dev::oracle::families::Family;
+use rscl_dev::timing::workloads;
 use rscl_tests::scaled;
-use rscl_timing::workloads;
 
 #[test]
 fn a_plan_prints_what_it_will_do() {

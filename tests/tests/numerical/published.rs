@@ -4,9 +4,9 @@ use std::cell::RefCell;
 use std::str::FromStr;
 
 use rscl::{Complex, Complex32, Complex64, Plan, Real, Scal, Scalar, Scales, Strided};
-use rscl_oracle::contract::{Expected, paper_bound};
-use rscl_oracle::exact::{Quotient, widen};
-use rscl_oracle::families::Family;
+use rscl_dev::oracle::contract::{Expected, paper_bound};
+use rscl_dev::oracle::exact::{Quotient, widen};
+use rscl_dev::oracle::families::Family;
 use rscl_tests::{backends, cases, scaled};
 
 type Call = (&'static str, Complex64);
@@ -115,7 +115,7 @@ fn factors_equal_those_of_lapack_3_12() {
 #[test]
 #[allow(unsafe_code)]
 fn results_equal_those_of_lapack_on_the_same_scal() {
-    let openblas = rscl_tests::load(&rscl_vendors::SCIPY_OPENBLAS.require()).unwrap();
+    let openblas = rscl_tests::load(&rscl_dev::vendors::SCIPY_OPENBLAS.require()).unwrap();
     // SAFETY: these are the arguments of `ZRSCL`, in a library with 32-bit integers.
     let zrscl: unsafe extern "C" fn(&i32, &Complex64, *mut Complex64, &i32) =
         unsafe { std::mem::transmute(openblas.symbol("zrscl_").unwrap()) };

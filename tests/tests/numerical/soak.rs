@@ -4,10 +4,10 @@
 
 use rscl::nearest::{Divisor, Each};
 use rscl::{Complex, Complex64, Isa, Real};
-use rscl_oracle::Random;
-use rscl_oracle::exact::widen;
-use rscl_oracle::hard::Hard;
-use rscl_oracle::nearest::Nearest;
+use rscl_dev::oracle::Random;
+use rscl_dev::oracle::exact::widen;
+use rscl_dev::oracle::hard::Hard;
+use rscl_dev::oracle::nearest::Nearest;
 use rscl_tests::scaled;
 
 type MpcDivide = unsafe extern "C" fn(i32, i32, &Complex64, *mut Complex64, usize);

@@ -9,7 +9,7 @@ use anyhow::Result;
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use rscl::Isa;
-use rscl_oracle::Routine;
+use rscl_dev::oracle::Routine;
 
 use self::input::{home_expanded, number, tidy_lists};
 use crate::results::BLAS_VARIABLE;

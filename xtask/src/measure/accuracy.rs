@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 use rscl::{Complex64, Real, Scalar, Scales};
-use rscl_oracle::PerRoutine;
-use rscl_oracle::contract::{Expected, paper_bound};
-use rscl_oracle::exact::{unit_roundoff, widen};
-use rscl_oracle::families::{Family, Sample};
-use rscl_oracle::nearest::Nearest;
+use rscl_dev::oracle::PerRoutine;
+use rscl_dev::oracle::contract::{Expected, paper_bound};
+use rscl_dev::oracle::exact::{unit_roundoff, widen};
+use rscl_dev::oracle::families::{Family, Sample};
+use rscl_dev::oracle::nearest::Nearest;
 
 use super::alternatives;
 use super::progress::Progress;

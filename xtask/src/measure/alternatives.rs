@@ -1,8 +1,8 @@
 //! The ways to divide that rscl competes with.
 
 use rscl::{Complex, Complex32, Complex64, Real, Scalar};
-use rscl_oracle::exact::{narrow, widen};
-use rscl_timing::workloads;
+use rscl_dev::oracle::exact::{narrow, widen};
+use rscl_dev::timing::workloads;
 
 use crate::results::Method;
 

@@ -1,7 +1,7 @@
 //! The cases that are timed.
 
 use anyhow::{Result, ensure};
-use rscl_oracle::Routine;
+use rscl_dev::oracle::Routine;
 
 use crate::cli::{RunOptions, Size};
 use crate::output::note;

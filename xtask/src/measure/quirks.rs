@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use rscl::Complex64;
-use rscl_oracle::Routine;
+use rscl_dev::oracle::Routine;
 
 use crate::results::{Backend, ProbeRow, QuirkRow};
 use crate::worker::Worker;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use rscl_oracle::Routine;
+use rscl_dev::oracle::Routine;
 
 use super::cases;
 use crate::cli::{RunOptions, Scope};

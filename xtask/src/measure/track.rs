@@ -5,7 +5,7 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::Result;
-use rscl_oracle::Random;
+use rscl_dev::oracle::Random;
 
 use crate::results::{Case, Outcome, SpeedRow};
 use crate::worker::{Arena, Turn, Worker};

@@ -3,7 +3,7 @@
 use std::iter;
 
 use anyhow::Result;
-use rscl_timing::statistics::{Ratio, Verdict};
+use rscl_dev::timing::statistics::{Ratio, Verdict};
 
 use super::schedule::Schedule;
 use super::track::Track;

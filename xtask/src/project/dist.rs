@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use rscl_vendors::workspace;
+use rscl_dev::vendors::workspace;
 use serde_json::Value;
 use xshell::{Shell, cmd};
 

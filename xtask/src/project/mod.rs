@@ -4,7 +4,7 @@ mod dist;
 mod vendors;
 
 use anyhow::Result;
-use rscl_vendors::workspace;
+use rscl_dev::vendors::workspace;
 use xshell::{Shell, cmd};
 
 pub(crate) use self::dist::dist;

@@ -5,7 +5,7 @@
 use std::path::{Path, absolute};
 
 use anyhow::{Result, ensure};
-use rscl_vendors::{Library, Package, Wheel, debian_prefix, matching, pypi_prefix};
+use rscl_dev::vendors::{Library, Package, Wheel, debian_prefix, matching, pypi_prefix};
 use xshell::{Shell, cmd};
 
 use crate::output::note;
@@ -40,7 +40,7 @@ pub(crate) fn fetch_vendors(wanted: impl Iterator<Item = Library>) {
 
 /// Makes sure of the versions from PyPI that the tests use.
 pub(crate) fn provide_pinned(install: bool) -> Result<()> {
-    for (_, wheel) in rscl_vendors::pinned() {
+    for (_, wheel) in rscl_dev::vendors::pinned() {
         let names = [&wheel.name].into_iter().chain(wheel.needs).zip(wheel.pins);
         let pins = Vec::from_iter(names.map(|(name, pin)| format!("{name}=={pin}")));
         let folder = pypi_prefix().join(wheel.pinned_in);

@@ -1,9 +1,9 @@
 //! What the report says about accuracy.
 
 use anyhow::Result;
-use rscl_oracle::Routine;
-use rscl_oracle::contract::NORMWISE_BOUND;
-use rscl_oracle::families::Family;
+use rscl_dev::oracle::Routine;
+use rscl_dev::oracle::contract::NORMWISE_BOUND;
+use rscl_dev::oracle::families::Family;
 
 use super::charts::{Chart, Line, Stroke};
 use super::document::{Block, Cell, Tone, cell, distinct, grouped, merged, number};

@@ -1,6 +1,6 @@
 //! Which backend to use.
 
-use rscl_timing::statistics::{Ratio, Verdict};
+use rscl_dev::timing::statistics::{Ratio, Verdict};
 
 use super::columns::{Column, fastest, mean};
 use super::document::{Block, figure};

@@ -1,6 +1,6 @@
 //! The kinds of vector that the scorecard and the advice compare the backends on.
 
-use rscl_timing::statistics::Ratio;
+use rscl_dev::timing::statistics::Ratio;
 
 use crate::results::{Backend, Case, Contender, Results};
 use crate::standings::{Heat, Standings};

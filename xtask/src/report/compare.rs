@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rscl_timing::statistics::{Ratio, Spread, Verdict};
+use rscl_dev::timing::statistics::{Ratio, Spread, Verdict};
 
 use super::document::{Block, cell, distinct, duration, figure, figure_or_remedy, label, number};
 use super::drift::{self, Change, voter};

@@ -1,7 +1,7 @@
 //! The three matrices as CSV, one cell per row.
 
 use anyhow::Result;
-use rscl_timing::statistics::Spread;
+use rscl_dev::timing::statistics::Spread;
 use serde::Serialize;
 
 use crate::results::{Case, Results};

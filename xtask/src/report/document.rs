@@ -1,6 +1,6 @@
 //! A report before it has a format. Every string is plain text, which each renderer escapes.
 
-use rscl_timing::statistics::{Ratio, Verdict};
+use rscl_dev::timing::statistics::{Ratio, Verdict};
 
 pub(super) const TITLE: &str = "Which BLAS scales and divides a vector best?";
 

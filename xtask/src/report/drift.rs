@@ -3,7 +3,7 @@
 //! A machine's speed swings over seconds and moves all contenders of a case alike. Each backend and
 //! each baseline loop gets one vote on that drift, so a change in one backend cannot pass for it.
 
-use rscl_timing::statistics::{Ratio, Spread};
+use rscl_dev::timing::statistics::{Ratio, Spread};
 
 use super::document::distinct;
 use crate::results::{Contender, SpeedRow};

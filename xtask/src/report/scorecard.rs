@@ -1,7 +1,7 @@
 //! The first screen: the verdict, and one row per library.
 
-use rscl_oracle::Routine;
-use rscl_oracle::families::Family;
+use rscl_dev::oracle::Routine;
+use rscl_dev::oracle::families::Family;
 
 use super::columns::{self, Column, fastest, mean};
 use super::document::{Block, Cell, Tone, cell, distinct, verdict_cell};

@@ -1,6 +1,6 @@
 //! The ways to divide that the charts show, each with one name and colour throughout.
 
-use rscl_oracle::Routine;
+use rscl_dev::oracle::Routine;
 
 use super::charts::Stroke;
 use crate::results::{Contender, Method, Results};

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, SystemTime};
 
-use rscl_timing::statistics::Spread;
+use rscl_dev::timing::statistics::Spread;
 
 use super::document::{Block, Tone, cell, distinct, label, number};
 use crate::results::{Absent, Backend, Machine, Method, Results, Settings, Tuning};

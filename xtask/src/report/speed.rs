@@ -1,7 +1,7 @@
 //! What the report says about speed. Every ratio, in a table or a chart, is a `Ratio::paired`.
 
 use anyhow::Result;
-use rscl_timing::statistics::{Ratio, Spread};
+use rscl_dev::timing::statistics::{Ratio, Spread};
 
 use super::charts::{Chart, Line};
 use super::document::{Block, Cell, Tone, cell, distinct, duration, figure, label, verdict_cell};

@@ -1,7 +1,7 @@
 //! The charts of each library's bare SCAL.
 
 use anyhow::Result;
-use rscl_timing::statistics::Spread;
+use rscl_dev::timing::statistics::Spread;
 
 use super::charts::{Chart, Line, Stroke};
 use super::document::Block;

@@ -1,9 +1,9 @@
 //! The chart of error against time.
 
 use anyhow::Result;
-use rscl_oracle::Routine;
-use rscl_oracle::families::Family;
-use rscl_timing::statistics::Ratio;
+use rscl_dev::oracle::Routine;
+use rscl_dev::oracle::families::Family;
+use rscl_dev::timing::statistics::Ratio;
 
 use super::charts::{Chart, Line};
 use super::document::{distinct, figure};

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::Display;
 
 use anyhow::{Result, bail, ensure};
-use rscl_oracle::Routine;
+use rscl_dev::oracle::Routine;
 
 use crate::cli::{Size, Workload};
 use crate::results::{Case, Fault, Outcome, Results};

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use memmap2::{MmapMut, MmapOptions};
 use rscl::Scalar;
-use rscl_timing::workloads::fill;
+use rscl_dev::timing::workloads::fill;
 use serde::{Deserialize, Serialize};
 
 use super::Turn;

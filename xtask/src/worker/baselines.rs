@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use pulp::{Arch, Simd, WithSimd};
 use rscl::{Scalar, Strided};
-use rscl_timing::workloads;
+use rscl_dev::timing::workloads;
 
 /// The loop that a user would write, as the stock release profile compiles it.
 pub(super) fn divide<A: Scalar<Real = T::Real>, T: Scalar>(a: A, mut x: Strided<'_, T>) {

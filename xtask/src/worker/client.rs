@@ -12,7 +12,7 @@ use std::{env, fmt, thread};
 use anyhow::{Context, Result};
 use libc::{SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGSYS, SIGTRAP};
 use rscl::Complex64;
-use rscl_oracle::Routine;
+use rscl_dev::oracle::Routine;
 use serde::de::DeserializeOwned;
 
 use super::{

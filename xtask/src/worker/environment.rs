@@ -5,8 +5,8 @@ use std::env;
 use std::ffi::OsString;
 
 use anyhow::Result;
+use rscl_dev::vendors::REFERENCE_BLAS;
 use rscl_reference::PATH_VARIABLE;
-use rscl_vendors::REFERENCE_BLAS;
 
 use super::{Origin, Source};
 use crate::results::{BLAS_VARIABLE, SEARCH_PATH};
@@ -39,7 +39,7 @@ impl Source {
             Origin::Reference => REFERENCE_BLAS.find_all().into_iter().next(),
             Origin::Native(_) => None,
         };
-        let folders = file.as_deref().map(rscl_vendors::search_path).unwrap_or_default();
+        let folders = file.as_deref().map(rscl_dev::vendors::search_path).unwrap_or_default();
         if !folders.is_empty() {
             let given = all.remove(&OsString::from(SEARCH_PATH));
             let search = given.iter().flat_map(env::split_paths).chain(folders);

@@ -12,8 +12,8 @@ use anyhow::{Context, Result, anyhow};
 use rscl::nearest::Divisor;
 use rscl::{Isa, Native, Scal, Scalar, Strided};
 use rscl_blas::Blas;
-use rscl_oracle::Routine;
-use rscl_vendors::{REFERENCE_BLAS, REFERENCE_LAPACK};
+use rscl_dev::oracle::Routine;
+use rscl_dev::vendors::{REFERENCE_BLAS, REFERENCE_LAPACK};
 
 use super::Origin;
 use crate::results::{Backend, Fault};
@@ -169,7 +169,9 @@ fn reference_blas() -> Result<Blas> {
 /// Netlib's LAPACK, or the libflame beside AOCL's BLAS, if that binds to `blas`.
 fn lapack_of(origin: &Origin, blas: &Blas) -> Option<Blas> {
     let file = match origin {
-        Origin::Path(file) => rscl_vendors::matching(file.parent()?, "libflame*.so*").next()?,
+        Origin::Path(file) => {
+            rscl_dev::vendors::matching(file.parent()?, "libflame*.so*").next()?
+        }
         _ => REFERENCE_LAPACK.find_all().into_iter().next()?,
     };
     // SAFETY: it came with that BLAS.

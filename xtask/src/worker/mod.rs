@@ -14,8 +14,8 @@ mod stopwatch;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use rscl_oracle::Routine;
-use rscl_oracle::families::Family;
+use rscl_dev::oracle::Routine;
+use rscl_dev::oracle::families::Family;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::arena::Arena;

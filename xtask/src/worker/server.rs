@@ -5,8 +5,8 @@ use std::{mem, thread};
 
 use anyhow::{Context, Result, anyhow, bail};
 use rscl::{Complex64, Factor, Plan, Scalar, Scales, Strided};
-use rscl_oracle::PerRoutine;
-use rscl_oracle::exact::{narrow, widen};
+use rscl_dev::oracle::PerRoutine;
+use rscl_dev::oracle::exact::{narrow, widen};
 use serde_json::{Value, json};
 
 use super::arena::Mapping;

@@ -4,8 +4,8 @@ use std::hint::black_box;
 
 use anyhow::{Context, Result, ensure};
 use rscl::{Factor, Plan, Scal, Scalar, Scales, Strided};
-use rscl_oracle::PerRoutine;
-use rscl_timing::workloads::{is_steady, nanoseconds_per_call, ordinary_pair, two_pass_pair};
+use rscl_dev::oracle::PerRoutine;
+use rscl_dev::timing::workloads::{is_steady, nanoseconds_per_call, ordinary_pair, two_pass_pair};
 
 use super::arena::Mapping;
 use super::loaded::Loaded;

@@ -4,25 +4,35 @@
 //! They may unwind, so that an exception from the program's `XERBLA` reaches the program. A panic
 //! in rscl never does.
 
-mod aligned;
-mod caller;
-#[cfg(any(target_os = "linux", target_os = "freebsd"))]
-mod fork;
-mod getrf;
-mod host;
-mod integers;
-#[cfg_attr(not(any(target_os = "linux", target_os = "freebsd")), path = "no_loader.rs")]
-mod loader;
-mod object;
-mod routines;
-mod update;
+/// What else is in the process: who calls, with which integers, and whose BLAS is at hand.
+mod process {
+    pub(crate) mod caller;
+    #[cfg(any(target_os = "linux", target_os = "freebsd"))]
+    pub(crate) mod fork;
+    pub(crate) mod host;
+    pub(crate) mod integers;
+    #[cfg_attr(not(any(target_os = "linux", target_os = "freebsd")), path = "no_loader.rs")]
+    pub(crate) mod loader;
+    pub(crate) mod object;
+    #[cfg(any(target_os = "linux", target_os = "freebsd"))]
+    pub(crate) mod on_load;
+    pub(crate) mod scopes;
+}
+
+/// What each routine does with its arguments.
+mod routines {
+    pub(crate) mod aligned;
+    pub(crate) mod arguments;
+    pub(crate) mod getrf;
+    pub(crate) mod update;
+}
 
 use std::ffi::c_int;
 
 use rscl_scal::{Complex32, Complex64};
 
-use self::caller::Caller;
-use self::routines::{Lu, larfg, lu, rscl};
+use self::process::caller::Caller;
+use self::routines::arguments::{Lu, larfg, lu, rscl};
 
 /// Exports a routine that calls `$serve` with its name, its return address and its arguments.
 ///

@@ -8,10 +8,10 @@ arrays.
 import importlib
 from types import ModuleType
 
-from rscl import _divide  # noqa: F401  # It registers the ufuncs with numpy.ma.
+from rscl._arrays.threads import set_num_threads
+from rscl._divide import calls as _calls  # noqa: F401  # It readies `divide`.
 from rscl._native import __version__, divide, get_num_threads
-from rscl._normalize import norm, normalize
-from rscl._threads import set_num_threads
+from rscl._norm.calls import norm, normalize
 
 __all__ = ["__version__", "divide", "get_num_threads", "norm", "normalize", "set_num_threads"]
 

@@ -8,12 +8,12 @@ import dask.array as da
 import numpy as np
 from dask.utils import parse_bytes
 
-from rscl import _normalize, _partial
-from rscl._guards import as_task
-from rscl._normalize import Omitted
-from rscl._operands import plain_array, real_type, result_type
-from rscl._refusals import refuse_units
-from rscl._sparse import is_sparse
+from rscl._arrays.guards import as_task
+from rscl._arrays.operands import plain_array, real_type, result_type
+from rscl._arrays.refusals import refuse_units
+from rscl._norm import calls, partial
+from rscl._norm.calls import Omitted
+from rscl._sparse.calls import is_sparse
 
 __all__ = ["norm", "normalize"]
 
@@ -76,7 +76,7 @@ def normalize(
     else:
         roots = _roots(merged, axes)
         beside_x = _rechunked(roots, _chunks_of_norms(x, axes))
-        units = da.map_blocks(_partial.divide_by_roots, x, beside_x, meta=meta)
+        units = da.map_blocks(partial.divide_by_roots, x, beside_x, meta=meta)
         norms = _norms_of(roots)
     return (units, _without(norms, axes)) if return_norm else units
 
@@ -88,11 +88,11 @@ def _prepared(x: Any, axis: _Axes | Omitted) -> tuple[da.Array, tuple[int, ...]]
         advice = "use rscl.xarray" if hasattr(type(x), "dims") else "see dask.array.from_array"
         raise TypeError(f"x must be a Dask array, not {type(x).__name__}; {advice}")
     plain_array("x", np.empty(0, x.dtype) if is_sparse(x._meta) else x._meta)
-    summed = _normalize.summed_axes(axis, x.ndim)
+    summed = calls.summed_axes(axis, x.ndim)
     axes = tuple(k for k in range(x.ndim) if summed >> k & 1)
     if _is_whole(x, axes):
         return x, axes
-    _partial.refuse_sparse(x._meta, axes)
+    partial.refuse_sparse(x._meta, axes)
     # The size is NaN where that of a chunk is unknown.
     return _rechunked(x, _chunks_for_sums(x, axes)) if x.size > 0 else x, axes
 
@@ -136,12 +136,12 @@ def _is_whole(x: da.Array, axes: tuple[int, ...]) -> bool:
 
 @as_task()
 def _norm_of_chunk(chunk: Any, axis: tuple[int, ...]) -> Any:
-    return _normalize.norm(chunk, axis, keepdims=True)
+    return calls.norm(chunk, axis, keepdims=True)
 
 
 @as_task()
 def _normalize_chunk(chunk: Any, axis: tuple[int, ...]) -> Any:
-    return _normalize.normalize(chunk, axis=axis)
+    return calls.normalize(chunk, axis=axis)
 
 
 def _norms(x: da.Array, axes: tuple[int, ...]) -> da.Array:
@@ -151,17 +151,17 @@ def _norms(x: da.Array, axes: tuple[int, ...]) -> da.Array:
 
 def _norms_of(roots: da.Array) -> da.Array:
     meta = np.empty((0,) * roots.ndim, roots.dtype["norm"])
-    return roots.map_blocks(_partial.norms_of_roots, meta=meta)
+    return roots.map_blocks(partial.norms_of_roots, meta=meta)
 
 
 def _roots(x: da.Array, axes: tuple[int, ...]) -> da.Array:
-    meta = np.empty((0,) * x.ndim, _partial.roots_type(x))
+    meta = np.empty((0,) * x.ndim, partial.roots_type(x))
     has_large_sums = math.prod(max(x.chunks[k]) for k in axes) < _GOOD_PIECE
     return da.reduction(
         x,
-        _partial.sum_squares,
-        _partial.take_roots,
-        combine=_partial.add,
+        partial.sum_squares,
+        partial.take_roots,
+        combine=partial.add,
         axis=axes,
         keepdims=True,
         split_every=2 if has_large_sums else None,

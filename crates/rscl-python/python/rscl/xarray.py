@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 import rscl
-from rscl._refusals import refuse_units
+from rscl._arrays.refusals import refuse_units
 
 __all__ = ["norm", "normalize"]
 

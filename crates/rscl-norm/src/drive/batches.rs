@@ -1,0 +1,118 @@
+//! The fastest way through each kind of batch. Each also divides, if the batch has a target.
+
+use rscl_scal::Real;
+use rscl_simd::{Buffer, Cpu, Tile};
+
+use crate::divide::tile::Pending;
+use crate::drive::passes::Passes;
+use crate::drive::short;
+use crate::layout::array::Array;
+use crate::layout::cuts::BATCH_BYTES;
+use crate::layout::rows::{GROUP, Rows};
+use crate::layout::tiling::{Layout, Tiling};
+use crate::root::rounded::Roots;
+use crate::sum::rows::{Along, WhileDividing};
+use crate::sum::slots::{NORMS_BYTES, Slots, spare};
+use crate::sum::squares::CHUNK;
+use crate::sum::vector::AHEAD;
+
+/// A batch up to this size is staged once, on the heap. A larger one is copied piece by piece in
+/// each pass, since its stage would not stay in the cache.
+const MOST_STAGED_BYTES: usize = 1 << 20;
+
+/// As [`crate::of_each_vector`].
+pub(crate) fn normalize<'a, R: Real>(cpu: Cpu, mut x: Array<'a, R>, norms: Option<&'a mut [R]>) {
+    if x.prepare(norms) {
+        x.share_batches(&|x| {
+            let (passes, stage) = (&mut Passes::new(cpu, &[]), &mut Vec::new());
+            let norms = &mut Buffer::<NORMS_BYTES>::new();
+            x.for_each_batch(&mut |batch| {
+                let norms = norms.first(batch.count() + spare::<R>());
+                of_batch(passes, batch, stage, norms);
+                batch.store_norms(norms);
+            });
+        });
+    }
+}
+
+fn of_batch<R: Real>(
+    passes: &mut Passes<R>,
+    x: &mut Array<R>,
+    stage: &mut Vec<R>,
+    norms: &mut [R],
+) {
+    let (len, room) = (x.len(), x.len() + spare::<R>());
+    let should_stage = match x.as_tile() {
+        Some((_, Layout::Columns(_))) => false,
+        Some((tile, layout)) => return of_tile(passes, tile, layout, norms),
+        None if len <= BATCH_BYTES / size_of::<R>() => Tiling::of(x, true).is_none(),
+        // A large stage pays only if the sum and the division would each copy the source.
+        None => {
+            len <= MOST_STAGED_BYTES / size_of::<R>()
+                && x.target.is_some()
+                && Tiling::of(x, false).is_none()
+                && Tiling::of(x, true).is_none()
+        }
+    };
+    if should_stage && stage.try_reserve_exact(room.saturating_sub(stage.len())).is_ok() {
+        stage.resize(room.max(stage.len()), R::zero());
+        let to_line = stage.as_ptr().align_offset(64);
+        let visit = &mut |tile: Tile<'_, R>, layout| of_tile(passes, tile, layout, norms);
+        x.through(&mut stage[to_line..], true, None, visit);
+    } else {
+        passes.over(x, norms);
+    }
+}
+
+fn of_tile<R: Real>(passes: &mut Passes<R>, x: Tile<R>, layout: Layout, norms: &mut [R]) {
+    match layout {
+        Layout::Rows if x.rows() > GROUP => of_rows(passes, x, norms),
+        Layout::Rows => one_by_one(passes, x, norms),
+        Layout::OneVector if x.rows() == 1 => one_by_one(passes, x, norms),
+        _ => _ = passes.over_tile(x, layout, norms),
+    }
+}
+
+/// Sums each block of rows while it divides the block before.
+pub(crate) fn of_rows<R: Real>(passes: &mut Passes<R>, mut x: impl Rows<R>, mut norms: &mut [R]) {
+    let (cpu, mut behind) = (passes.cpu, x.take(0));
+    while x.count() + behind.count() > 0 {
+        let (mut block, divisors);
+        (block, (divisors, norms)) = (x.take_block(), norms.split_at_mut(behind.count()));
+        let (count, len) = (block.count(), block.longest());
+        let mut pending = Pending::of_block(cpu, &mut behind, divisors, &mut passes.spread);
+        let is_settled = count > 0 && len <= CHUNK && {
+            let mut slots = Slots::new::<R, _>(&mut passes.room, count);
+            let open = slots.open(0, count);
+            if let Some(tile) = block.long_rows()
+                && let Some((rows, divisors)) = pending.take_rows(count)
+            {
+                cpu.run(WhileDividing(rows, divisors), tile, open);
+            } else {
+                pending = cpu.run(Along { ahead: AHEAD, behind: pending }, &block, open);
+            }
+            cpu.run(Roots { count, len, norms }, slots.open(0, 0), ())
+        };
+        pending.finish(cpu);
+        while !is_settled && block.count() > 0 {
+            let tile = block.take_tile();
+            let rows = tile.rows();
+            if rows > GROUP {
+                _ = passes.over_tile(tile, Layout::Rows, norms)
+            } else {
+                one_by_one(passes, tile, norms)
+            }
+            norms = &mut norms[rows..];
+        }
+        behind = block;
+    }
+}
+
+/// For a few rows, which do not repay the set-up of the kernels.
+fn one_by_one<R: Real>(passes: &mut Passes<R>, mut x: Tile<R>, norms: &mut [R]) {
+    for at in 0..x.rows() {
+        let (mut row, norms) = (x.take_rows(1), &mut norms[at..]);
+        let at_once = short::normalize(passes.cpu, &mut row);
+        norms[0] = at_once.unwrap_or_else(|| passes.over_tile(row, Layout::OneVector, norms).value);
+    }
+}

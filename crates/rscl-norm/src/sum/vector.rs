@@ -1,0 +1,175 @@
+//! The squares of one vector, summed over all lanes of a register.
+
+#![allow(unsafe_code)]
+
+use rscl_scal::{FloatBits, Real};
+use rscl_simd::{Cpu, Kernel, Lanes, Position, Register, Task, Tile, prefetch, walk};
+
+use crate::divide::row::{Divide, Divisors, One};
+use crate::layout::rows::GROUP;
+use crate::sum::slots::Open;
+use crate::sum::squares::{CHUNK, Doubles, Sums};
+
+/// How far ahead memory is fetched, unless something else is more urgent.
+pub(crate) const AHEAD: isize = 8192;
+
+/// The divide instruction alone keeps up with the sum of this many `f64`s, and of any number of `f32`s.
+const MOST_DIVIDED: usize = 96;
+
+/// The task of adding all the squares of a tile to one slot. It holds the distance to prefetch.
+pub(crate) struct Together(pub(crate) isize);
+
+impl<R: Real> Task<Tile<'_, R>, Open<'_>> for Together {
+    type Output = ();
+
+    #[cfg_attr(optimised, inline(always))]
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, mut x: Tile<R>, mut slot: Open) {
+        let mut sums = Sums::<W, R>::zero(wide);
+        while x.rows() > 0 {
+            sums = sums.join(match x.width() {
+                1 | 2 => of_spaced(wide, x.take_rows(CHUNK / 2), Sums::zero(wide)),
+                _ => of_slice((wide, narrow), x.take_rows(1).row(0), self.0, Sums::zero(wide)),
+            });
+        }
+        let (Sums { high, low, peak, .. }, mut lane) = (sums.total(), Register::splat(wide, 0.0));
+        lane.as_mut_slice()[0] = f64::from_bits(!0);
+        slot.add(wide, 0, Sums::<W, R>::new(high & lane, low & lane, peak & lane));
+    }
+}
+
+/// `sums` plus the squares of at most a chunk of parts, in rows of one or two with gaps between them.
+#[cfg_attr(optimised, inline(always))]
+pub(crate) fn of_spaced<R: Real, W: Lanes>(
+    wide: W,
+    x: Tile<'_, R>,
+    sums: Sums<W, R>,
+) -> Sums<W, R> {
+    if x.width() == 1 {
+        gathered::<R, W, 1>(wide, x, sums)
+    } else {
+        gathered::<R, W, 2>(wide, x, sums)
+    }
+}
+
+#[cfg_attr(optimised, inline(always))]
+fn gathered<R: Real, W: Lanes, const PARTS: usize>(
+    wide: W,
+    mut x: Tile<'_, R>,
+    mut sums: Sums<W, R>,
+) -> Sums<W, R> {
+    let (each, mut parts, mut other) =
+        (Doubles::<W>::LEN / PARTS, [R::zero(); GROUP], Sums::zero(wide));
+    while x.rows() >= each {
+        let rows = x.take_rows(each);
+        (0..each)
+            .for_each(|row| parts[row * PARTS..][..PARTS].copy_from_slice(&rows.row(row)[..PARTS]));
+        // Two sums take turns, so that their additions overlap.
+        (sums, other) = (other, sums.plus_squares(Register::widened(wide, &parts)));
+    }
+    for row in 0..x.rows() {
+        other = other.plus_squares(Register::padded(wide, x.row(row)));
+    }
+    sums.plus(other)
+}
+
+/// `sums` plus the squares of at most a chunk of parts, spread over the lanes.
+#[cfg_attr(optimised, inline(always))]
+pub(crate) fn of_slice<R: Real, W: Lanes, N: Lanes>(
+    lanes: (W, N),
+    parts: &[R],
+    ahead: isize,
+    sums: Sums<W, R>,
+) -> Sums<W, R> {
+    // Only a long slice gains from aligned loads.
+    let to_alignment = parts.as_ptr().addr().wrapping_neg() % (Doubles::<W>::LEN * size_of::<R>());
+    let (head, parts) =
+        parts.split_at(if size_of_val(parts) > 4096 { to_alignment / size_of::<R>() } else { 0 });
+    let mut kernel = Accumulate::<R, W, 8>::new(lanes.0, parts, ahead);
+    kernel.runs[1] = sums;
+    kernel.add_few(1, head);
+    let len = kernel.body.len();
+    walk::<R, _, _, _>(&mut kernel, lanes, 0, len);
+    kernel.sums()
+}
+
+/// As [`of_slice`]. In the same loop it divides `row`, which has as many parts, by `norm`.
+#[cfg_attr(optimised, inline(always))]
+pub(crate) fn while_dividing<R: Real, W: Lanes, N: Lanes>(
+    lanes: (W, N),
+    parts: &[R],
+    mut row: Tile<'_, R>,
+    norm: R,
+) -> Sums<W, R> {
+    let divisor = One::new(norm, !R::IS_SINGLE && parts.len() > MOST_DIVIDED);
+    let kernel = Accumulate::<R, W, 4>::new(lanes.0, parts, AHEAD);
+    let len = kernel.body.len();
+    let mut both = (kernel, Divide::new(row.take_columns(len), divisor, None));
+    walk::<R, _, _, _>(&mut both, lanes, 0, len);
+    // Saying that less than a register is left spares the code for more.
+    let rest = row.width() % (size_of::<W::Bits>() / size_of::<R>());
+    divisor.divide(lanes, row.take_columns(rest), None);
+    both.0.sums()
+}
+
+/// Sums whole registers of parts in several runs, so that the additions overlap: `RUNS` for `f32`.
+/// An `f64` takes so many steps that two keep the CPU busy.
+struct Accumulate<'a, R, W: Lanes, const RUNS: usize> {
+    wide: W,
+    body: &'a [R],
+    ahead: isize,
+    runs: [Sums<W, R>; RUNS],
+}
+
+impl<'a, R: Real, W: Lanes, const RUNS: usize> Accumulate<'a, R, W, RUNS> {
+    const USED: usize = if R::IS_SINGLE { RUNS } else { 2 };
+
+    /// It has already added the last parts, which do not fill a register.
+    #[cfg_attr(optimised, inline(always))]
+    fn new(wide: W, parts: &'a [R], ahead: isize) -> Self {
+        assert!(parts.len() <= CHUNK, "the error of a longer sum has no bound");
+        let each = size_of::<W::Bits>() / size_of::<R>();
+        let (body, tail) = parts.split_at(parts.len() / each * each);
+        let mut kernel = Self { wide, body, ahead, runs: [Sums::zero(wide); RUNS] };
+        kernel.add_few(0, tail);
+        if const { R::IS_SINGLE } {
+            kernel.add_few(3, tail.get(each / 2..).unwrap_or_default());
+        }
+        kernel
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    fn add_few(&mut self, run: usize, parts: &[R]) {
+        if !parts.is_empty() {
+            self.runs[run] = self.runs[run].plus_squares(Register::padded(self.wide, parts));
+        }
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    fn sums(&self) -> Sums<W, R> {
+        match self.runs[..Self::USED] {
+            [a, b, c, d, e, f, g, h] => a.plus(b).plus(c.plus(d)).plus(e.plus(f).plus(g.plus(h))),
+            [a, b, c, d] => a.plus(b).plus(c.plus(d)),
+            _ => self.runs[0].plus(self.runs[1]),
+        }
+    }
+}
+
+impl<R: Real, W: Lanes, const RUNS: usize> Kernel for Accumulate<'_, R, W, RUNS> {
+    const UNROLL: usize = 4;
+    const IS_WHOLE: bool = true;
+
+    #[cfg_attr(optimised, inline(always))]
+    fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
+        // SAFETY: this kernel is walked only over as many parts as it has.
+        let parts = unsafe { self.body.get_unchecked(at.range()) };
+        if COUNT > 1 {
+            prefetch(parts.as_ptr().wrapping_byte_offset(self.ahead), size_of_val(parts));
+        }
+        for index in 0..COUNT * 8 / size_of::<R>() {
+            let run = &mut self.runs[index % Self::USED];
+            *run =
+                run.plus_squares(Register::widened(self.wide, &parts[index * Doubles::<W>::LEN..]));
+        }
+        at.end()
+    }
+}

@@ -1,0 +1,1 @@
+"""The arguments of `rscl.norm` and `rscl.normalize`."""

@@ -1,0 +1,1 @@
+"""SciPy's sparse arrays, for `_divide` and `_norm`."""

@@ -1,0 +1,98 @@
+"""The norms, unit vectors and quotients of SciPy's sparse arrays, which are never made dense."""
+
+import math
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rscl import _native
+from rscl._arrays.operands import check_out_dtype, computed_type, contiguous, lossless, result_type
+from rscl._arrays.refusals import why_not_out
+from rscl._sparse.entries import Entries, ranks
+
+_Array = NDArray[Any]
+
+
+def is_sparse(x: Any) -> bool:
+    module = sys.modules.get("scipy.sparse")
+    return module is not None and bool(module.issparse(x))
+
+
+def norm(x: Any, summed: int, keepdims: bool) -> _Array:
+    entries = Entries(x)
+    values = contiguous(entries.values, computed_type(x))
+    return _shaped(_in_vectors(entries, values, summed, False, True), x, summed, keepdims)
+
+
+def normalize(x: Any, out: Any, summed: int, wanted: bool) -> tuple[Any, _Array | None]:
+    entries = Entries(x)
+    if out is not None:
+        _check_out(out, entries)
+        check_out_dtype(out, x)
+    values = contiguous(entries.values, computed_type(x))
+    is_view = isinstance(getattr(x, "data", None), np.ndarray) and np.may_share_memory(
+        values, x.data
+    )
+    if is_view and out is not x:
+        values = values.copy()
+    norms = _in_vectors(entries, values, summed, True, wanted)
+    if not (is_view and out is x):
+        unit = values.astype(result_type(x), copy=False) if out is None else values
+        out = entries.store(unit, out)
+    return out, _shaped(norms, x, summed, False) if wanted else None
+
+
+def divide(divide_dense: Callable[..., Any], x: Any, a: Any, out: Any) -> Any:
+    entries = Entries(x)
+    if not np.isscalar(a):
+        a = np.asarray(lossless("a", a))
+        axes = range(x.ndim - a.ndim, x.ndim)
+        if a.ndim > x.ndim or any(a.shape[k - x.ndim] not in (1, x.shape[k]) for k in axes):
+            message = f"a has shape {a.shape}, which does not broadcast to {x.shape}"
+            if x.ndim == 2 and a.shape == x.shape[:1]:
+                message += "; to divide each row by its own number, pass a[:, None]"
+            raise ValueError(message)
+        a = a[tuple(0 if a.shape[k - x.ndim] == 1 else entries.coordinate(k) for k in axes)]
+    if out is None:
+        return entries.store(divide_dense(entries.values, a), None)
+    _check_out(out, entries)
+    # The dense call casts to the dtype of `out`, or refuses to.
+    return entries.store(
+        divide_dense(entries.values, a, np.empty_like(entries.values, out.dtype)), out
+    )
+
+
+def _check_out(out: Any, entries: Entries) -> None:
+    if not is_sparse(out):
+        raise TypeError(why_not_out(out, "sparse, as x is"))
+    entries.check_alike(out)
+
+
+def _in_vectors(entries: Entries, values: _Array, summed: int, divides: bool, wanted: bool) -> Any:
+    """As `normalize_ragged`, where the rows are the vectors of the sparse array."""
+    if not summed:
+        raise ValueError("x is sparse, so axis may not be empty; pass x.data for its values")
+    kept = [k for k in range(entries.x.ndim) if not summed >> k & 1]
+    if kept in ([], [entries.major]):
+        offsets = entries.offsets if kept else np.array([0, len(values)], np.int64)
+        return _native.normalize_ragged(values, offsets, divides, wanted)
+
+    keys, count = entries.keys(kept)
+    if wanted and count != math.prod(entries.x.shape[k] for k in kept):
+        raise MemoryError("x has too many vectors for their norms to be returned")
+    if not wanted and count > 2 * len(keys):
+        keys, count = ranks(keys)
+    offsets, rows = np.zeros(count + 2, np.int64), np.empty_like(values)
+    _native.sort_into_rows(values, keys, rows, offsets)
+    norms = _native.normalize_ragged(rows, offsets[:-1], divides, wanted)
+    if divides:
+        _native.take_from_rows(values, keys, rows, offsets)
+    return norms
+
+
+def _shaped(norms: _Array, x: Any, summed: int, keepdims: bool) -> _Array:
+    sizes = [(size, summed >> k & 1) for k, size in enumerate(x.shape)]
+    return norms.reshape([1 if gone else size for size, gone in sizes if keepdims or not gone])
