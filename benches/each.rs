@@ -9,7 +9,6 @@ use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};
 
 use libloading::Library;
-use rscl::nearest::Each;
 use rscl::{Complex, Isa, Scalar, Scales};
 use rscl_dev::oracle::exact::narrow;
 use rscl_dev::oracle::{PerRoutine, Random, Routine};
@@ -70,7 +69,7 @@ impl PerRoutine for Row<'_> {
             let [ours, rust, numpy, c] = race(
                 &mut random.vector(len, -4..=4),
                 [
-                    &|x| repeated(x, &|x| Each::with_isa(&a, isa).unwrap().apply(x).unwrap()),
+                    &|x| repeated(x, &|x| rscl_tests::each_on(isa, &a, x)),
                     &|x| repeated(x, &in_rust),
                     &|_| _ = numpy.ask(&format!("{dtypes} {len} {calls}\n")),
                     &|x| {
@@ -91,9 +90,8 @@ impl PerRoutine for Row<'_> {
         if A::IS_COMPLEX {
             let plain =
                 (random.vector::<A>(IN_CACHE, -4..=4), random.vector::<T>(IN_CACHE, -4..=4));
-            let divide = |(a, x): &(Vec<A>, Vec<T>), y: &mut Vec<T>| {
-                Each::with_isa(a, isa).unwrap().apply_into(x, y).unwrap()
-            };
+            let divide =
+                |(a, x): &(Vec<A>, Vec<T>), y: &mut Vec<T>| rscl_tests::each_into_on(isa, a, x, y);
             print!("            time over random data's:");
             for data in Data::ALL {
                 let other = data.draw::<A, T>(&mut random, IN_CACHE, false);

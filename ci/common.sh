@@ -10,10 +10,13 @@ export CARGO_INCREMENTAL=0 CARGO_PROFILE_DEV_{DEBUG=false,LTO=off,CODEGEN_UNITS=
 
 features=(openblas blas reference dynamic rayon ndarray nalgebra faer)
 
-# Prints a command and runs it.
+# Prints a command, runs it, and prints how long it took.
 run() {
+    local start=$SECONDS status=0
     echo "+ $*" >&2
-    "$@"
+    "$@" || status=$?
+    echo "+ $((SECONDS - start)) s" >&2
+    return $status
 }
 
 fail() {

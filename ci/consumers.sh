@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Crates outside the workspace: blas-src providers, the released API, a debug build, no_std, and the README's dependency line.
+# Crates outside the workspace: blas-src providers, a debug build, no_std, and the README's dependency line.
 source "$(dirname "$0")/common.sh"
 
 snapshot "$scratch/repository"
@@ -39,8 +39,6 @@ mkdir "$scratch/static" && ln -s "$(pkg-config --variable libdir openblas)/libop
 sed "s#^libdir=.*#libdir=$scratch/static#" "$(pkg-config --path openblas)" >"$scratch/static/openblas.pc"
 PKG_CONFIG_PATH=$scratch/static cargo_in $provider run --features openblas,static -- OpenBLAS
 if readelf -d target/debug/blas-provider | grep -i 'NEEDED.*blas'; then fail "the manual's static BLAS is linked dynamically"; fi
-
-cargo_in tests/consumers/released clippy -- -D warnings
 
 cargo_in tests/consumers/profiles clippy -- -D warnings
 cargo_in tests/consumers/profiles run

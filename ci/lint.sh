@@ -19,6 +19,10 @@ for group in "-p rscl-rs -p rscl-tests" "--workspace --exclude rscl-rs --exclude
 done
 run cargo clippy --locked -p rscl-native -p rscl-nearest --no-default-features -- -D warnings
 run cargo doc --locked --no-deps -p rscl-rs
+for feature in "" nearest norm factor rayon dynamic reference blas ndarray; do
+    run cargo clippy --locked -p rscl-rs --no-default-features --features "$feature" -- -D warnings
+done
+run cargo doc --locked --no-deps -p rscl-rs --no-default-features
 for feature in "${features[@]}"; do
     run cargo clippy --locked -p rscl-rs -p rscl-tests --lib --examples --test=features --features "rscl-tests/$feature" -- -D warnings
     run cargo doc --locked --no-deps -p rscl-rs -p rscl-tests --lib --examples --features "rscl-tests/$feature"
@@ -36,19 +40,15 @@ if find "$pages" -name '*.html' | grep -E '\.(Method|Batch|Each|Corrected)\.html
 for page in "$pages"/{.,nearest,published,factor/nearest}/fn.*.html; do
     grep -q 'rust-example-rendered' "$page" || fail "$page has no example"
 done
-# The consumer `released` names every public item, field, variant and method, but for those of num-complex.
-{
-    grep -oE 'href="[a-z_/]*(fn|struct|enum|trait|constant|type)\.\w+' "$pages/all.html"
-    grep -rhoE --exclude='*.Complex*.html' 'id="(variant|structfield|tymethod|associatedconstant|associatedtype|method)\.\w+" class="(variant|structfield[^"]*|method)"' "$pages" | cut -d'"' -f2
-} | sed 's/.*\.//' | sort -u >"$scratch/public"
-(($(wc -l <"$scratch/public") > 100)) || fail "the docs' items were not found"
-if grep -vxFf <(grep -oE '\w+' tests/consumers/released/src/lib.rs) "$scratch/public"; then fail "tests/consumers/released lacks the items above"; fi
+if grep -rlE '(^|[^_a-z])crate::' "$pages" --include='*.html'; then fail "the pages above name crate::"; fi
 grep -q 'unit roundoff' "$pages/contract/index.html" || fail "the docs lack the contract"
 # Examples show in the pages of rscl-rs, except those of rscl-simd, which it does not export.
-if grep -rE --exclude-dir=rscl-simd '//[/!] +(use )?rscl_[a-z]+::' crates; then fail "these examples need more than rscl-rs"; fi
+if grep -rE --exclude-dir=rscl-simd '//[/!] +((use )?rscl_[a-z]+::|# (mod rscl|use .* as rscl))' crates; then fail "these examples need more than rscl-rs"; fi
 
 # The default build needs no system library and none of the optional crates.
 cargo tree --locked -p rscl-rs --edges normal,build --prefix none >"$scratch/tree"
 if grep -E '^(ndarray|nalgebra|faer|rayon|libloading|rscl-blas|[a-z-]+-(sys|src)) ' "$scratch/tree"; then
     fail "the default build depends on the crates above"
 fi
+cargo tree --locked -p rscl-rs --no-default-features --edges normal --prefix none >"$scratch/tree"
+if grep -E '^rscl-(nearest|norm|factor) ' "$scratch/tree"; then fail "the lean build depends on the crates above"; fi

@@ -5,6 +5,7 @@ use openblas_src as _;
 
 mod backends;
 pub mod cases;
+mod each;
 pub mod exact;
 pub mod mock;
 mod scale;
@@ -12,6 +13,7 @@ mod scale;
 pub use backends::backends;
 #[cfg(feature = "dynamic")]
 pub use backends::load;
+pub use each::{each_into_on, each_on};
 pub use scale::{scaled, thinned};
 
 /// The rows and widths of matrices that reach each of the norm's loops with each of its tails: groups

@@ -5,8 +5,10 @@ use std::num::NonZeroUsize;
 use std::ptr::NonNull;
 
 use rscl_native::Native;
-use rscl_scal::conformance::{FactorKind, Violation};
-use rscl_scal::{Complex, Complex32, Complex64, Factor, Identity, Real, Scal, Scalar, Strided};
+use rscl_scal::conformance::Violation;
+use rscl_scal::{
+    Complex, Complex32, Complex64, Factor, FactorKind, Identity, Real, Scal, Scalar, Strided,
+};
 
 use crate::bare::{Bare, Routines, SPAN_LIMIT};
 use crate::library::Library;
@@ -50,12 +52,6 @@ impl Blas {
     /// The library's bare routines, faults included, for comparisons. Long vectors are still split.
     pub fn bare(&self) -> &(impl Scal + Sync + use<>) {
         &self.bare
-    }
-
-    /// Another name for [`bare`](Self::bare).
-    #[doc(hidden)]
-    pub fn unshielded(&self) -> &(impl Scal + Sync + use<>) {
-        self.bare()
     }
 
     /// The address of another routine, such as `zrscl_`, in a library that was loaded by path,
@@ -143,8 +139,6 @@ impl Blas {
 fn in_rust<T: Scalar>(alpha: T, x: Strided<'_, T>) {
     Factor::new(alpha).scal(&Native::new(), x);
 }
-
-impl rscl_scal::Lendable for Blas {}
 
 impl Scal for Blas {
     #[inline]

@@ -24,8 +24,8 @@ mod vendor;
 
 pub use adapter::Blas;
 pub use error::{LoadError, LoadErrorKind};
-#[doc(hidden)]
+#[cfg(feature = "linked")]
+pub use linked::linked_with;
 pub use trampoline::destination;
-#[doc(hidden)]
 pub use variable::path_in_variable;
 pub use vendor::{FixedThreads, Vendor};

@@ -36,47 +36,46 @@ impl Blas {
     /// If the library says that it has 64-bit integers, which `cblas-sys` cannot pass.
     pub fn linked() -> Result<Self, LoadError> {
         // SAFETY: there are no symbols to vouch for.
-        unsafe { Self::linked_with(&[]) }
+        unsafe { linked_with(&[]) }
     }
+}
 
-    /// As [`linked`](Self::linked), for the crate of one vendor. `marks` are that vendor's query
-    /// functions, by name: they identify a static library, whose symbols cannot be looked up.
-    ///
-    /// # Safety
-    ///
-    /// Each address is that of the function named beside it.
-    #[doc(hidden)]
-    pub unsafe fn linked_with(marks: &[(&str, *const c_void)]) -> Result<Self, LoadError> {
-        // SAFETY: the caller's promise.
-        let description = unsafe { describe(cblas_dscal as *const c_void, marks) };
-        // Netlib's CBLAS only forwards to the first `dscal_` in the process, which may be another's.
-        #[cfg(unix)]
-        let description = match description.vendor {
-            // SAFETY: the name is a C string, and there are no marks to vouch for.
-            crate::Vendor::Netlib => unsafe {
-                describe(libc::dlsym(libc::RTLD_DEFAULT, c"dscal_".as_ptr()), &[])
-            },
-            _ => description,
-        };
-        if description.declares_wide_integers {
-            return Err(LoadError::new(
-                LoadErrorKind::IntegerWidth,
-                format!(
-                    "the linked BLAS ({}) has 64-bit integers, but cblas-sys passes 32",
-                    description.file.unwrap_or_default()
-                ),
-                "link a 32-bit build (Debian: libopenblas-dev), or load this one by path with the feature `dynamic`",
-            ));
-        }
-        Ok(Self::new(ROUTINES, description, None))
+/// As [`Blas::linked`], for the crate of one vendor. `marks` are that vendor's query
+/// functions, by name: they identify a static library, whose symbols cannot be looked up.
+///
+/// # Safety
+///
+/// Each address is that of the function named beside it.
+pub unsafe fn linked_with(marks: &[(&str, *const c_void)]) -> Result<Blas, LoadError> {
+    // SAFETY: the caller's promise.
+    let description = unsafe { describe(cblas_dscal as *const c_void, marks) };
+    // Netlib's CBLAS only forwards to the first `dscal_` in the process, which may be another's.
+    #[cfg(unix)]
+    let description = match description.vendor {
+        // SAFETY: the name is a C string, and there are no marks to vouch for.
+        crate::Vendor::Netlib => unsafe {
+            describe(libc::dlsym(libc::RTLD_DEFAULT, c"dscal_".as_ptr()), &[])
+        },
+        _ => description,
+    };
+    if description.declares_wide_integers {
+        return Err(LoadError::new(
+            LoadErrorKind::IntegerWidth,
+            format!(
+                "the linked BLAS ({}) has 64-bit integers, but cblas-sys passes 32",
+                description.file.unwrap_or_default()
+            ),
+            "link a 32-bit build (Debian: libopenblas-dev), or load this one by path with the feature `dynamic`",
+        ));
     }
+    Ok(Blas::new(ROUTINES, description, None))
 }
 
 /// Describes the linked library that holds `routine`.
 ///
 /// # Safety
 ///
-/// As [`Blas::linked_with`].
+/// As [`linked_with`].
 unsafe fn describe(routine: *const c_void, marks: &[(&str, *const c_void)]) -> Description {
     let file = file_of(routine);
     // SAFETY: the application chose this BLAS, and it is already loaded, so no initialiser runs.

@@ -3,7 +3,8 @@
 
 use std::sync::OnceLock;
 
-use rscl_scal::conformance::{self, FactorKind, Violation};
+use rscl_scal::conformance::Violation;
+use rscl_scal::{FactorKind, probe};
 use rscl_scal::{Scal, Scalar};
 
 use crate::environment::with_traps_held;
@@ -38,7 +39,7 @@ impl Probes {
 fn find<A: Scalar<Real = T::Real>, T: Scalar>(library: &impl Scal) -> Vec<Fault> {
     let cases = FactorKind::all::<A>().iter().flat_map(|&kind| [(kind, false), (kind, true)]);
     let fault = |(kind, strided): (FactorKind, bool)| {
-        let example = conformance::probe::<A, T, _>(library, kind, strided).err()?;
+        let example = probe::<A, T, _>(library, kind, strided).err()?;
         Some(Fault { kind, strided, example })
     };
     with_traps_held(|| cases.filter_map(fault).collect())

@@ -7,7 +7,6 @@ use std::path::PathBuf;
 
 /// The path in the variable `name`, unless it is unset or empty. A program with raised privileges
 /// gets none, as it gets no `LD_PRELOAD`: its caller could otherwise run any code with them.
-#[doc(hidden)]
 pub fn path_in_variable(name: &str) -> Option<PathBuf> {
     env::var_os(name).filter(|path| !path.is_empty() && !is_privileged()).map(PathBuf::from)
 }

@@ -2,7 +2,7 @@
 
 use core::{fmt, iter};
 
-use rscl_scal::{Factor, LengthMismatch, Scal, Scalar, Scales, Strided};
+use rscl_scal::{Factor, LengthMismatch, Scal, Scalar, Scales, Strided, check_lengths, scal_into};
 
 use crate::passes::Passes;
 use crate::{default, published};
@@ -102,10 +102,10 @@ impl<A: Scalar> Plan<A> {
         T: Scalar<Real = A::Real>,
         B: Scal + ?Sized,
     {
-        LengthMismatch::check(x, y)?;
+        check_lengths(None, x.len(), y.len())?;
         match self.0 {
-            Passes::One(only) => only.scal_into(None, backend, x, y),
-            Passes::Two(first, second) => first.scal_into(Some(second), backend, x, y),
+            Passes::One(only) => scal_into((only, None), backend, x, y),
+            Passes::Two(first, second) => scal_into((first, Some(second)), backend, x, y),
         }
         Ok(())
     }

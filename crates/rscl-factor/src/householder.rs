@@ -2,12 +2,11 @@
 
 use num_traits::float::FloatCore;
 use num_traits::{One, Zero};
-use rscl_core::Algorithm;
+use rscl_norm::Norm;
 use rscl_scal::{Complex, FloatBits, Real, Scal, Scalar, Strided};
 use rscl_simd::{Cpu, Vectors};
 
 use crate::method::Method;
-use rscl_norm::Norm;
 
 /// The scalars of a reflector `H = I − tau·(1, v)·(1, v)ᴴ`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,23 +20,8 @@ pub struct Reflector<T: Scalar> {
     pub tau: T,
 }
 
-/// Finds the reflector that takes `(alpha, x)` to `(beta, 0)` with a real `beta`, like LAPACK's
-/// `?LARFG`, and overwrites `x` with `v`.
-///
-/// If `x` is zero and `alpha` real, `H` is the identity. Nothing overflows or underflows on the
-/// way: `tau` and `v` are accurate for all finite data, even if `beta` itself is too large to
-/// represent. Other non-finite data gives a NaN `tau`, and a `beta` that is NaN if a part is
-/// and infinite otherwise.
-pub fn larfg<T: Scalar, B: Scal + ?Sized>(
-    backend: &B,
-    algorithm: Algorithm,
-    alpha: T,
-    x: Strided<'_, T>,
-) -> Reflector<T> {
-    reflect(&Method::Planned(algorithm, backend), alpha, x)
-}
-
-pub(crate) fn reflect<T: Scalar>(
+/// Overwrites `x` with the vector of the reflector that takes `(alpha, x)` to `(beta, 0)`.
+pub fn larfg<T: Scalar>(
     method: &Method<'_, impl Scal + ?Sized>,
     alpha: T,
     mut x: Strided<'_, T>,

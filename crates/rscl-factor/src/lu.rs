@@ -1,14 +1,13 @@
 //! LU factorisation with partial pivoting, and the solve with its factors.
 
-use rscl_core::Algorithm;
 use rscl_scal::{Complex32, Complex64, Scal, Scalar};
 use rscl_simd::{Matrix, compiled};
 
 use crate::method::Method;
+use crate::pivot;
 use crate::update::{subtract_multiple, subtract_outer_product};
-use crate::{Error, Shape, pivot};
 
-/// What [`getf2`] found on the diagonal of `U`.
+/// What `getf2` found on the diagonal of `U`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use = "a zero pivot means that the matrix is singular"]
 pub enum Status {
@@ -22,7 +21,7 @@ pub enum Status {
 /// The division of a slice, with the algorithm and the backend already chosen.
 type Divide<'a, T> = &'a dyn Fn(T, &mut [T]);
 type Factor<T> = fn(Divide<'_, T>, Matrix<'_, T>, &mut [usize]) -> Status;
-type Solve<T> = fn(Divide<'_, T>, Shape, &[T], &[usize], &mut [T]) -> Result<(), Error>;
+type Solve<T> = fn(Divide<'_, T>, &[T], usize, &[usize], &mut [T]);
 
 static S: (Factor<f32>, Solve<f32>) = (eliminate, substitute);
 static D: (Factor<f64>, Solve<f64>) = (eliminate, substitute);
@@ -34,41 +33,8 @@ fn routines<T: Scalar>() -> (Factor<T>, Solve<T>) {
     *compiled::<T, T, _>(&[&S, &D, &C, &Z])
 }
 
-/// Factors the **column-major** matrix `a` in place as `P·L·U`, like LAPACK's `?GETF2`.
-///
-/// A row-major slice, such as that of a default `ndarray`, holds the transpose. `docs/usage.md` has
-/// a recipe.
-///
-/// `U` takes the upper triangle, and `L` the rest without its unit diagonal. At step `k`, row `k` is
-/// swapped with row `pivots[k]`, counted from 0: the first with a NaN, or else the first with the
-/// largest `|re| + |im|`. A subnormal pivot is not zero.
-///
-/// # Errors
-///
-/// If `shape` does not fit `a`, or `pivots` is shorter than `min(rows, columns)`.
-pub fn getf2<T: Scalar, B: Scal + ?Sized>(
-    backend: &B,
-    algorithm: Algorithm,
-    shape: Shape,
-    a: &mut [T],
-    pivots: &mut [usize],
-) -> Result<Status, Error> {
-    factor(&Method::Planned(algorithm, backend), shape, a, pivots)
-}
-
-pub(crate) fn factor<T: Scalar>(
-    method: &Method<'_, impl Scal + ?Sized>,
-    shape: Shape,
-    a: &mut [T],
-    pivots: &mut [usize],
-) -> Result<Status, Error> {
-    shape.check(a.len(), pivots.len())?;
-    let a = Matrix::new(a, [shape.rows, shape.columns], shape.leading_dimension);
-    Ok(factor_matrix(method, a, pivots))
-}
-
-/// `pivots` has a place for each step.
-pub(crate) fn factor_matrix<T: Scalar>(
+/// Factors `a` in place as `P·L·U`. `pivots` has a place for each step.
+pub fn getf2<T: Scalar>(
     method: &Method<'_, impl Scal + ?Sized>,
     a: Matrix<'_, T>,
     pivots: &mut [usize],
@@ -104,58 +70,26 @@ fn eliminate<T: Scalar>(
     status
 }
 
-/// Overwrites `b` with the solution of `A·x = b`, given the factors and pivots of [`getf2`].
-///
-/// The factors are **column-major**. Those of a row-major slice solve the transposed system.
-///
-/// # Errors
-///
-/// If the matrix is not square, a length does not fit it, a pivot is out of range, or `U` has a
-/// zero on its diagonal.
-pub fn solve<T: Scalar, B: Scal + ?Sized>(
-    backend: &B,
-    algorithm: Algorithm,
-    shape: Shape,
-    factors: &[T],
-    pivots: &[usize],
-    b: &mut [T],
-) -> Result<(), Error> {
-    solve_with(&Method::Planned(algorithm, backend), shape, factors, pivots, b)
-}
-
-pub(crate) fn solve_with<T: Scalar>(
+/// Overwrites `b` with the solution of `A·x = b`. The columns of the factors lie `stride` apart.
+pub fn solve<T: Scalar>(
     method: &Method<'_, impl Scal + ?Sized>,
-    shape: Shape,
     factors: &[T],
+    stride: usize,
     pivots: &[usize],
     b: &mut [T],
-) -> Result<(), Error> {
-    routines().1(&|a, x| method.divide::<T, T>(a, x.into()), shape, factors, pivots, b)
+) {
+    routines().1(&|a, x| method.divide::<T, T>(a, x.into()), factors, stride, pivots, b);
 }
 
 fn substitute<T: Scalar>(
     divide: Divide<'_, T>,
-    shape: Shape,
     factors: &[T],
+    stride: usize,
     pivots: &[usize],
     b: &mut [T],
-) -> Result<(), Error> {
-    let Shape { rows: order, columns, leading_dimension: ld } = shape;
-    if order != columns {
-        return Err(Error::NotSquare { rows: order, columns });
-    }
-    shape.check(factors.len(), pivots.len())?;
-    if b.len() != order {
-        return Err(Error::RightHandSideLength { found: b.len(), needed: order });
-    }
-    let column = |k: usize| &factors[k * ld..][..order];
-    if let Some(step) = pivots[..order].iter().position(|&row| row >= order) {
-        return Err(Error::PivotOutOfRange { step, row: pivots[step] });
-    }
-    if let Some(step) = (0..order).find(|&k| column(k)[k].is_zero()) {
-        return Err(Error::Singular { step });
-    }
-
+) {
+    let order = b.len();
+    let column = |k: usize| &factors[k * stride..][..order];
     for (k, &row) in pivots[..order].iter().enumerate() {
         b.swap(k, row);
     }
@@ -166,5 +100,4 @@ fn substitute<T: Scalar>(
         divide(column(k)[k], &mut b[k..=k]);
         subtract_multiple(b[k], &column(k)[..k], &mut b[..k]);
     }
-    Ok(())
 }

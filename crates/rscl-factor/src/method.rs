@@ -1,12 +1,10 @@
 //! The choice among the three algorithms, for callers that make it at run time.
 
 use rscl_core::Algorithm;
-use rscl_nearest::Divisor;
-use rscl_scal::{LengthMismatch, Scal, Scalar, Scales, Strided};
-use rscl_simd::Vectors;
+use rscl_scal::{Scal, Scalar, Scales, Strided};
+use rscl_simd::{Cpu, Vectors};
 
 /// A way to divide a vector by a scalar. The factorisations, C and Python all choose through it.
-#[doc(hidden)]
 #[derive(Debug)]
 pub enum Method<'a, B: ?Sized> {
     /// The default or the published algorithm, on a backend.
@@ -16,13 +14,15 @@ pub enum Method<'a, B: ?Sized> {
 }
 
 /// The nearest algorithm, where no backend is at hand to name.
-pub(crate) const NEAREST: &Method<'_, dyn Scal> = &Method::Nearest;
+pub const NEAREST: &Method<'_, dyn Scal> = &Method::Nearest;
 
 impl<B: Scal + ?Sized> Method<'_, B> {
     /// Divides every element by `a`, in place or into another vector.
     #[inline(always)]
     pub fn apply<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(&self, a: A, x: Vectors<'_, T>) {
-        let Self::Planned(algorithm, backend) = *self else { return Divisor::new(a).divide(x) };
+        let Self::Planned(algorithm, backend) = *self else {
+            return rscl_nearest::divide(Cpu::best(), a, x);
+        };
         let (plan, (source, mut target)) = (algorithm.plan(a), x.into_inner());
         match source.zip(target.as_mut_slice()) {
             Some((x, y)) => plan.apply_into(backend, x, y).expect("the lengths are equal"),
@@ -38,16 +38,5 @@ impl<B: Scal + ?Sized> Method<'_, B> {
         x: Strided<'_, T>,
     ) {
         self.apply(a, Vectors::in_place(x));
-    }
-
-    /// Writes the quotients to `y`, unless the lengths differ.
-    #[inline(always)]
-    pub fn divide_into<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
-        &self,
-        a: A,
-        x: &[T],
-        y: &mut [T],
-    ) -> Result<(), LengthMismatch> {
-        Vectors::apart(x, y).map(|x| self.apply(a, x))
     }
 }

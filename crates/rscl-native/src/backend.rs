@@ -73,8 +73,6 @@ fn apart<'a, T: Scalar>(x: &'a [T], y: &'a mut [T]) -> Vectors<'a, T> {
     Vectors::apart(x, y).unwrap_or_else(|error| panic!("{error}"))
 }
 
-impl rscl_scal::Lendable for Native {}
-
 impl Scal for Native {
     #[inline(always)]
     fn sscal(&self, alpha: f32, x: Strided<'_, f32>) {

@@ -1,15 +1,15 @@
 //! Element-by-element division of data in any layout, for rscl's array and language interfaces.
 
 use rscl_scal::{Scalar, Scales};
+use rscl_simd::{Cpu, Vectors};
 
-use crate::each::Each;
+use crate::divide_each;
 
 const CAPACITY: usize = 64;
 
 /// Divisions that wait until they fill some registers. The last are done when it is dropped.
 ///
-/// The strided copies of `rscl-simd` are faster for thousands of elements, but take twice as long for ten.
-#[doc(hidden)]
+/// Complex elements with gaps take two to three times as long if each is divided alone.
 #[derive(Debug)]
 pub struct Batch<'a, A: Scalar<Real = T::Real> + Scales<T>, T: Scalar> {
     a: [A; CAPACITY],
@@ -43,7 +43,8 @@ impl<'a, A: Scalar<Real = T::Real> + Scales<T>, T: Scalar> Batch<'a, A, T> {
 
     fn flush(&mut self) {
         let len = core::mem::take(&mut self.len);
-        Each::new(&self.a[..len]).apply(&mut self.x[..len]).expect("the lengths are equal");
+        divide_each(Cpu::best(), &self.a[..len], Vectors::in_place(&mut self.x[..len]))
+            .expect("the lengths are equal");
         for (target, &quotient) in self.targets[..len].iter_mut().flatten().zip(&self.x) {
             **target = quotient;
         }

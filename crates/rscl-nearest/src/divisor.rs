@@ -1,22 +1,13 @@
-//! One divisor, prepared.
+//! The way from one divisor, or one for each element, to its kernel.
 
 use bytemuck::cast;
-use rscl_scal::{FloatBits, LengthMismatch, Scalar, Scales, Strided};
+use rscl_scal::{FloatBits, LengthMismatch, Scalar, Scales, Strided, check_lengths};
 use rscl_simd::{Cpu, Isa, UnsupportedIsa, Vectors};
 
 use crate::tiers::{FirstTier, routines};
 use crate::{complex32, complex64};
 
 /// A divisor of type `A`, prepared once to divide any number of vectors, correctly rounded.
-///
-/// ```
-/// # mod rscl { pub use rscl_nearest as nearest; }
-/// let divisor = rscl::nearest::Divisor::new(49.0);
-/// for mut x in [[49.0, 98.0], [49.0, 98.0]] {
-///     divisor.apply(&mut x);
-///     assert_eq!(x, [1.0, 2.0]);
-/// }
-/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Divisor<A: Scalar> {
     a: A,
@@ -88,13 +79,24 @@ impl<A: Scalar> Divisor<A> {
         Vectors::apart(x, y).map(|x| self.divide(x))
     }
 
-    /// Divides in place or into another vector, for rscl's own crates.
-    #[doc(hidden)]
     #[inline(always)]
-    pub fn divide<T: Scalar<Real = A::Real>>(&self, x: Vectors<'_, T>)
-    where
-        A: Scales<T>,
-    {
+    fn divide<T: Scalar<Real = A::Real>>(&self, x: Vectors<'_, T>) {
         (routines().by_one)(self.cpu, self.a, &self.tier, x);
     }
+}
+
+/// Divides every element by `a`, in place or into another vector.
+#[inline(always)]
+pub fn divide<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(cpu: Cpu, a: A, x: Vectors<'_, T>) {
+    Divisor::on(cpu, a).divide(x);
+}
+
+/// Divides each element by its own of `a`, unless their numbers differ. `x` has no gaps.
+#[inline(always)]
+pub fn divide_each<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
+    cpu: Cpu,
+    a: &[A],
+    x: Vectors<'_, T>,
+) -> Result<(), LengthMismatch> {
+    check_lengths(Some(a.len()), x.len(), x.len()).map(|()| (routines().by_each)(cpu, a, x))
 }

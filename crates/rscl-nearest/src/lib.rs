@@ -1,19 +1,5 @@
-//! Division of a vector by a scalar, or element by element, in which every part of every quotient is
-//! correctly rounded.
-//!
-//! ```
-//! # mod rscl { pub use {rscl_nearest as nearest, rscl_scal::Complex64}; }
-//! use rscl::Complex64;
-//!
-//! let a = Complex64::new(0.1, 0.7);
-//! let mut x = [a];
-//! rscl::nearest::rscl(a, &mut x);
-//! assert_eq!(x, [Complex64::new(1.0, 0.0)]);
-//! ```
-//!
-//! It runs on rscl's own kernels whatever backend is selected, never allocates, and shares long
-//! vectors among threads with the feature `rayon`. The result is unique, so every CPU gives the
-//! same bits. The page `rscl::contract` says what zeros, infinities and NaNs give.
+//! Correctly rounded division of a vector. [`Divisor`] and the four functions `rscl…` are those of
+//! `rscl::nearest`, which documents them, for programs without `std`. The rest serves rscl's own crates.
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -24,7 +10,6 @@ mod batch;
 mod complex32;
 mod complex64;
 mod divisor;
-mod each;
 mod exact;
 mod real;
 mod special;
@@ -33,38 +18,17 @@ mod tier_tests;
 mod tiers;
 
 pub use batch::Batch;
-pub use divisor::Divisor;
-pub use each::Each;
-pub use real::Corrected;
-use rscl_scal::{LengthMismatch, Scalar, Scales};
+pub use divisor::{Divisor, divide, divide_each};
+use rscl_scal::{LengthMismatch, Scalar, Scales, check_lengths};
+use rscl_simd::{Cpu, Vectors};
 
 /// Divides every element of `x` by `a`, correctly rounded.
-///
-/// `T` is `f32`, `f64`, `Complex32` or `Complex64`, and `a` is a `T` or its real type.
-///
-/// ```
-/// # mod rscl { pub use rscl_nearest as nearest; }
-/// let mut x = [49.0, 147.0];
-/// rscl::nearest::rscl(49.0, &mut x);
-/// assert_eq!(x, [1.0, 3.0]);
-/// ```
 #[inline]
 pub fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(a: A, x: &mut [T]) {
     Divisor::new(a).apply(x);
 }
 
 /// As [`rscl`], but leaves `x` alone and writes the quotients to `y`.
-///
-/// ```
-/// # mod rscl { pub use rscl_nearest as nearest; }
-/// let mut y = [0.0; 2];
-/// rscl::nearest::rscl_into(49.0, &[49.0, 147.0], &mut y).unwrap();
-/// assert_eq!(y, [1.0, 3.0]);
-/// ```
-///
-/// # Errors
-///
-/// If the lengths differ. Nothing is written then.
 #[inline]
 pub fn rscl_into<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
     a: A,
@@ -75,44 +39,21 @@ pub fn rscl_into<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
 }
 
 /// Divides each element of `x` by its own divisor: `x[i] ← x[i] / a[i]`, correctly rounded.
-///
-/// The types are those of [`rscl`], and so are the bits of each quotient.
-///
-/// ```
-/// # mod rscl { pub use rscl_nearest as nearest; }
-/// let mut x = [49.0, 1.0];
-/// rscl::nearest::rscl_each(&[49.0, 4.0], &mut x).unwrap();
-/// assert_eq!(x, [1.0, 0.25]);
-/// ```
-///
-/// # Errors
-///
-/// If the lengths differ. Nothing is written then.
 #[inline]
 pub fn rscl_each<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
     a: &[A],
     x: &mut [T],
 ) -> Result<(), LengthMismatch> {
-    Each::new(a).apply(x)
+    divide_each(Cpu::best(), a, Vectors::in_place(x))
 }
 
 /// As [`rscl_each`], but leaves `x` alone and writes the quotients to `y`.
-///
-/// ```
-/// # mod rscl { pub use rscl_nearest as nearest; }
-/// let mut y = [0.0; 2];
-/// rscl::nearest::rscl_each_into(&[49.0, 4.0], &[49.0, 1.0], &mut y).unwrap();
-/// assert_eq!(y, [1.0, 0.25]);
-/// ```
-///
-/// # Errors
-///
-/// If the three lengths are not all equal. Nothing is written then.
 #[inline]
 pub fn rscl_each_into<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
     a: &[A],
     x: &[T],
     y: &mut [T],
 ) -> Result<(), LengthMismatch> {
-    Each::new(a).apply_into(x, y)
+    check_lengths(Some(a.len()), x.len(), y.len())?;
+    divide_each(Cpu::best(), a, Vectors::apart(x, y)?)
 }

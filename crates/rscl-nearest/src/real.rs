@@ -7,9 +7,8 @@ use rscl_simd::{Attempt, Cpu, Lanes, Operation, Position, Register, Vectors, Win
 ///
 /// This is the method of Brisebarre, Muller and Raina, "Accelerating correctly rounded
 /// floating-point division when the divisor is known in advance".
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
-pub struct Corrected<R> {
+pub(crate) struct Corrected<R> {
     a: R,
     reciprocal: R,
     window: Window<R>,
@@ -17,22 +16,18 @@ pub struct Corrected<R> {
 
 impl<R: Real> Corrected<R> {
     /// Divisors whose exponent is within this share a window, which is a constant.
-    pub const EVERYDAY: i32 = 32;
+    const EVERYDAY: i32 = 32;
 
     /// Unless `a` or its reciprocal is outside the normal range, or near its ends.
     #[inline(always)]
     pub(crate) fn new(a: R) -> Option<Self> {
         match a.field_exponent() {
-            exponent if exponent.abs() <= Self::EVERYDAY => Some(Self::everyday(a)),
+            exponent if exponent.abs() <= Self::EVERYDAY => {
+                Some(Self::for_exponents(a, -Self::EVERYDAY, Self::EVERYDAY))
+            }
             exponent if exponent.abs() > R::MAX_EXPONENT - 2 => None,
             exponent => Some(Self::for_exponents(a, exponent, exponent)),
         }
-    }
-
-    /// For a divisor whose exponent is within [`EVERYDAY`](Self::EVERYDAY).
-    #[inline(always)]
-    pub fn everyday(a: R) -> Self {
-        Self::for_exponents(a, -Self::EVERYDAY, Self::EVERYDAY)
     }
 
     /// With a window in which, for every divisor with an exponent from `low` to `high`, neither the

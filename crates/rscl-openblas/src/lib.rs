@@ -31,7 +31,7 @@ pub fn load() -> Result<Blas, LoadError> {
         ("openblas_set_num_threads", openblas_set_num_threads as *const c_void),
     ];
     // SAFETY: each address stands beside its own name.
-    let blas = unsafe { Blas::linked_with(&marks) }?;
+    let blas = unsafe { rscl_blas::linked_with(&marks) }?;
     if blas.vendor() != Vendor::OpenBlas {
         return Err(LoadError::new(
             LoadErrorKind::WrongVendor,

@@ -9,6 +9,7 @@ mod arrays {
     pub(crate) mod memory;
     pub(crate) mod mode;
     pub(crate) mod slices;
+    pub(crate) mod spans;
     pub(crate) mod threads;
 }
 
@@ -23,12 +24,9 @@ mod divide {
 }
 
 /// `rscl.norm` and `rscl.normalize`.
-#[macro_use]
 mod norm {
-    pub(crate) mod dense;
+    pub(crate) mod arrays;
     pub(crate) mod partial;
-    #[macro_use]
-    pub(crate) mod ragged;
 }
 
 /// The structure of SciPy's sparse arrays.
@@ -40,12 +38,12 @@ mod sparse {
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use rscl::factor::Method;
 use rscl::{Algorithm, Native};
+use rscl_factor::Method;
 
 use crate::arrays::{mode, threads};
 use crate::divide::{entry, resolver, ufunc};
-use crate::norm::{dense, partial, ragged};
+use crate::norm::partial;
 use crate::sparse::{repeats, sort};
 
 #[pymodule]
@@ -85,10 +83,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(partial::take_roots, module)?)?;
     module.add("divide", entry::function(module)?)?;
     module.add_function(wrap_pyfunction!(entry::prepare, module)?)?;
-    module.add_function(wrap_pyfunction!(ragged::normalize_ragged, module)?)?;
-    module.add_function(wrap_pyfunction!(sort::sort_into_rows, module)?)?;
-    module.add_function(wrap_pyfunction!(sort::take_from_rows, module)?)?;
+    module.add_function(wrap_pyfunction!(sort::move_entries, module)?)?;
     module.add_function(wrap_pyfunction!(repeats::may_repeat, module)?)?;
     module.add_function(wrap_pyfunction!(repeats::indices_rise, module)?)?;
-    module.add_function(wrap_pyfunction!(dense::normalize, module)?)
+    module.add_function(wrap_pyfunction!(norm::arrays::normalize, module)?)
 }

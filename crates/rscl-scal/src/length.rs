@@ -14,32 +14,15 @@ pub struct LengthMismatch {
     pub divisors: Option<usize>,
 }
 
-impl LengthMismatch {
-    /// The error, if the lengths differ.
-    #[doc(hidden)]
-    #[inline]
-    pub fn check<T>(source: &[T], target: &[T]) -> Result<(), Self> {
-        let (source, target) = (source.len(), target.len());
-        if source == target { Ok(()) } else { Err(Self { source, target, divisors: None }) }
-    }
-
-    /// The error, unless there is a divisor and a place for each element.
-    #[doc(hidden)]
-    #[inline]
-    pub fn check_each(divisors: usize, source: usize, target: usize) -> Result<(), Self> {
-        let error = Self { source, target, divisors: Some(divisors) };
-        if source == target && source == divisors { Ok(()) } else { Err(error) }
-    }
-
-    /// Panics with the error, for a routine that cannot return one.
-    #[doc(hidden)]
-    #[inline]
-    #[track_caller]
-    pub fn assert<T>(source: &[T], target: &[T]) {
-        if let Err(error) = Self::check(source, target) {
-            panic!("{error}");
-        }
-    }
+/// Fails unless there is a place for each element, and a divisor too if each has its own.
+#[inline]
+pub fn check_lengths(
+    divisors: Option<usize>,
+    source: usize,
+    target: usize,
+) -> Result<(), LengthMismatch> {
+    let fits = source == target && divisors.is_none_or(|divisors| divisors == source);
+    if fits { Ok(()) } else { Err(LengthMismatch { source, target, divisors }) }
 }
 
 impl fmt::Display for LengthMismatch {

@@ -1,7 +1,8 @@
 //! The interface between rscl's algorithms and its backends.
 //!
 //! A backend implements [`Scal`], BLAS's six `x ← alpha·x` routines, on [`Strided`] vectors.
-//! [`conformance::check`] tests that it does so correctly.
+//! [`conformance::check`] tests that it does so correctly. What `rscl` does not re-export
+//! serves its own crates, and may change in any release.
 
 #![no_std]
 
@@ -20,15 +21,14 @@ mod scal;
 mod scalar;
 mod strided;
 
-#[doc(hidden)]
 pub use bits::FloatBits;
+pub use conformance::sweep::{FactorKind, probe};
 pub use factor::Factor;
 pub use identity::Identity;
-pub use length::LengthMismatch;
+pub use length::{LengthMismatch, check_lengths};
 pub use matrix_error::MatrixError;
 pub use num_complex::{Complex, Complex32, Complex64};
-#[doc(hidden)]
-pub use pointers::Lendable;
+pub use routine::scal_into;
 pub use scal::Scal;
 pub use scalar::{Real, Scalar, Scales};
-pub use strided::{LayoutError, Strided};
+pub use strided::{LayoutError, Strided, vector_span};

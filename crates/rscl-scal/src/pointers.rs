@@ -7,20 +7,10 @@ use num_complex::{Complex32, Complex64};
 
 use crate::{Factor, Identity, Scal, Strided};
 
-/// A backend for which `&B` and `Box<B>` are backends too. That cannot hold for all, since a crate
-/// may implement [`Scal`] for those two pointers to its own type.
-pub trait Lendable: Scal {}
-
-impl Lendable for dyn Scal + '_ {}
-impl Lendable for dyn Scal + Send + '_ {}
-impl Lendable for dyn Scal + Sync + '_ {}
-impl Lendable for dyn Scal + Send + Sync + '_ {}
-impl<B: Lendable + ?Sized> Lendable for &B {}
-
 /// Passes on every method, the provided ones too, which the backend may have overridden.
 macro_rules! forward {
-    (for $Pointer:ty where B: $Bound:ident) => {
-        impl<B: $Bound + ?Sized> Scal for $Pointer {
+    (for $Pointer:ty) => {
+        impl<B: Scal + ?Sized> Scal for $Pointer {
             forward! {
                 sscal(alpha: f32, x: Strided<'_, f32>);
                 dscal(alpha: f64, x: Strided<'_, f64>);
@@ -51,10 +41,10 @@ macro_rules! forward {
     )+};
 }
 
-forward!(for &B where B: Lendable);
+forward!(for &B);
 #[cfg(feature = "std")]
-forward!(for Box<B> where B: Lendable);
+forward!(for Box<B>);
 #[cfg(feature = "std")]
-forward!(for Rc<B> where B: Scal);
+forward!(for Rc<B>);
 #[cfg(feature = "std")]
-forward!(for Arc<B> where B: Scal);
+forward!(for Arc<B>);

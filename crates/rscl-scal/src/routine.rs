@@ -37,35 +37,35 @@ impl<R: Real> Factor<R> {
         }
     }
 
-    /// Writes `x` times this factor, and then times `second` if there is one, to `y` of the same
-    /// length, in one trip through memory.
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn scal_into<T, B>(self, second: Option<Self>, backend: &B, x: &[T], y: &mut [T])
-    where
-        T: Scalar<Real = R>,
-        B: Scal + ?Sized,
-    {
-        let is_complex = T::IS_COMPLEX && matches!(self, Self::Complex(_));
-        let alpha = self.value();
-        let first = |x: &[T], y: &mut [T]| match (is_complex, R::IS_SINGLE) {
-            (false, true) => backend.sscal_into(cast(alpha.re), cast_slice(x), cast_slice_mut(y)),
-            (false, false) => backend.dscal_into(cast(alpha.re), cast_slice(x), cast_slice_mut(y)),
-            (true, true) => backend.cscal_into(cast(alpha), cast_slice(x), cast_slice_mut(y)),
-            (true, false) => backend.zscal_into(cast(alpha), cast_slice(x), cast_slice_mut(y)),
-        };
-        let Some(second) = second else { return first(x, y) };
-        for (x, y) in cache_block_pairs(x, y) {
-            first(x, y);
-            second.scal(backend, y.into());
-        }
-    }
-
     #[inline(always)]
     fn cast<S: Real>(self) -> Factor<S> {
         match self {
             Self::Real(alpha) => Factor::Real(cast(alpha)),
             Self::Complex(alpha) => Factor::Complex(cast(alpha)),
         }
+    }
+}
+
+/// Writes `x` times `first`, and then times `second` if there is one, to `y` of the same length, in one
+/// trip through memory.
+#[inline(always)]
+pub fn scal_into<T: Scalar, B: Scal + ?Sized>(
+    (first, second): (Factor<T::Real>, Option<Factor<T::Real>>),
+    backend: &B,
+    x: &[T],
+    y: &mut [T],
+) {
+    let is_complex = T::IS_COMPLEX && matches!(first, Factor::Complex(_));
+    let alpha = first.value();
+    let first = |x: &[T], y: &mut [T]| match (is_complex, T::Real::IS_SINGLE) {
+        (false, true) => backend.sscal_into(cast(alpha.re), cast_slice(x), cast_slice_mut(y)),
+        (false, false) => backend.dscal_into(cast(alpha.re), cast_slice(x), cast_slice_mut(y)),
+        (true, true) => backend.cscal_into(cast(alpha), cast_slice(x), cast_slice_mut(y)),
+        (true, false) => backend.zscal_into(cast(alpha), cast_slice(x), cast_slice_mut(y)),
+    };
+    let Some(second) = second else { return first(x, y) };
+    for (x, y) in cache_block_pairs(x, y) {
+        first(x, y);
+        second.scal(backend, y.into());
     }
 }

@@ -3,12 +3,11 @@
 use num_complex::{Complex32, Complex64};
 
 use crate::strided::cache_block_pairs;
-use crate::{Factor, Identity, LengthMismatch, Scalar, Strided};
+use crate::{Factor, Identity, Scalar, Strided, check_lengths};
 
 /// BLAS's six SCAL routines, `x ← alpha·x`. Usable statically and as `dyn Scal`.
 ///
-/// An `Arc` or `Rc` of a backend is one too. So is a reference to, or a `Box` of, `dyn Scal` or one of
-/// rscl's own backends.
+/// A reference to a backend is one too, and so is a `Box`, `Rc` or `Arc` of it.
 ///
 /// # What a backend must do
 ///
@@ -120,7 +119,7 @@ fn into_by_block<T: Scalar, B: Scal + ?Sized>(
     x: &[T],
     y: &mut [T],
 ) {
-    LengthMismatch::assert(x, y);
+    check_lengths(None, x.len(), y.len()).unwrap_or_else(|error| panic!("{error}"));
     for (x, y) in cache_block_pairs(x, y) {
         y.copy_from_slice(x);
         alpha.scal(backend, y.into());

@@ -25,18 +25,6 @@ pub(crate) fn cache_block_pairs<'a, T>(
 }
 
 /// An exclusive borrow of `len` elements that lie `stride` elements apart.
-///
-/// ```
-/// # use rscl_scal as rscl;
-/// use rscl::Strided;
-///
-/// let mut data = [1.0, 2.0, 3.0, 4.0, 5.0];
-/// for element in Strided::new(&mut data, 3, 2)?.iter_mut() {
-///     *element = 0.0;
-/// }
-/// assert_eq!(data, [0.0, 2.0, 0.0, 4.0, 0.0]);
-/// # Ok::<(), rscl_scal::LayoutError>(())
-/// ```
 #[derive(Debug)]
 pub struct Strided<'a, T> {
     first: *mut T,
@@ -58,7 +46,7 @@ impl<'a, T> Strided<'a, T> {
     /// If `stride` is zero, or the last element lies outside `data`.
     #[inline]
     pub fn new(data: &'a mut [T], len: usize, stride: usize) -> Result<Self, LayoutError> {
-        LayoutError::span(len, stride, data.len())?;
+        vector_span(len, stride, data.len())?;
         // SAFETY: every element was just shown to lie in `data`, which is borrowed for `'a`.
         Ok(unsafe { Self::from_raw_parts(data.as_mut_ptr(), len, stride) })
     }
@@ -156,9 +144,8 @@ impl<'a, T> Strided<'a, T> {
 
 impl<'a, T: Scalar> Strided<'a, T> {
     /// Renames the element type, where generic code knows that `U` is `T`.
-    #[doc(hidden)]
     #[inline(always)]
-    pub fn cast<U: Scalar>(self) -> Strided<'a, U> {
+    pub(crate) fn cast<U: Scalar>(self) -> Strided<'a, U> {
         assert!(size_of::<T>() == size_of::<U>() && align_of::<T>() == align_of::<U>());
         Strided {
             first: self.first.cast(),
@@ -213,22 +200,19 @@ pub enum LayoutError {
     },
 }
 
-impl LayoutError {
-    /// The length of slice that the vector needs, if that much is `available`.
-    #[doc(hidden)]
-    #[inline]
-    pub fn span(len: usize, stride: usize, available: usize) -> Result<usize, Self> {
-        if stride == 0 {
-            return Err(Self::ZeroStride);
+/// The length of slice that a vector needs, if that much is `available`.
+#[inline]
+pub fn vector_span(len: usize, stride: usize, available: usize) -> Result<usize, LayoutError> {
+    if stride == 0 {
+        return Err(LayoutError::ZeroStride);
+    }
+    let Some(steps) = len.checked_sub(1) else { return Ok(0) };
+    match steps.checked_mul(stride).and_then(|last| last.checked_add(1)) {
+        None => Err(LayoutError::Overflow { len, stride }),
+        Some(needed) if needed > available => {
+            Err(LayoutError::Overrun { len, stride, needed, available })
         }
-        let Some(steps) = len.checked_sub(1) else { return Ok(0) };
-        match steps.checked_mul(stride).and_then(|last| last.checked_add(1)) {
-            None => Err(Self::Overflow { len, stride }),
-            Some(needed) if needed > available => {
-                Err(Self::Overrun { len, stride, needed, available })
-            }
-            Some(needed) => Ok(needed),
-        }
+        Some(needed) => Ok(needed),
     }
 }
 

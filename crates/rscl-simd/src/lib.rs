@@ -122,7 +122,7 @@ pub use loops::threads::{is_worth_sharing, share};
 pub use loops::walk::{Kernel, walk};
 pub use memory::buffer::Buffer;
 pub use memory::copy::{Cast, Steps, convert, copy};
-pub use memory::matrix::Matrix;
+pub use memory::matrix::{Matrix, matrix_span};
 pub use memory::position::{Position, prefetch};
 pub use memory::tile::Tile;
 pub use memory::vectors::Vectors;

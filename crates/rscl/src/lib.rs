@@ -16,7 +16,7 @@
 //! | divide by one scalar, correctly rounded | [`nearest::rscl`] |
 //! | divide element by element, correctly rounded | [`nearest::rscl_each`] |
 //! | find a 2-norm, correctly rounded | [`norm`], [`norm_strided`], [`norm_ragged`] |
-//! | scale vectors to unit length | [`normalize`], [`normalize_rows`], [`normalize_columns`], [`normalize_ragged`], and their `_into` forms |
+//! | scale vectors to unit length | [`normalize`], [`normalize_rows`], [`normalize_columns`], [`normalize_ragged`], their `_into` forms, and [`normalize_strided`] |
 //! | use a divisor many times, on [`Strided`] vectors, or on a backend of your choice | [`Plan`], [`nearest::Divisor`], [`Prepared`] |
 //! | factorise | [`factor`] |
 //!
@@ -26,18 +26,21 @@
 //!
 //! | Feature | Adds |
 //! | --- | --- |
+//! | `nearest`, `norm`, `factor` | the defaults: [`nearest`], the norms and unit vectors, and [`factor`]. Each needs the one before. |
 //! | `openblas` | `openblas::load`, the system's OpenBLAS |
 //! | `blas` | `Blas::linked`, the CBLAS that the application links through `blas-src` |
 //! | `reference` | `reference::load`, Netlib's reference BLAS |
 //! | `dynamic` | `Blas::load`, any BLAS by path, and the variable `RSCL_BLAS` |
 //! | `rayon` | threads for large arrays in [`Native`], [`nearest`] and the norms |
-//! | `ndarray`, `nalgebra`, `faer` | a module of that name, which divides and normalises that crate's arrays and views |
+//! | `ndarray`, `nalgebra`, `faer` | a module of that name, which divides and normalises that crate's arrays and views; it turns on `norm` |
 //!
 //! The [default backend](default_backend) is the first of `openblas`, `blas` and `reference` that
 //! is on. With none, it is [`Native`], which needs no system library. With `dynamic`, the path in
 //! `RSCL_BLAS` comes before them all.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
+// The pages link to what the default features add.
+#![cfg_attr(not(feature = "factor"), allow(rustdoc::broken_intra_doc_links))]
 
 /// What each algorithm promises.
 ///
@@ -56,7 +59,15 @@ pub mod contract {}
 #[cfg(any(feature = "ndarray", feature = "nalgebra", feature = "faer"))]
 mod arrays;
 mod default_backend;
-mod norm;
+#[cfg(feature = "factor")]
+pub mod factor;
+#[cfg(feature = "nearest")]
+pub mod nearest;
+#[cfg(feature = "norm")]
+mod norm {
+    pub(crate) mod rows;
+    pub(crate) mod vector;
+}
 mod prepared;
 
 #[cfg(feature = "faer")]
@@ -66,10 +77,8 @@ pub use arrays::nalgebra;
 #[cfg(feature = "ndarray")]
 pub use arrays::ndarray;
 pub use default_backend::{BackendError, default_backend};
-pub use norm::{
-    norm, norm_ragged, norm_strided, normalize, normalize_into, normalize_ragged,
-    normalize_ragged_into,
-};
+#[cfg(feature = "norm")]
+pub use norm::{rows::*, vector::*};
 pub use num_complex::{Complex, Complex32, Complex64};
 pub use prepared::Prepared;
 #[cfg(any(
@@ -80,17 +89,9 @@ pub use prepared::Prepared;
 ))]
 pub use rscl_blas::{Blas, FixedThreads, LoadError, LoadErrorKind, Vendor};
 pub use rscl_core::{Algorithm, Plan};
-#[doc(inline)]
-pub use rscl_factor as factor;
 pub use rscl_native::{Isa, Native, UnsupportedIsa};
-#[doc(inline)]
-pub use rscl_nearest as nearest;
-#[doc(inline)]
+#[cfg(feature = "norm")]
 pub use rscl_norm::Offset;
-#[doc(inline)]
-pub use rscl_norm::checked::{
-    normalize_columns, normalize_columns_into, normalize_rows, normalize_rows_into,
-};
 #[cfg(feature = "openblas")]
 #[doc(inline)]
 pub use rscl_openblas as openblas;
@@ -152,7 +153,7 @@ pub fn rscl_into<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
 pub mod published {
     use crate::{LengthMismatch, Plan, Scalar, Scales};
 
-    /// As [`crate::rscl()`], with the algorithm of [`Plan::published`].
+    /// As [`rscl::rscl`](crate::rscl()), with the algorithm of [`Plan::published`].
     ///
     /// ```
     /// let mut x = [1.0, 6.0];
@@ -168,7 +169,7 @@ pub mod published {
         crate::default_backend::with(|backend| Plan::published(a).apply(backend, x));
     }
 
-    /// As [`crate::rscl_into`], with the algorithm of [`Plan::published`].
+    /// As [`rscl::rscl_into`](crate::rscl_into), with the algorithm of [`Plan::published`].
     ///
     /// ```
     /// let mut y = [0.0; 2];

@@ -1,5 +1,6 @@
 //! One way to call a prepared divisor of any algorithm.
 
+#[cfg(feature = "nearest")]
 use crate::nearest::Divisor;
 use crate::{LengthMismatch, Plan, Scal, Scalar, Scales, Strided, default_backend};
 
@@ -42,14 +43,16 @@ pub trait Prepared<T>: sealed::Sealed {
 }
 
 mod sealed {
-    use super::{Divisor, Plan, Scalar};
+    use super::{Plan, Scalar};
 
     pub trait Sealed {}
-    impl<A: Scalar> Sealed for Divisor<A> {}
+    #[cfg(feature = "nearest")]
+    impl<A: Scalar> Sealed for super::Divisor<A> {}
     impl<A: Scalar> Sealed for Plan<A> {}
     impl<A: Scalar, B: ?Sized> Sealed for (&Plan<A>, &B) {}
 }
 
+#[cfg(feature = "nearest")]
 impl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar> Prepared<T> for Divisor<A> {
     fn divide(&self, x: Strided<'_, T>) {
         self.apply_strided(x);

@@ -37,7 +37,7 @@ fn the_quirks_stay_reachable() {
     let blas = load(&mock::build(folder.path(), "erases.so", &["ERASES"])).unwrap();
     let (mut shielded, mut bare) = ([f64::NAN], [f64::NAN]);
     blas.dscal(0.0, shielded.as_mut_slice().into());
-    blas.unshielded().dscal(0.0, bare.as_mut_slice().into());
+    blas.bare().dscal(0.0, bare.as_mut_slice().into());
     assert!(shielded[0].is_nan());
     assert_eq!(bare, [0.0]);
 }

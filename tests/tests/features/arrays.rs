@@ -394,3 +394,20 @@ fn threads_share_an_ndarray_whose_inner_runs_are_short() {
         }
     }
 }
+
+#[cfg(feature = "ndarray")]
+#[test]
+fn ndarray_divides_into_an_array_of_any_layout() {
+    use ndarray::{Array2, ShapeBuilder, s};
+
+    let x = Array2::from_shape_fn((ROWS, COLUMNS), |(i, j)| element(i, j));
+    let mut wide = Array2::zeros((ROWS, 2 * COLUMNS));
+    let (mut alike, mut by_columns) = (Array2::zeros(x.dim()), Array2::zeros(x.dim().f()));
+    for mut y in [alike.view_mut(), by_columns.view_mut(), wide.slice_mut(s![..;-1, ..;2])] {
+        rscl::ndarray::rscl_into(A, &x, y.view_mut()).unwrap();
+        assert_divided(|i, j| y[(i, j)], |_, _| true);
+    }
+    let before = wide.clone();
+    let error = rscl::ndarray::rscl_into(A, &x, &mut wide).unwrap_err();
+    assert!(error.to_string().contains("[70, 12]") && wide == before);
+}

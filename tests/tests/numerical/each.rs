@@ -1,6 +1,6 @@
 //! Division element by element, bit for bit against exact arithmetic, on every instruction set.
 
-use rscl::nearest::{Divisor, Each, rscl_each, rscl_each_into};
+use rscl::nearest::{Divisor, rscl_each, rscl_each_into};
 use rscl::{Isa, Scalar, Scales};
 use rscl_dev::oracle::exact::widen;
 use rscl_dev::oracle::families::{Family, Sample};
@@ -13,13 +13,12 @@ use rscl_tests::scaled;
 fn assert_each<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(a: &[A], x: &[T]) {
     let required = Vec::from_iter(x.iter().zip(a).map(|(&x, &a)| Nearest::of(x, a)));
     for isa in Isa::available() {
-        let each = Each::with_isa(a, isa).unwrap();
         // The guards on both sides also move the results off the alignment of the data.
         let guarded = || [&[T::one()], x, &[T::one()]].concat();
         let (mut in_place, mut into) = (guarded(), guarded());
         into[1..=x.len()].fill(T::zero());
-        each.apply(&mut in_place[1..=x.len()]).unwrap();
-        each.apply_into(x, &mut into[1..=x.len()]).unwrap();
+        rscl_tests::each_on(isa, a, &mut in_place[1..=x.len()]);
+        rscl_tests::each_into_on(isa, a, x, &mut into[1..=x.len()]);
         assert!([&in_place, &into].iter().all(|y| y[0].is_one() && y[x.len() + 1].is_one()));
 
         for (at, (&x, &a)) in x.iter().zip(a).enumerate() {

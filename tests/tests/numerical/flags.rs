@@ -7,7 +7,7 @@ use std::hint::black_box;
 use std::iter::repeat;
 
 use rscl::factor::{Shape, Status, getf2, larfg, nearest};
-use rscl::nearest::{Divisor, Each};
+use rscl::nearest::Divisor;
 use rscl::{Algorithm, Complex, Isa, Native, Plan, Real, Scalar, Scales, Strided};
 use rscl_dev::oracle::contract::Expected;
 use rscl_dev::oracle::exact::{narrow, widen};
@@ -63,7 +63,7 @@ impl PerRoutine for Divisions {
                 let nearest = raises_a_flag((a, [x; 67]), |(a, x)| {
                     let mut y = *x;
                     Divisor::with_isa(*a, isa).unwrap().apply(x);
-                    Each::with_isa(&[*a; 67], isa).unwrap().apply(&mut y).unwrap();
+                    rscl_tests::each_on(isa, &[*a; 67], &mut y);
                 });
                 assert!(!(default && in_range), "default, {isa}: {}", sample.to_rust());
                 assert!(!(nearest && is_finite), "nearest, {isa}: {}", sample.to_rust());
@@ -71,8 +71,7 @@ impl PerRoutine for Divisions {
             finite.extend(is_finite.then_some((a, x)));
         }
         for isa in Isa::available() {
-            let divide =
-                |(a, x): &mut (Vec<A>, Vec<T>)| Each::with_isa(a, isa).unwrap().apply(x).unwrap();
+            let divide = |(a, x): &mut (Vec<A>, Vec<T>)| rscl_tests::each_on(isa, a, x);
             assert!(!raises_a_flag(finite.clone(), divide), "all in one vector, {isa}");
         }
     }
@@ -97,7 +96,7 @@ impl PerRoutine for EveryLength {
                 let (plan, divisor) = (Plan::new(*a), divisor.unwrap());
                 plan.apply_into(&native, &x[..len], y).unwrap();
                 divisor.apply_into(&x[..len], y).unwrap();
-                Each::with_isa(&vec![*a; len], isa).unwrap().apply_into(&x[..len], y).unwrap();
+                rscl_tests::each_into_on(isa, &vec![*a; len], &x[..len], y);
                 for stride in 1..=3 {
                     plan.apply_strided(&native, Strided::new(x, len, stride).unwrap());
                     divisor.apply_strided(Strided::new(x, len, stride).unwrap());
@@ -142,7 +141,7 @@ impl PerRoutine for Factorisations {
             let raised = raises_a_flag([(); 3].map(|()| data[..rows].to_vec()), |[x, y, z]| {
                 let _ = black_box(larfg(&native, Algorithm::Default, x[0], (&mut x[1..]).into()));
                 let _ = black_box(nearest::larfg(y[0], (&mut y[1..]).into()));
-                black_box(rscl::factor::normalize(&native, z.as_mut_slice().into()));
+                black_box(rscl::normalize_strided(Strided::new(z, rows / 2, 2).unwrap()));
                 black_box(rscl::normalize(&mut data[..rows].to_vec()));
                 for width in [3, rows] {
                     rscl::normalize_rows(black_box(&mut data.clone()), width, None).unwrap();
@@ -197,7 +196,7 @@ impl PerRoutine for WithoutSubnormals {
                 Plan::new(a[0]).apply(&native, &mut fresh());
                 Plan::published(a[0]).apply(&native, &mut fresh());
                 Divisor::with_isa(a[0], isa).unwrap().apply(&mut fresh());
-                Each::with_isa(a, isa).unwrap().apply(&mut fresh()).unwrap();
+                rscl_tests::each_on(isa, a, &mut fresh());
                 for (width, summed) in [
                     (1, [false, true]),
                     (2, [false, true]),
@@ -213,7 +212,7 @@ impl PerRoutine for WithoutSubnormals {
                     );
                 }
                 rscl::normalize_ragged(&mut fresh(), &[0, 1, 3, 24], None).unwrap();
-                black_box(rscl::factor::normalize(&native, fresh().as_mut_slice().into()));
+                black_box(rscl::normalize_strided(Strided::new(&mut fresh(), 12, 2).unwrap()));
                 let _ = black_box(nearest::larfg(x[0], (&mut fresh()[..2]).into()));
                 let _ = black_box(larfg(
                     &native,

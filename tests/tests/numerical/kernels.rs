@@ -3,7 +3,7 @@
 use std::iter::repeat;
 use std::mem::replace;
 
-use rscl::nearest::{Divisor, Each};
+use rscl::nearest::Divisor;
 use rscl::{Complex, Factor, Isa, Native, Plan, Real, Scalar, Scales, Strided};
 use rscl_dev::oracle::Random;
 use rscl_dev::oracle::exact::{narrow, widen};
@@ -114,7 +114,7 @@ impl PerRoutine for ExactAllocations {
             let (x, mut y) = (vec![x; len], [(); 3].map(|()| vec![T::zero(); len]));
             Plan::new(a).apply_into(&Native::with_isa(isa).unwrap(), &x, &mut y[0]).unwrap();
             Divisor::with_isa(a, isa).unwrap().apply_into(&x, &mut y[1]).unwrap();
-            Each::with_isa(&vec![a; len], isa).unwrap().apply_into(&x, &mut y[2]).unwrap();
+            rscl_tests::each_into_on(isa, &vec![a; len], &x, &mut y[2]);
             assert!(y.iter().flatten().all(|&y| y == quotient), "{isa}: length {len}");
         }
     }
@@ -151,8 +151,13 @@ impl PerRoutine for ExactMatrices {
             let ends = (0..rows.min(width)).scan(x.len(), |end, k| Some(replace(end, *end - k)));
             let (mut offsets, mut y) = (Vec::from_iter(ends), x.clone());
             offsets.reverse();
-            rscl_norm::ragged::<T>(cpu, Vectors::in_place(&mut y[..]).into(), &offsets, None)
-                .unwrap();
+            rscl_norm::ragged(
+                cpu,
+                Tile::from(Vectors::in_place(&mut y[..])).into(),
+                &offsets,
+                None,
+            )
+            .unwrap();
             let is_unit =
                 |row: &[T]| row.iter().all(|y| y.to_complex().re == root(1) / root(row.len()));
             assert!(offsets.windows(2).all(|ends| is_unit(&y[ends[0]..ends[1]])));

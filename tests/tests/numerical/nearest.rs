@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use libm::scalbn;
-use rscl::nearest::{Divisor, Each};
+use rscl::nearest::Divisor;
 use rscl::{Complex, Complex64, Isa, Real, Scalar, Scales, Strided};
 use rscl_dev::oracle::exact::widen;
 use rscl_dev::oracle::families::{Family, Sample};
@@ -31,10 +31,7 @@ where
         for len in [1, if isa == Isa::Portable { 2 } else { long }] {
             let [mut by_one, mut by_each] = [[sample.x; 64]; 2];
             Divisor::with_isa(sample.a, isa).unwrap().apply(&mut by_one[..len]);
-            Each::with_isa(&[sample.a; 64][..len], isa)
-                .unwrap()
-                .apply(&mut by_each[..len])
-                .unwrap();
+            rscl_tests::each_on(isa, &[sample.a; 64][..len], &mut by_each[..len]);
             assert_nearest(isa, sample, required, by_one[len / 2]);
             assert_nearest(isa, sample, required, by_each[len / 2]);
         }
@@ -77,7 +74,7 @@ fn so_are_both_ends_of_a_stretch() {
         for isa in Isa::available().filter(|&isa| isa != Isa::Portable) {
             let [mut by_one, mut by_each] = [elements; 2];
             Divisor::with_isa(a, isa).unwrap().apply(&mut by_one);
-            Each::with_isa(&[a; 64], isa).unwrap().apply(&mut by_each).unwrap();
+            rscl_tests::each_on(isa, &[a; 64], &mut by_each);
             for y in [by_one[4], by_one[40], by_each[4], by_each[40]] {
                 assert_nearest(isa, Sample { x, a }, required, y);
             }
@@ -101,7 +98,7 @@ fn so_is_data_that_leaves_its_stretch() {
         for isa in Isa::available() {
             let (mut by_one, mut by_each) = (x.clone(), vec![Complex::ZERO; x.len()]);
             Divisor::with_isa(a[0], isa).unwrap().apply(&mut by_one);
-            Each::with_isa(&a, isa).unwrap().apply_into(&x, &mut by_each).unwrap();
+            rscl_tests::each_into_on(isa, &a, &x, &mut by_each);
             for (at, &x) in x.iter().enumerate() {
                 for (a, y) in [(a[0], by_one[at]), (a[at], by_each[at])] {
                     assert_nearest(isa, Sample { x, a }, Nearest::of(x, a), y);

@@ -5,8 +5,8 @@
 use bytemuck::cast_slice;
 use libm::scalbn;
 use rscl::factor::Error;
-use rscl::{Isa, Native, Real, Scalar, Strided};
-use rscl_dev::oracle::exact::{Exact, narrow, unit_roundoff};
+use rscl::{Isa, Real, Scalar, Strided};
+use rscl_dev::oracle::exact::narrow;
 use rscl_dev::oracle::norm::{complete_to_midpoint, near_midpoint, normalized};
 use rscl_dev::oracle::{PerRoutine, Random, Routine};
 use rscl_norm::{Array, Axis, Elements};
@@ -400,7 +400,7 @@ fn check_ragged<T: Scalar>(cpu: Cpu, cases: &[&Case<T>]) {
         Vectors::apart(&x, &mut into).unwrap().into(),
     ] {
         let mut norms = vec![T::Real::narrow(9.0); cases.len()];
-        rscl_norm::ragged::<T>(cpu, tile, &offsets, Some(&mut norms)).unwrap();
+        rscl_norm::ragged(cpu, tile.into(), &offsets, Some(&mut norms)).unwrap();
         assert_eq!(
             difference(&norms, &Vec::from_iter(cases.iter().map(|case| case.norm))),
             None,
@@ -483,7 +483,7 @@ impl PerRoutine for PublicCalls {
     type Output = ();
 
     fn run<A: Scalar, T: Scalar>(self) {
-        let (mut random, u) = (Random::new(27), unit_roundoff::<T::Real>());
+        let mut random = Random::new(27);
         for (kind, len) in (0..scaled(300)).map(|k| (k % 10, [1, 7, 45, 203, 300][k / 10 % 5])) {
             let Case { x, norm, unit } = Case::<T>::of_kind(&mut random, kind, len);
             let (mut y, mut norms) = ([(); 7].map(|()| x.clone()), [[T::Real::narrow(9.0)]; 4]);
@@ -495,38 +495,13 @@ impl PerRoutine for PublicCalls {
             let others = [
                 rscl::normalize(&mut y[4]),
                 rscl::normalize_into(&x, &mut y[5]).unwrap(),
-                rscl::factor::normalize(&Native::new(), y[6].as_mut_slice().into()),
+                rscl::normalize_strided(y[6].as_mut_slice().into()),
                 rscl::norm(&x),
                 rscl::norm_strided(&Vec::from_iter(x.iter().flat_map(|&x| [x; 2])), len, 2)
                     .unwrap(),
             ];
             assert_eq!(difference(&[norms.as_flattened(), &others].concat(), &[norm; 9]), None);
-            assert_eq!(difference(&y[..6].concat(), &unit.repeat(6)), None);
-
-            // On a backend, each part is within 3.6u of the exact one, plus the least number.
-            let [x, y, unit] = [&x, &y[6], &unit]
-                .map(|z| Vec::from_iter(cast_slice(z).iter().map(|&part| T::Real::widen(part))));
-            if !x.iter().all(|part| part.is_finite()) || norm.widen() == 0.0 {
-                assert!(
-                    y.iter().zip(unit).all(|(&y, unit)| y == unit || (y.is_nan() && unit.is_nan()))
-                );
-                continue;
-            }
-            let square = |value: f64| Exact::from(value) * value.into();
-            let sum = x.iter().fold(square(0.0), |sum, &part| sum + square(part));
-            let least = scalbn(1.0, 2 - T::Real::MAX_EXPONENT - T::Real::PRECISION);
-            for (x, y) in x.into_iter().zip(y) {
-                let in_least_units = square(x).ratio(&(sum.clone() * square(least))).sqrt();
-                if in_least_units > 4.0 / u {
-                    let error =
-                        (square(y) * sum.clone() + -square(x)).ratio(&square(x)).abs() / 2.0;
-                    assert!(error <= 3.6 * u && (x < 0.0) == (y < 0.0), "{x} gave {y}");
-                } else {
-                    // This check rounds too.
-                    let allowed = 1.0 + (3.6 * u + f64::EPSILON) * in_least_units;
-                    assert!(((y / least).abs() - in_least_units).abs() <= allowed, "{x} gave {y}");
-                }
-            }
+            assert_eq!(difference(&y.concat(), &unit.repeat(7)), None);
         }
         assert_eq!(
             [rscl::norm::<T>(&[]), rscl::normalize::<T>(&mut [])].map(Real::widen),

@@ -2,7 +2,7 @@
 
 #![allow(unsafe_code)]
 
-use rscl::nearest::{Divisor, Each};
+use rscl::nearest::Divisor;
 use rscl::{Complex, Complex64, Isa, Real};
 use rscl_dev::oracle::Random;
 use rscl_dev::oracle::exact::widen;
@@ -33,7 +33,7 @@ fn agrees_with_mpc<R: Real>(mpc: MpcDivide, wanted: usize) {
         // Element by element: each kind in a run of its own, and then all of them shuffled.
         let shuffled = Vec::from_iter(random.permutation(all.len()).into_iter().map(|at| all[at]));
         for cases in [&all, &shuffled] {
-            assert_cases(cases, |isa, a, x| Each::with_isa(a, isa).unwrap().apply(x).unwrap());
+            assert_cases(cases, rscl_tests::each_on);
         }
         compared += all.len();
     }

@@ -9,12 +9,12 @@
 use std::ffi::c_int;
 
 use rscl_core::Algorithm;
-use rscl_factor::{Error, Method, Shape, Status};
+use rscl_factor::{Method, NEAREST, Status};
 use rscl_native::Native;
-use rscl_nearest::{Batch, Each};
-use rscl_norm::Offset;
-use rscl_scal::{Scalar, Scales};
-use rscl_simd::{Cpu, Matrix, Vectors};
+use rscl_nearest::{Batch, divide_each};
+use rscl_norm::{Offset, ROWS};
+use rscl_scal::{MatrixError as Error, Scalar, Scales};
+use rscl_simd::{Cpu, Matrix, matrix_span};
 
 use crate::c::memory::Vector;
 use crate::status::{
@@ -67,7 +67,7 @@ pub(crate) unsafe fn rscl_each<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>
             (Vector::new(a, n, inca)?, Vector::new(x, n, incx)?, Vector::new(y, n, incy)?);
         a.check_apart_from(y)?;
         if a.is_contiguous() && y.is_contiguous() {
-            return Each::new(a.slice()).divide(x.towards(y)?).or(Err(RSCL_INTERNAL_ERROR));
+            return divide_each(Cpu::best(), a.slice(), x.towards(y)?).or(Err(RSCL_INTERNAL_ERROR));
         }
         let is_in_place = x.coincides_with(y);
         if !is_in_place {
@@ -114,22 +114,24 @@ pub(crate) unsafe fn normalize<T: Scalar>(
     })
 }
 
-/// `routine` normalises the rows or the columns, of which there are `count`.
+/// `summed` says whether it normalises the rows or the columns.
 pub(crate) unsafe fn normalize_each<T: Scalar>(
-    routine: impl FnOnce(Vectors<'_, T>, usize, Option<&mut [T::Real]>) -> Result<(), Error>,
+    summed: [bool; 2],
     [rows, width]: [usize; 2],
     x: *const T,
     y: *mut T,
-    (norms, count): (*mut T::Real, usize),
+    norms: *mut T::Real,
 ) -> c_int {
     // SAFETY: the caller's pointers are valid, and what is written is shown to be apart.
     status_of(|| unsafe {
-        let len = rows.saturating_mul(width);
+        let (len, count) = (rows.saturating_mul(width), if summed == ROWS { rows } else { width });
         let (x, y, places) =
             (Vector::new(x, len, 1)?, Vector::new(y, len, 1)?, Vector::optional(norms, count)?);
         x.check_apart_from(places)?;
         y.check_apart_from(places)?;
-        routine(x.towards(y)?, width, (!norms.is_null()).then(|| places.slice_mut())).map_err(code)
+        let norms = (!norms.is_null()).then(|| places.slice_mut());
+        rscl_norm::of_matrix(Cpu::best(), x.towards(y)?, width, summed, norms);
+        Ok(())
     })
 }
 
@@ -159,7 +161,7 @@ pub(crate) unsafe fn ragged<T: Scalar>(
             None => x.column(),
         };
         let norms = (!is_declined).then(|| places.slice_mut());
-        rscl_norm::ragged::<T>(Cpu::best(), x, offsets.slice(), norms).map_err(code)
+        rscl_norm::ragged(Cpu::best(), x.into(), offsets.slice(), norms).map_err(code)
     })
 }
 
@@ -172,11 +174,10 @@ pub(crate) unsafe fn getf2<T: Scalar>(
     zero_pivot: *mut usize,
 ) -> c_int {
     status_of(|| {
-        let shape = Shape::new(m, n).with_leading_dimension(lda);
         // SAFETY: the caller's pointers are valid, and are shown to be apart.
         let (a, pivots, report) = unsafe {
             let (whole, pivots, report) = (
-                Vector::new(a, shape.span().map_err(code)?, 1)?,
+                Vector::new(a, matrix_span([m, n], lda).map_err(code)?, 1)?,
                 Vector::new(pivots, m.min(n), 1)?,
                 Vector::optional(zero_pivot, 1)?,
             );
@@ -190,7 +191,7 @@ pub(crate) unsafe fn getf2<T: Scalar>(
             }
             (Matrix::from_raw_parts(a, [m, n], lda), pivots.slice_mut(), report.slice_mut())
         };
-        match rscl_factor::nearest::getf2_of_matrix(a, pivots) {
+        match rscl_factor::getf2(NEAREST, a, pivots) {
             Status::Regular => Ok(()),
             Status::ZeroPivot(step) => {
                 report.fill(step);
@@ -228,7 +229,8 @@ pub(crate) unsafe fn larfg<T: Scalar>(
         };
         tau[0] = T::zero();
         if let [alpha] = alpha {
-            let reflector = rscl_factor::larfg(&Native::new(), Algorithm::Default, *alpha, x);
+            let reflector =
+                rscl_factor::larfg(&Method::Planned(Algorithm::Default, &Native::new()), *alpha, x);
             (*alpha, tau[0]) = (T::from_complex(reflector.beta.into()), reflector.tau);
         }
         Ok(())

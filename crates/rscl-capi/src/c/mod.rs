@@ -12,7 +12,7 @@ use std::ffi::c_int;
 use rscl_core::Algorithm::Default;
 use rscl_factor::Method::{Nearest, Planned};
 use rscl_native::Native;
-use rscl_norm::checked::{columns, rows as by_rows};
+use rscl_norm::{COLUMNS, ROWS};
 use rscl_scal::{Complex32, Complex64, Scalar};
 use rscl_simd::Mode;
 
@@ -151,7 +151,7 @@ export! {
 
 export! {
     exact (rows: usize, width: usize, x: *mut T, norms: *mut R) {
-        checked::normalize_each(by_rows, [rows, width], x, x, (norms, rows))
+        checked::normalize_each(ROWS, [rows, width], x, x, norms)
     }
     as rscl_snormalize_rows<f32>, rscl_dnormalize_rows<f64>,
         rscl_cnormalize_rows<Complex32>, rscl_znormalize_rows<Complex64>
@@ -159,7 +159,7 @@ export! {
 
 export! {
     exact (rows: usize, width: usize, x: *const T, y: *mut T, norms: *mut R) {
-        checked::normalize_each(by_rows, [rows, width], x, y, (norms, rows))
+        checked::normalize_each(ROWS, [rows, width], x, y, norms)
     }
     as rscl_snormalize_rows_into<f32>, rscl_dnormalize_rows_into<f64>,
         rscl_cnormalize_rows_into<Complex32>, rscl_znormalize_rows_into<Complex64>
@@ -167,7 +167,7 @@ export! {
 
 export! {
     exact (rows: usize, width: usize, x: *mut T, norms: *mut R) {
-        checked::normalize_each(columns, [rows, width], x, x, (norms, width))
+        checked::normalize_each(COLUMNS, [rows, width], x, x, norms)
     }
     as rscl_snormalize_columns<f32>, rscl_dnormalize_columns<f64>,
         rscl_cnormalize_columns<Complex32>, rscl_znormalize_columns<Complex64>
@@ -175,7 +175,7 @@ export! {
 
 export! {
     exact (rows: usize, width: usize, x: *const T, y: *mut T, norms: *mut R) {
-        checked::normalize_each(columns, [rows, width], x, y, (norms, width))
+        checked::normalize_each(COLUMNS, [rows, width], x, y, norms)
     }
     as rscl_snormalize_columns_into<f32>, rscl_dnormalize_columns_into<f64>,
         rscl_cnormalize_columns_into<Complex32>, rscl_znormalize_columns_into<Complex64>

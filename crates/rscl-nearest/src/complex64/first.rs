@@ -111,7 +111,11 @@ impl Operation<Complex64> for &DoubleWord {
         let [low, high] = self.bounds(x, bias);
         // Either test is clear if the two are equal or NaN, which is then the right result. AVX-512
         // is slow to turn a comparison into a register, so it subtracts instead.
-        let doubt = if L::MASKED { (high - low).max(x.constant(0.0)) } else { low.less(high) };
+        let doubt = if size_of::<L::Bits>() == 64 {
+            (high - low).max(x.constant(0.0))
+        } else {
+            low.less(high)
+        };
         Attempt { value: low, doubt: Some(doubt) }
     }
 

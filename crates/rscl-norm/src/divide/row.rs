@@ -2,11 +2,10 @@
 
 #![allow(unsafe_code)]
 
-use rscl_nearest::Corrected;
-use rscl_scal::{FloatBits, Real};
-use rscl_simd::{Kernel, Lanes, Operation, Position, Register, Tile, prefetch, walk};
+use rscl_scal::Real;
+use rscl_simd::{Kernel, Lanes, Position, Register, Tile, prefetch, walk};
 
-/// What a vector with this norm is divided by. One of zeros stays as it is.
+/// What a vector with this norm is divided by. A vector of zeros is divided by 1.
 #[cfg_attr(optimised, inline(always))]
 pub(crate) fn divisor<R: Real>(norm: R) -> R {
     if norm.is_zero() { R::one() } else { norm }
@@ -14,12 +13,8 @@ pub(crate) fn divisor<R: Real>(norm: R) -> R {
 
 /// What the parts of a row are divided by.
 pub(crate) trait Divisors<R: Real>: Copy {
-    /// Replaces the parts at a position by their quotients.
-    fn apply<L: Lanes, const COUNT: usize>(
-        self,
-        group: &mut [Register<L, R>; COUNT],
-        at: Position<L, COUNT>,
-    );
+    /// Those for the parts at a position.
+    fn at<L: Lanes, const COUNT: usize>(self, at: Position<L, COUNT>) -> [Register<L, R>; COUNT];
 
     /// Divides a tile of one row. Meanwhile it fetches the memory that is `ahead` bytes on, if any.
     #[cfg_attr(optimised, inline(always))]
@@ -35,54 +30,16 @@ pub(crate) trait Divisors<R: Real>: Copy {
 /// A divisor for each part.
 impl<R: Real> Divisors<R> for &[R] {
     #[cfg_attr(optimised, inline(always))]
-    fn apply<L: Lanes, const COUNT: usize>(
-        self,
-        group: &mut [Register<L, R>; COUNT],
-        at: Position<L, COUNT>,
-    ) {
-        let divisors = at.load(self);
-        for index in 0..COUNT {
-            group[index] = group[index] / divisors[index];
-        }
+    fn at<L: Lanes, const COUNT: usize>(self, at: Position<L, COUNT>) -> [Register<L, R>; COUNT] {
+        at.load(self)
     }
 }
 
-/// One norm for all parts. With a corrected product, half of the registers take that and half the
-/// divide instruction, since the two run side by side.
-#[derive(Clone, Copy)]
-pub(crate) struct One<R>(R, Option<Corrected<R>>);
-
-impl<R: Real> One<R> {
-    /// Only a row that `is_long` repays the reciprocal of a corrected product.
+/// One divisor for all parts.
+impl<R: Real> Divisors<R> for [R; 1] {
     #[cfg_attr(optimised, inline(always))]
-    pub(crate) fn new(norm: R, is_long: bool) -> Self {
-        // The compiler cannot know that a norm is positive.
-        let norm = divisor(norm).abs();
-        let multiplies = is_long && norm.field_exponent().abs() <= Corrected::<R>::EVERYDAY;
-        Self(norm, if multiplies { Some(Corrected::everyday(norm)) } else { None })
-    }
-}
-
-impl<R: Real> Divisors<R> for One<R> {
-    #[cfg_attr(optimised, inline(always))]
-    fn apply<L: Lanes, const COUNT: usize>(
-        self,
-        group: &mut [Register<L, R>; COUNT],
-        at: Position<L, COUNT>,
-    ) {
-        let mut done = 0;
-        if const { L::FUSED && COUNT > 2 }
-            && let (Some(product), Some(half)) = (&self.1, group.first_chunk_mut::<2>())
-            && product.admits(half, at.first())
-        {
-            product.transform(half, at.first());
-            done = half.len();
-        }
-        for (index, x) in group.iter_mut().enumerate() {
-            if index >= done {
-                *x = *x / x.constant(self.0);
-            }
-        }
+    fn at<L: Lanes, const COUNT: usize>(self, at: Position<L, COUNT>) -> [Register<L, R>; COUNT] {
+        [Register::splat(at.lanes(), self[0]); COUNT]
     }
 }
 
@@ -114,7 +71,9 @@ impl<R: Real, D: Divisors<R>> Kernel for Divide<'_, R, D> {
             prefetch(at.of(parts).as_ptr().wrapping_byte_add(ahead), COUNT * size_of::<L::Bits>());
         }
         let mut group = at.load(parts);
-        self.divisors.apply(&mut group, at);
+        for (x, divisor) in group.iter_mut().zip(self.divisors.at(at)) {
+            *x = *x / divisor;
+        }
         // SAFETY: the source has these parts, and so the target has too.
         unsafe { at.store_to(self.target.add(at.range().start), group) };
         at.end()

@@ -1,11 +1,11 @@
 //! The division of a tile by its vectors' norms.
 
 use rscl_scal::Real;
-use rscl_simd::{Buffer, Cpu, Lanes, Register, Task, Tile, walk};
+use rscl_simd::{Buffer, Cpu, Lanes, Register, Task, Tile};
 
-use crate::divide::row::{Divide, Divisors, One, divisor};
+use crate::divide::row::{Divisors, divisor};
 use crate::layout::cuts::BATCH_BYTES;
-use crate::layout::rows::{Rows, SPREAD_BYTES};
+use crate::layout::rows::{Rows, SPREAD_BYTES, are_spread};
 use crate::layout::tiling::Layout;
 use crate::sum::columns::rows_per_line;
 use crate::sum::slots::spare;
@@ -13,69 +13,8 @@ use crate::sum::slots::spare;
 /// Room for a divisor for each part of a block.
 pub(crate) type Spread = Buffer<{ SPREAD_BYTES + spare::<u8>() }>;
 
-/// A division that is still to do.
-pub(crate) struct Pending<'a, R> {
-    rest: Tile<'a, R>,
-    by: By,
-    divisors: &'a [R],
-    /// The parts that [`advance`](Self::advance) was asked for, and has not divided yet.
-    owed: usize,
-}
-
-impl<'a, R: Real> Pending<'a, R> {
-    #[cfg_attr(optimised, inline(always))]
-    pub(crate) fn none() -> Self {
-        Self { rest: Tile::column::<R>(&[], 1), by: By::First, divisors: &[], owed: 0 }
-    }
-
-    /// The division of a block of rows by their norms, if it has a target.
-    pub(crate) fn of_block(
-        cpu: Cpu,
-        x: &'a mut impl Rows<R>,
-        norms: &'a [R],
-        room: &'a mut Spread,
-    ) -> Self {
-        let Some(len) = x.joined().map(|parts| parts.width()).filter(|_| x.count() > 0) else {
-            let rest = x.take_tile();
-            return if rest.has_target() {
-                Self { rest, by: By::Rows, divisors: norms, owed: 0 }
-            } else {
-                Self::none()
-            };
-        };
-        let divisors = room.first(len + spare::<R>());
-        cpu.run(SpreadRows(norms), &*x, &mut *divisors);
-        Self { rest: x.joined().expect("it was a moment ago"), by: By::Columns, divisors, owed: 0 }
-    }
-
-    pub(crate) fn finish(self, cpu: Cpu) {
-        if self.rest.rows() > 0 && self.rest.width() > 0 {
-            cpu.run(self.by, self.rest, self.divisors);
-        }
-    }
-
-    /// Removes `count` rows and their divisors, if each row has one and there are that many.
-    pub(crate) fn take_rows(&mut self, count: usize) -> Option<(Tile<'a, R>, &'a [R])> {
-        if !matches!(self.by, By::Rows) || self.rest.rows() < count {
-            return None;
-        }
-        Some((self.rest.take_rows(count), self.divisors.split_off(..count)?))
-    }
-
-    /// Divides about `count` more parts, if each part has a divisor. Those that do not fill four
-    /// registers wait for the next call.
-    #[cfg_attr(optimised, inline(always))]
-    pub(crate) fn advance<W: Lanes, N: Lanes>(&mut self, lanes: (W, N), count: usize) {
-        let len = 4 * size_of::<W::Bits>() / size_of::<R>();
-        self.owed += count;
-        while matches!(self.by, By::Columns) && self.owed >= len && self.rest.width() >= len {
-            let divisors;
-            ((divisors, self.divisors), self.owed) = (self.divisors.split_at(len), self.owed - len);
-            let mut kernel = Divide::new(self.rest.take_columns(len), divisors, None);
-            walk::<R, _, _, _>(&mut kernel, lanes, 0, len);
-        }
-    }
-}
+/// Beyond this, a row is divided faster through a reciprocal than by the divide instruction.
+pub(crate) const MOST_DIVIDED_BYTES: usize = 1024;
 
 /// Divides each vector of `x` by its own of `norms`. A norm of zero leaves its vector as it is.
 pub(crate) fn divide<R: Real>(
@@ -91,10 +30,10 @@ pub(crate) fn divide<R: Real>(
             while x.rows() > 0 {
                 let (mut block, own) = (x.take_block(), norms);
                 norms = &norms[block.rows()..];
-                Pending::of_block(cpu, &mut block, own, room).finish(cpu);
+                divide_block(cpu, &mut block, own, room);
             }
         }
-        Layout::OneVector => cpu.run(By::First, x, norms),
+        Layout::OneVector => each_row(cpu, x, norms, 0),
         Layout::Columns(parts) => {
             let runs = rows_per_line(&x);
             while x.width() > 0 {
@@ -112,10 +51,41 @@ pub(crate) fn divide<R: Real>(
     }
 }
 
+/// Divides a block of rows by their norms, if it has a target.
+pub(crate) fn divide_block<R: Real, X: Rows<Part = R>>(
+    cpu: Cpu,
+    x: &mut X,
+    norms: &[R],
+    room: &mut Spread,
+) {
+    let (count, tile) = (x.count(), x.tile());
+    let len = tile.rows() * tile.width();
+    if len == 0 || !tile.has_target() {
+        return;
+    }
+    if count == 1 || (X::ARE_EQUAL && !are_spread(&tile)) {
+        return each_row(cpu, tile, norms, 1);
+    }
+    let divisors = room.first(len + spare::<R>());
+    cpu.run(SpreadRows(norms), &*x, &mut *divisors);
+    cpu.run(By::Columns, x.tile().into_row(), &*divisors);
+}
+
+/// Divides row `k` by `norms[k·step]`.
+fn each_row<R: Real>(cpu: Cpu, mut x: Tile<'_, R>, norms: &[R], step: usize) {
+    if x.width() <= MOST_DIVIDED_BYTES / size_of::<R>() {
+        return cpu.run(By::Rows(step), x, norms);
+    }
+    for row in 0..x.rows() {
+        x.only_row(row)
+            .for_each_vector(|x| rscl_nearest::divide(cpu, divisor(norms[row * step]), x));
+    }
+}
+
 /// The task of repeating each norm as often as its row has parts, into a slice with [`spare`] places.
 struct SpreadRows<'a, R>(&'a [R]);
 
-impl<R: Real, X: Rows<R>> Task<&X, &mut [R]> for SpreadRows<'_, R> {
+impl<R: Real, X: Rows<Part = R>> Task<&X, &mut [R]> for SpreadRows<'_, R> {
     type Output = ();
 
     #[cfg_attr(optimised, inline(always))]
@@ -123,7 +93,7 @@ impl<R: Real, X: Rows<R>> Task<&X, &mut [R]> for SpreadRows<'_, R> {
         let (each, spare) = (size_of::<W::Bits>() / size_of::<R>(), spare::<R>());
         for (index, &norm) in self.0[..rows.count()].iter().enumerate() {
             let (len, copies) = (rows.get(index).len(), Register::splat(wide, divisor(norm)));
-            // What is written beyond this row, the next overwrites.
+            // Whole registers are written, and the next row's overwrite those that reach beyond this row.
             let (places, mut at) = (&mut divisors[..len + spare], spare);
             places[..at].chunks_mut(each).for_each(|it| it.copy_from_slice(copies.as_slice()));
             while at < len {
@@ -158,11 +128,12 @@ impl<R: Real> Task<&[R], &mut [R]> for SpreadColumns {
     }
 }
 
-/// The task of dividing a tile by some numbers: one for each column or row, or all by the first.
-pub(crate) enum By {
+/// The task of dividing a tile by some numbers.
+enum By {
+    /// One for each column.
     Columns,
-    Rows,
-    First,
+    /// One for each row, this far apart.
+    Rows(usize),
 }
 
 impl<R: Real> Task<Tile<'_, R>, &[R]> for By {
@@ -170,17 +141,15 @@ impl<R: Real> Task<Tile<'_, R>, &[R]> for By {
 
     #[cfg_attr(optimised, inline(always))]
     fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, mut x: Tile<'_, R>, by: &[R]) {
-        // The next batch, or in a tall tile the same columns of a later row.
+        // This prefetches the next batch or, in a tile with gaps, the same columns of a later row.
         let pitch = x.pitches()[0].unsigned_abs().saturating_mul(size_of::<R>());
         let ahead =
             if x.is_dense() { BATCH_BYTES } else { BATCH_BYTES.next_multiple_of(pitch.max(1)) };
         for index in 0..x.rows() {
             let (lanes, row) = ((wide, narrow), x.only_row(index));
-            if let Self::Columns = self {
-                by[..row.width()].divide(lanes, row, Some(ahead));
-            } else {
-                let norm = by[if let Self::Rows = self { index } else { 0 }];
-                One::new(norm, true).divide(lanes, row, Some(ahead));
+            match self {
+                Self::Columns => by[..row.width()].divide(lanes, row, Some(ahead)),
+                Self::Rows(step) => [divisor(by[index * step])].divide(lanes, row, Some(ahead)),
             }
         }
     }

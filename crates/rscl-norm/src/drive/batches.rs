@@ -3,15 +3,16 @@
 use rscl_scal::Real;
 use rscl_simd::{Buffer, Cpu, Tile};
 
-use crate::divide::tile::Pending;
+use crate::divide::tile::divide_block;
+use crate::drive::overlap::WhileDividing;
 use crate::drive::passes::Passes;
 use crate::drive::short;
 use crate::layout::array::Array;
 use crate::layout::cuts::BATCH_BYTES;
-use crate::layout::rows::{GROUP, Rows};
+use crate::layout::rows::{Rows, are_few, is_long};
 use crate::layout::tiling::{Layout, Tiling};
 use crate::root::rounded::Roots;
-use crate::sum::rows::{Along, WhileDividing};
+use crate::sum::rows::EachRow;
 use crate::sum::slots::{NORMS_BYTES, Slots, spare};
 use crate::sum::squares::CHUNK;
 use crate::sum::vector::AHEAD;
@@ -66,50 +67,52 @@ fn of_batch<R: Real>(
 
 fn of_tile<R: Real>(passes: &mut Passes<R>, x: Tile<R>, layout: Layout, norms: &mut [R]) {
     match layout {
-        Layout::Rows if x.rows() > GROUP => of_rows(passes, x, norms),
-        Layout::Rows => one_by_one(passes, x, norms),
-        Layout::OneVector if x.rows() == 1 => one_by_one(passes, x, norms),
+        Layout::Rows if !are_few(x.rows()) => of_rows(passes, x, norms),
+        Layout::Rows => without_blocks(passes, x, norms),
+        Layout::OneVector if x.rows() == 1 => without_blocks(passes, x, norms),
         _ => _ = passes.over_tile(x, layout, norms),
     }
 }
 
-/// Sums each block of rows while it divides the block before.
-pub(crate) fn of_rows<R: Real>(passes: &mut Passes<R>, mut x: impl Rows<R>, mut norms: &mut [R]) {
+/// Sums the rows a block at a time. Each block is divided along with the next one's sums, or just after.
+pub(crate) fn of_rows<R: Real, X: Rows<Part = R>>(
+    passes: &mut Passes<R>,
+    mut x: X,
+    mut norms: &mut [R],
+) {
     let (cpu, mut behind) = (passes.cpu, x.take(0));
     while x.count() + behind.count() > 0 {
-        let (mut block, divisors);
+        let (mut block, mut divisors);
         (block, (divisors, norms)) = (x.take_block(), norms.split_at_mut(behind.count()));
-        let (count, len) = (block.count(), block.longest());
-        let mut pending = Pending::of_block(cpu, &mut behind, divisors, &mut passes.spread);
+        let (count, len) = (block.count(), block.tile().width());
         let is_settled = count > 0 && len <= CHUNK && {
             let mut slots = Slots::new::<R, _>(&mut passes.room, count);
-            let open = slots.open(0, count);
-            if let Some(tile) = block.long_rows()
-                && let Some((rows, divisors)) = pending.take_rows(count)
-            {
-                cpu.run(WhileDividing(rows, divisors), tile, open);
+            let tile = block.tile();
+            if X::ARE_EQUAL && tile.has_target() && is_long::<R>(len) && behind.count() >= count {
+                let own;
+                (own, divisors) = divisors.split_at_mut(count);
+                cpu.run(WhileDividing(behind.take(count).tile(), own), tile, slots.open(0, count));
             } else {
-                pending = cpu.run(Along { ahead: AHEAD, behind: pending }, &block, open);
+                cpu.run(EachRow(AHEAD), &block, slots.open(0, count));
             }
             cpu.run(Roots { count, len, norms }, slots.open(0, 0), ())
         };
-        pending.finish(cpu);
+        divide_block(cpu, &mut behind, divisors, &mut passes.spread);
         while !is_settled && block.count() > 0 {
-            let tile = block.take_tile();
-            let rows = tile.rows();
-            if rows > GROUP {
-                _ = passes.over_tile(tile, Layout::Rows, norms)
-            } else {
-                one_by_one(passes, tile, norms)
-            }
-            norms = &mut norms[rows..];
+            let mut rows = block.take(if X::ARE_EQUAL { count } else { 1 });
+            without_blocks(passes, rows.tile(), norms);
+            norms = &mut norms[rows.count()..];
         }
         behind = block;
     }
 }
 
-/// For a few rows, which do not repay the set-up of the kernels.
-fn one_by_one<R: Real>(passes: &mut Passes<R>, mut x: Tile<R>, norms: &mut [R]) {
+/// For a few rows, and for a block in which some norm is unsettled.
+fn without_blocks<R: Real>(passes: &mut Passes<R>, mut x: Tile<R>, norms: &mut [R]) {
+    if !are_few(x.rows()) {
+        passes.over_tile(x, Layout::Rows, norms);
+        return;
+    }
     for at in 0..x.rows() {
         let (mut row, norms) = (x.take_rows(1), &mut norms[at..]);
         let at_once = short::normalize(passes.cpu, &mut row);

@@ -5,18 +5,18 @@ use std::sync::Mutex;
 use rscl_scal::{FloatBits, Real};
 use rscl_simd::{Buffer, Cpu, Tile, is_worth_sharing};
 
-use crate::divide::tile::{Pending, Spread, divide};
-use crate::layout::array::Array;
+use crate::divide::tile::{Spread, divide};
+use crate::layout::array::{Array, COLUMNS, ROWS, WHOLE};
 use crate::layout::cuts::{BATCH_BYTES, Pass};
 use crate::layout::tiling::Layout;
 use crate::root::exact;
 use crate::root::norm::Norm;
 use crate::root::rounded::{Roots, reach};
 use crate::sum::columns;
-use crate::sum::rows::Along;
+use crate::sum::rows::EachRow;
 use crate::sum::slots::{NORMS_BYTES, Room, Slots};
 use crate::sum::squares::CHUNK;
-use crate::sum::vector::{AHEAD, Together};
+use crate::sum::vector::{AHEAD, OneVector};
 
 /// The norm of the `extra` parts and all of `x`, which is divided by it if it has a target.
 #[inline(never)]
@@ -44,9 +44,9 @@ impl<'a, R: Real> Passes<'a, R> {
     /// As [`over`](Self::over), for a batch that is one tile.
     pub(crate) fn over_tile(&mut self, x: Tile<'_, R>, layout: Layout, norms: &mut [R]) -> Norm<R> {
         let mut x = match layout {
-            Layout::Rows => Array::of_tile(x, 1, [false, true]),
-            Layout::OneVector => Array::of_tile(x, 1, [true, true]),
-            Layout::Columns(parts) => Array::of_tile(x, parts, [true, false]),
+            Layout::Rows => Array::of_tile(x, 1, ROWS),
+            Layout::OneVector => Array::of_tile(x, 1, WHOLE),
+            Layout::Columns(parts) => Array::of_tile(x, parts, COLUMNS),
         };
         if x.prepare(None) { self.over(&mut x, norms) } else { Norm::unshifted(R::zero()) }
     }
@@ -73,18 +73,17 @@ impl<'a, R: Real> Passes<'a, R> {
                     return columns::add(cpu, tile, (parts, ahead), slots, first);
                 }
                 while tile.width() > 0 {
-                    let (chunk, along) =
-                        (tile.take_columns(CHUNK), Along { ahead, behind: Pending::none() });
+                    let chunk = tile.take_columns(CHUNK);
                     match layout {
-                        Layout::OneVector => cpu.run(Together(ahead), chunk, slots.open(first, 1)),
-                        _ => _ = cpu.run(along, &chunk, slots.open(first, chunk.rows())),
+                        Layout::OneVector => cpu.run(OneVector(ahead), chunk, slots.open(first, 1)),
+                        _ => cpu.run(EachRow(ahead), &chunk, slots.open(first, chunk.rows())),
                     }
                 }
             });
         };
         let mut slots = Slots::new::<R, _>(&mut self.room, count);
         if !self.extra.is_empty() {
-            add(&mut Array::of_tile(Tile::column(self.extra, 1), 1, [true; 2]), &mut slots);
+            add(&mut Tile::column(self.extra, 1).into(), &mut slots);
         }
         if is_worth_sharing(x.cost()) {
             let shared = Mutex::new(&mut slots);
@@ -102,7 +101,7 @@ impl<'a, R: Real> Passes<'a, R> {
         cpu.run(Roots { count, len, norms }, slots.open(0, 0), ())
     }
 
-    /// Goes on from norms of which some are unsettled.
+    /// As [`over`](Self::over), after a first try that left some norms unsettled.
     #[cold]
     #[inline(never)]
     fn settle(&mut self, x: &mut Array<'_, R>, norms: &mut [R]) -> Norm<R> {

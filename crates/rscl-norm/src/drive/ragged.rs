@@ -5,24 +5,24 @@ use std::ops::Range;
 use rscl_scal::Real;
 use rscl_simd::{Buffer, Cpu, Tile, share};
 
-use crate::drive::batches::of_rows;
+use crate::drive::batches::{self, of_rows};
 use crate::drive::passes::Passes;
-use crate::layout::rows::{Rows, SPREAD_BYTES, in_whole_groups};
+use crate::layout::array::Array;
+use crate::layout::cuts::PIECE_BYTES;
+use crate::layout::offsets::Offsets;
+use crate::layout::rows::Ragged;
 use crate::sum::slots::{NORMS_BYTES, spare};
 
 /// The most rows in a batch.
 const ROWS: usize = 512;
 
-/// Fills a slice with the offsets from an index on, counted in parts.
-pub(crate) type Offsets<'a> = &'a (dyn Fn(usize, &mut [usize]) + Sync);
+/// The parts of some rows from the start of the first, their indices, and the places for their norms.
+struct Piece<'a, R>(Array<'a, R>, Range<usize>, Option<&'a mut [R]>);
 
-/// Some rows, from the start of the first, and the places for their norms.
-struct Piece<'a, R>(Tile<'a, R>, Range<usize>, Option<&'a mut [R]>);
-
-/// As [`crate::ragged()`], once the offsets are checked.
+/// As [`crate::ragged()`], once the offsets are checked. They count parts.
 pub(crate) fn normalize<R: Real>(
     cpu: Cpu,
-    mut x: Tile<'_, R>,
+    mut x: Array<'_, R>,
     offsets: Offsets<'_>,
     rows: usize,
     norms: Option<&mut [R]>,
@@ -32,7 +32,7 @@ pub(crate) fn normalize<R: Real>(
         offsets(row, &mut offset);
         offset[0]
     };
-    x.take_columns(start(0));
+    take_parts(&mut x, start(0));
     let cost =
         (start(rows) - start(0)).saturating_mul(4 * size_of::<R>()).saturating_add(16 * rows);
     share(
@@ -42,12 +42,16 @@ pub(crate) fn normalize<R: Real>(
             let (mid, (before, after)) =
                 (first + count, norms.map(|it| it.split_at_mut(count)).unzip());
             (
-                Piece(x.take_columns(start(mid) - start(first)), first..mid, before),
+                Piece(take_parts(&mut x, start(mid) - start(first)), first..mid, before),
                 Piece(x, mid..end, after),
             )
         },
         |piece, _| on_this_thread(cpu, piece, offsets),
     );
+}
+
+fn take_parts<'a, R: Real>(x: &mut Array<'a, R>, count: usize) -> Array<'a, R> {
+    x.take(0, count / x.axes[1..].iter().map(|axis| axis.len).product::<usize>())
 }
 
 fn on_this_thread<R: Real>(
@@ -62,54 +66,37 @@ fn on_this_thread<R: Real>(
         let count = ROWS.min(rows.end - first);
         let (ends, norms) = (ends.first(count + 1), norms.first(count + spare::<R>()));
         offsets(first, ends);
-        of_rows(passes, Ragged { parts: x.take_columns(ends[count] - ends[0]), ends }, norms);
+        let mut batch = take_parts(&mut x, ends[count] - ends[0]);
+        match batch.as_row() {
+            Some(parts) => of_rows(passes, Ragged { parts, ends }, norms),
+            None => staged(passes, batch, ends, norms),
+        }
         if let Some(places) = places.as_mut().and_then(|it| it.split_off_mut(..count)) {
             places.copy_from_slice(&norms[..count]);
         }
     }
 }
 
-/// The parts of some rows as one row, and the offset at which each starts and the last ends.
-struct Ragged<'a, R> {
-    parts: Tile<'a, R>,
-    ends: &'a [usize],
-}
-
-impl<R: Real> Rows<R> for Ragged<'_, R> {
-    const ARE_EQUAL: bool = false;
-
-    #[cfg_attr(optimised, inline(always))]
-    fn count(&self) -> usize {
-        self.ends.len() - 1
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn get(&self, index: usize) -> &[R] {
-        &self.parts.row(0)[self.ends[index] - self.ends[0]..self.ends[index + 1] - self.ends[0]]
-    }
-
-    fn longest(&self) -> usize {
-        self.parts.width()
-    }
-
-    fn take(&mut self, count: usize) -> Self {
-        let ends = &self.ends[..=count.min(self.count())];
-        self.ends = &self.ends[ends.len() - 1..];
-        Self { parts: self.parts.take_columns(ends[ends.len() - 1] - ends[0]), ends }
-    }
-
-    fn take_block(&mut self) -> Self {
-        let fit =
-            self.ends.partition_point(|end| end - self.ends[0] <= SPREAD_BYTES / size_of::<R>());
-        self.take(in_whole_groups(fit - 1))
-    }
-
-    fn take_tile(&mut self) -> Tile<'_, R> {
-        self.take(1).parts
-    }
-
-    fn joined(&mut self) -> Option<Tile<'_, R>> {
-        let fits = self.parts.width() <= SPREAD_BYTES / size_of::<R>();
-        (fits && self.parts.has_target()).then(|| self.parts.reborrow())
+/// For rows with gaps or of another type: as many as fit go through a stage together.
+#[inline(never)]
+fn staged<R: Real>(
+    passes: &mut Passes<R>,
+    mut x: Array<R>,
+    mut ends: &[usize],
+    mut norms: &mut [R],
+) {
+    let stage = &mut Buffer::<PIECE_BYTES>::new();
+    while ends.len() > 1 {
+        let fit = ends.partition_point(|end| end - ends[0] <= PIECE_BYTES / size_of::<R>()) - 1;
+        let own = &ends[..=fit.max(1)];
+        let mut rows = take_parts(&mut x, own[own.len() - 1] - own[0]);
+        if fit > 0 {
+            let visit =
+                &mut |parts: Tile<'_, R>, _| of_rows(passes, Ragged { parts, ends: own }, norms);
+            rows.through(stage.first(rows.len()), true, None, visit);
+        } else {
+            batches::normalize(passes.cpu, rows, Some(&mut norms[..1]));
+        }
+        (ends, norms) = (&ends[own.len() - 1..], &mut norms[own.len() - 1..]);
     }
 }

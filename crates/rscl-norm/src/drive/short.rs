@@ -1,16 +1,13 @@
-//! One vector that is so short that the walk would cost as much as its sum.
+//! One vector that is so short that describing it as an array would cost as much as its sum.
 
-use rscl_nearest::Divisor;
 use rscl_scal::Real;
 use rscl_simd::{Cpu, Lanes, Register, Task, Tile};
 
-use crate::divide::row::{Divisors, One};
+use crate::divide::row::Divisors;
+use crate::divide::tile::MOST_DIVIDED_BYTES;
 use crate::root::rounded::first_norm;
 use crate::sum::squares::{CHUNK, Sums};
 use crate::sum::vector::{AHEAD, of_slice, of_spaced};
-
-/// Beyond this, a reciprocal is faster than the divide instruction.
-const MOST_DIVIDED_BYTES: usize = 1024;
 
 /// The norm of `x`, which is divided by it if it has a target, if [`norm`] finds it. A tile with gaps
 /// is written in place.
@@ -19,7 +16,7 @@ pub(crate) fn normalize<R: Real>(cpu: Cpu, x: &mut Tile<'_, R>) -> Option<R> {
     let at_once = x.is_dense() && x.rows() * x.width() * size_of::<R>() <= MOST_DIVIDED_BYTES;
     let norm = norm(cpu, [R::zero(); 2], x, at_once)?;
     if !at_once {
-        x.for_each_vector(|x| Divisor::with_isa(norm, cpu.isa()).expect("it runs here").divide(x));
+        x.for_each_vector(|x| rscl_nearest::divide(cpu, norm, x));
     }
     Some(norm)
 }
@@ -47,7 +44,14 @@ impl<R: Real, const IS_DENSE: bool> Task<&mut Tile<'_, R>, bool> for Short<R, IS
     type Output = Option<R>;
 
     #[cfg_attr(optimised, inline(always))]
-    fn run<W: Lanes, N: Lanes>(self, _: Cpu, w: W, n: N, x: &mut Tile<R>, too: bool) -> Option<R> {
+    fn run<W: Lanes, N: Lanes>(
+        self,
+        _: Cpu,
+        w: W,
+        n: N,
+        x: &mut Tile<R>,
+        divides: bool,
+    ) -> Option<R> {
         let mut first = Register::splat(w, 0.0);
         first.as_mut_slice()[..2].copy_from_slice(&[self.0.widen(), self.1.widen()]);
         let sums = match IS_DENSE {
@@ -57,8 +61,8 @@ impl<R: Real, const IS_DENSE: bool> Task<&mut Tile<'_, R>, bool> for Short<R, IS
             false => of_spaced(w, x.read_only(), Sums::of_squares(first)),
         };
         let norm = first_norm(sums.total().first(n))?;
-        if IS_DENSE && too && x.has_target() {
-            One::new(norm, false).divide((w, n), x.reborrow().into_row(), None);
+        if IS_DENSE && divides && x.has_target() {
+            [norm].divide((w, n), x.reborrow().into_row(), None);
         }
         Some(norm)
     }

@@ -8,7 +8,7 @@ use rscl_simd::{Cpu, Isa, Tile};
 
 use crate::Array;
 use crate::sum::slots::{Room, Slots};
-use crate::sum::vector::Together;
+use crate::sum::vector::OneVector;
 
 thread_local!(pub(crate) static EXACT_CALLS: Cell<usize> = const { Cell::new(0) });
 
@@ -64,7 +64,7 @@ fn exact_calls_near_midpoint<R: Real>(cpu: Cpu, len: usize, distance: i32) -> us
     let offsets = Vec::from_iter((0..=16).map(|row| row * len));
     EXACT_CALLS.set(0);
     crate::of_each_vector(cpu, Array::matrix::<R>(Tile::column(&x, 1), len, [false, true]), None);
-    crate::ragged::<R>(cpu, Tile::column(&x, 1), &offsets, None).unwrap();
+    crate::ragged(cpu, Tile::column(&x, 1).into(), &offsets, None).unwrap();
     EXACT_CALLS.get()
 }
 
@@ -85,7 +85,7 @@ fn the_low_word_of_a_long_sum_stays_below_the_last_place_of_the_high_one() {
         let mut room = Room::new();
         let mut slots = Slots::new::<f64, _>(&mut room, 1);
         for _ in 0..20_000 {
-            cpu.run(Together(0), Tile::column(&[0.1_f64; 3], 1), slots.open(0, 1));
+            cpu.run(OneVector(0), Tile::column(&[0.1_f64; 3], 1), slots.open(0, 1));
         }
         let sums = room.first::<f64>(32);
         let (high, low) = (sums[0], sums[16]);

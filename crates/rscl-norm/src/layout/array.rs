@@ -1,4 +1,4 @@
-//! An array of any shape and strides, and its division into pieces.
+//! An array of any shape and strides, and how it is cut into pieces.
 
 #![allow(unsafe_code)]
 
@@ -10,8 +10,15 @@ use smallvec::SmallVec;
 
 use crate::layout::elements::{Elements, sort_falling};
 
-/// A kept axis of this length fills the registers of the kernel `across` by itself.
+/// A kept axis of this length fills the registers of the kernel for columns by itself.
 const LONG_LINE: usize = 48;
+
+/// Which of a matrix's two axes the vectors lie along, if they are its rows.
+pub const ROWS: [bool; 2] = [false, true];
+/// The same, if they are its columns.
+pub const COLUMNS: [bool; 2] = [true, false];
+/// The same, if the whole matrix is one vector.
+pub const WHOLE: [bool; 2] = [true, true];
 
 /// One axis of an array.
 #[derive(Clone, Copy, Debug)]
@@ -119,7 +126,7 @@ impl<'a, R: Real> Array<'a, R> {
         kept.fold(1, |count, axis| count.saturating_mul(axis.len))
     }
 
-    /// Readies the array for the walk, with a row-major array for its norms. For an empty array, it
+    /// Readies the array to be cut, with a row-major array for its norms. For an empty array, it
     /// sets the norms to zero instead, and returns `false`.
     pub(crate) fn prepare(&mut self, norms: Option<&'a mut [R]>) -> bool {
         if let Some(norms) = norms {
@@ -167,7 +174,23 @@ impl<'a, R: Real> Array<'a, R> {
         }
     }
 
-    /// The bytes from each part to its place in the target, if that is elsewhere and lies alike.
+    /// Its parts as one row, if they and the target's are `R`s that follow each other in order.
+    pub(crate) fn as_row(&mut self) -> Option<Tile<'_, R>> {
+        let dense = |bytes: isize, axis: &Axis| {
+            (axis.len < 2 || axis.strides[..2] == [bytes; 2]).then(|| bytes * axis.len as isize)
+        };
+        self.axes.iter().rev().try_fold(size_of::<R>() as isize, dense)?;
+        let (is_native, target) = (
+            self.source.is_native() && self.target.is_none_or(Elements::is_native),
+            self.target.map(|it| it.first.cast()),
+        );
+        // SAFETY: these are our parts.
+        is_native.then(|| unsafe {
+            Tile::new(self.source.first.cast(), target, [1, self.len()], [0; 2])
+        })
+    }
+
+    /// The bytes from each part to its place in the target, if that is another array with the same strides.
     pub(crate) fn distance_to_target(&self) -> Option<isize> {
         let bytes = self.target?.first.addr().wrapping_sub(self.source.first.addr()) as isize;
         (bytes != 0 && self.axes.iter().all(|it| it.strides[0] == it.strides[1])).then_some(bytes)
@@ -237,5 +260,13 @@ impl<'a, R: Real> Array<'a, R> {
         }
         // SAFETY: the slice has a norm for each vector, and `prepare` was given their places.
         unsafe { places.copy(norms[..count].as_ptr().cast(), places.first, &mut axes) };
+    }
+}
+
+impl<'a, R: Real> From<Tile<'a, R>> for Array<'a, R> {
+    /// All of `x` as one vector, with an element for each row.
+    #[inline]
+    fn from(x: Tile<'a, R>) -> Self {
+        Self::of_tile(x, 1, WHOLE)
     }
 }

@@ -1,4 +1,4 @@
-//! The one walk: from an array to batches of whole vectors, and from a batch to tiles.
+//! The cuts from an array to batches of whole vectors, and from a batch to tiles.
 
 #![allow(unsafe_code)]
 
@@ -8,13 +8,15 @@ use rscl_simd::{Buffer, Tile, is_worth_sharing, share};
 use crate::layout::array::{Array, Axis};
 use crate::layout::rows::in_whole_groups;
 use crate::layout::tiling::{Layout, Tiling};
-use crate::sum::slots::most_vectors;
 
-/// A batch of this size repays the walk, and is still in the second cache when it is divided.
+/// A batch of this size repays its set-up, and is still in the second cache when it is divided.
 pub(crate) const BATCH_BYTES: usize = 64 << 10;
 
+/// The size of the norms of a batch with the most vectors.
+pub(crate) const MOST_NORMS_BYTES: usize = 4096;
+
 /// The size of the pieces in which a pass copies a batch that has no tiles.
-const PIECE_BYTES: usize = 16 << 10;
+pub(crate) const PIECE_BYTES: usize = 16 << 10;
 
 /// What a pass over a batch does.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,8 +46,8 @@ impl<R: Real> Array<'_, R> {
     fn cut(&self) -> Option<(usize, usize)> {
         let at = self.axes.iter().position(|axis| !axis.is_summed)?;
         let len = self.axes[at].len;
-        let mut step = most_vectors::<R>() / (self.count() / len);
-        // Inside a summed axis, a narrower batch would only read shorter runs of memory.
+        let mut step = MOST_NORMS_BYTES / size_of::<R>() / (self.count() / len);
+        // Only the outermost axis is cut to fit the cache: cutting an inner one would shorten each run of memory.
         if at == 0 && self.len() > BATCH_BYTES / size_of::<R>() {
             // Rows go through the cache in blocks of their own, so their batch may be larger.
             let are_rows = self.only_tile().is_some_and(|tiling| tiling.layout == Layout::Rows);

@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code)]
 
+use std::any::TypeId;
 use std::marker::PhantomData;
 
 use bytemuck::Pod;
@@ -28,12 +29,12 @@ impl<R: Real> Elements<R> {
     /// Elements that are stored as they are computed.
     #[inline]
     pub fn at<T: Scalar<Real = R>>(first: *const T) -> Self {
-        Self::new::<R>(first.cast(), None)
+        Self::new::<R>(first.cast(), copy::<R>)
     }
 
     /// A source whose parts are `S`s.
     pub fn read_as<S: Cast<R>>(first: *const S) -> Self {
-        Self::new(first, Some(convert::<S, R>))
+        Self::new(first, convert::<S, R>)
     }
 
     /// A target whose parts are `S`s.
@@ -41,11 +42,12 @@ impl<R: Real> Elements<R> {
     where
         R: Cast<S>,
     {
-        Self::new(first, Some(convert::<R, S>))
+        Self::new(first, convert::<R, S>)
     }
 
     #[inline]
-    fn new<S>(first: *const S, convert: Option<Copier>) -> Self {
+    fn new<S: 'static>(first: *const S, convert: Copier) -> Self {
+        let convert = (TypeId::of::<S>() != TypeId::of::<R>()).then_some(convert);
         let (first, part_bytes) = (first.cast_mut().cast(), size_of::<S>() as isize);
         Self { first, part_bytes, convert, computed: PhantomData }
     }
@@ -61,7 +63,7 @@ impl<R: Real> Elements<R> {
     /// The parts along `axes` are aligned, can be read at `from` and written at `to`, and the two
     /// share none.
     pub(crate) unsafe fn copy(self, from: *const u8, to: *mut u8, axes: &mut SmallVec<[Steps; 4]>) {
-        // An axis that goes on where the one inside it ends only makes that one longer.
+        // An axis whose stride is the whole span of the axis inside it is merged into that one.
         axes.dedup_by(|&mut (outer, steps), (len, strides)| {
             let goes_on = steps == strides.map(|stride| stride.wrapping_mul(*len as isize));
             *len *= if goes_on { outer } else { 1 };

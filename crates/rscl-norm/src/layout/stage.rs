@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::layout::array::Array;
 use crate::layout::elements::LEAST_RUN;
-use crate::layout::rows::GROUP;
+use crate::layout::rows::are_few;
 use crate::layout::tiling::{Layout, MOST_ACROSS};
 
 impl<R: Real> Array<'_, R> {
@@ -29,7 +29,7 @@ impl<R: Real> Array<'_, R> {
         let inner = self.axes.last().filter(|axis| axis.len >= LEAST_RUN || changes < 2);
         let (shape, layout) = match inner.map_or(len > count, |axis| axis.is_summed) {
             true if count == 1 => ([1, len], Layout::OneVector),
-            true if len > MOST_ACROSS || count <= GROUP => ([count, len], Layout::Rows),
+            true if len > MOST_ACROSS || are_few(count) => ([count, len], Layout::Rows),
             true => ([1, count * len], Layout::Columns(len)),
             false => ([len, count], Layout::Columns(1)),
         };
@@ -56,7 +56,7 @@ impl<R: Real> Array<'_, R> {
             unsafe { self.source.copy(self.source.first, stage.as_mut_ptr().cast(), &mut gather) };
         }
         if let Some(scale) = scale {
-            // Only vectors with tiny parts are scaled up on purpose. The others must not overflow.
+            // A scale above 1 is meant for the batch's tiny vectors. The others are clamped, lest they overflow.
             let most = if scale > R::one() { R::one() } else { R::max_value() };
             stage.iter_mut().for_each(|x| *x = if x.abs() < most { x.abs() } else { most } * scale);
         }

@@ -4,12 +4,12 @@ use rscl_scal::{FloatBits, Real};
 
 use crate::layout::array::{Array, Axis};
 use crate::layout::elements::Elements;
-use crate::layout::rows::GROUP;
+use crate::layout::rows::are_few;
 
 /// Smaller tiles cost more to visit than to copy together.
 const LEAST_TILE: usize = 48;
 
-/// The most neighbouring parts of one vector that the kernel `across` takes.
+/// The most neighbouring parts of one vector that the kernel for columns takes.
 pub(crate) const MOST_ACROSS: usize = 4;
 
 /// Fewer parts than these, with a gap after them, would leave most of a register empty.
@@ -55,13 +55,13 @@ impl Tiling {
         let once = Axis::new(1, true, [size; 2]);
         // From the inside: a vector's neighbouring parts, then neighbouring vectors, then the rows.
         let parts = take_if(&|axis| axis.is_summed && steps_by(axis, 1)).unwrap_or(once).len;
-        let are_few_rows = x.axes.len() == 2 && x.axes[0].len <= GROUP && parts >= LEAST_ROW;
+        let are_few_rows = x.axes.len() == 2 && are_few(x.axes[0].len) && parts >= LEAST_ROW;
         let across = take_if(&|axis| {
             !axis.is_summed && parts <= MOST_ACROSS && steps_by(axis, parts) && !are_few_rows
         });
         let rows = take_if(&|axis| axis.is_summed || across.is_none()).unwrap_or(once);
         let width = parts * across.map_or(1, |axis| axis.len);
-        // The kernel `along` gathers `f64`s by itself, faster than a copy would.
+        // The kernel for one vector gathers `f64`s with gaps by itself, faster than a copy would.
         let is_gathered =
             !R::IS_SINGLE && target.is_none() && (outer.is_empty() || rows.len >= LEAST_GATHERED);
         let (layout, least_width) = match across {

@@ -141,7 +141,7 @@ impl<R: Real> Task<Open<'_>> for Roots<'_, R> {
             return is_settled;
         }
         let (margin, mut doubts) = (margin::<R>(self.len), Register::splat(wide, 0.0));
-        // Each register is started a turn early, or waiting for it would stall the next ones.
+        // Each register's root and division start one iteration early, since their latency would stall the loop.
         let mut next = Started::new(slots.get::<W, R>(wide, 0));
         for (index, places) in registers.enumerate() {
             let this =

@@ -1,4 +1,4 @@
-//! The kernel whose lanes hold one vector each.
+//! The kernel for columns, in which each lane sums one vector.
 
 #![allow(unsafe_code)]
 
@@ -33,7 +33,8 @@ pub(crate) fn add<R: Real>(
     let (count, runs) = (x.width() / parts, rows_per_line(&x));
     let add = |mut x: Tile<'_, R>, slots: &mut Slots<'_>, first: usize| {
         // Rows a multiple of 2 KiB apart compete for the same sets of the first cache, so few fit there.
-        // AVX2's short step for `f64` comes back to most cache lines, and needs them to stay.
+        // AVX2 sums `f64`s half a cache line at a time, and is up to 1.5 times as fast if the line is
+        // still there for its second half.
         let least = match x.pitches()[0].unsigned_abs().is_multiple_of(2048 / size_of::<R>()) {
             true if cpu.isa() == Isa::Avx2 && !R::IS_SINGLE => DEPTH / 2,
             true => DEPTH,
@@ -41,7 +42,7 @@ pub(crate) fn add<R: Real>(
         };
         while x.rows() > 0 {
             let depth = (BLOCK_BYTES / size_of::<R>() / x.width()).clamp(least, 16 * DEPTH);
-            // Ask for the next rows, or after the last for what is `ahead` bytes on.
+            // The kernel prefetches the next rows or, after the last, what lies `ahead` bytes on.
             let ahead = if x.rows() > depth {
                 x.pitches()[0] * depth as isize
             } else {
@@ -49,10 +50,10 @@ pub(crate) fn add<R: Real>(
             };
             let (rows, open) = (&x.take_rows(depth), slots.open(first, x.width() / parts));
             match parts {
-                1 => cpu.run(Across::<1>(ahead), rows, open),
-                2 => cpu.run(Across::<2>(ahead), rows, open),
-                3 => cpu.run(Across::<3>(ahead), rows, open),
-                _ => cpu.run(Across::<4>(ahead), rows, open),
+                1 => cpu.run(EachColumn::<1>(ahead), rows, open),
+                2 => cpu.run(EachColumn::<2>(ahead), rows, open),
+                3 => cpu.run(EachColumn::<3>(ahead), rows, open),
+                _ => cpu.run(EachColumn::<4>(ahead), rows, open),
             }
         }
     };
@@ -67,9 +68,9 @@ pub(crate) fn add<R: Real>(
 
 /// The task for vectors that have `PARTS` neighbouring parts in each row. It holds the distance of
 /// the parts to prefetch.
-struct Across<const PARTS: usize>(isize);
+struct EachColumn<const PARTS: usize>(isize);
 
-impl<R: Real, const PARTS: usize> Task<&Tile<'_, R>, Open<'_>> for Across<PARTS> {
+impl<R: Real, const PARTS: usize> Task<&Tile<'_, R>, Open<'_>> for EachColumn<PARTS> {
     type Output = ();
 
     #[cfg_attr(optimised, inline(always))]

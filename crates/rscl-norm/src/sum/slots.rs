@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use rscl_scal::{FloatBits, Real};
 use rscl_simd::{Buffer, Cpu, Lanes, Register, Task};
 
+use crate::layout::cuts::MOST_NORMS_BYTES;
 use crate::sum::squares::{Doubles, Sums};
 
 /// The places to leave after norms or divisors, since a kernel may write a register beyond the last.
@@ -14,12 +15,7 @@ pub(crate) const fn spare<R>() -> usize {
 }
 
 /// The size of a batch's norms, with their [`spare`] places.
-pub(crate) const NORMS_BYTES: usize = 4096 + spare::<u8>();
-
-/// The most vectors in a batch.
-pub(crate) const fn most_vectors<R>() -> usize {
-    4096 / size_of::<R>()
-}
+pub(crate) const NORMS_BYTES: usize = MOST_NORMS_BYTES + spare::<u8>();
 
 /// Room for the slots of a batch.
 pub(crate) type Room = Buffer<{ 4 * NORMS_BYTES }>;

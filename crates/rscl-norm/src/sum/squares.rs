@@ -73,13 +73,6 @@ impl<L: Lanes, R: Real> Sums<L, R> {
         }
     }
 
-    /// Whether some sum is zero or has a clamped part. For any other, a `peak` of 1 would do.
-    #[cfg_attr(optimised, inline(always))]
-    pub(crate) fn needs_peak(self) -> bool {
-        let below_clamped = self.high.constant(f64::power_of_two(2 * CLAMP_EXPONENT - 1));
-        !(self.high.equals(0.0) | below_clamped.less(self.high)).is_clear()
-    }
-
     /// The sum of two sums within a chunk.
     #[cfg_attr(optimised, inline(always))]
     pub(crate) fn plus(self, other: Self) -> Self {

@@ -5,21 +5,17 @@
 use rscl_scal::{FloatBits, Real};
 use rscl_simd::{Cpu, Kernel, Lanes, Position, Register, Task, Tile, prefetch, walk};
 
-use crate::divide::row::{Divide, Divisors, One};
 use crate::layout::rows::GROUP;
 use crate::sum::slots::Open;
 use crate::sum::squares::{CHUNK, Doubles, Sums};
 
-/// How far ahead memory is fetched, unless something else is more urgent.
+/// The usual distance to prefetch, in bytes.
 pub(crate) const AHEAD: isize = 8192;
 
-/// The divide instruction alone keeps up with the sum of this many `f64`s, and of any number of `f32`s.
-const MOST_DIVIDED: usize = 96;
-
 /// The task of adding all the squares of a tile to one slot. It holds the distance to prefetch.
-pub(crate) struct Together(pub(crate) isize);
+pub(crate) struct OneVector(pub(crate) isize);
 
-impl<R: Real> Task<Tile<'_, R>, Open<'_>> for Together {
+impl<R: Real> Task<Tile<'_, R>, Open<'_>> for OneVector {
     type Output = ();
 
     #[cfg_attr(optimised, inline(always))]
@@ -38,6 +34,7 @@ impl<R: Real> Task<Tile<'_, R>, Open<'_>> for Together {
 }
 
 /// `sums` plus the squares of at most a chunk of parts, in rows of one or two with gaps between them.
+/// Copying them to a stage first takes a strided vector 1.6 to 7 times as long.
 #[cfg_attr(optimised, inline(always))]
 pub(crate) fn of_spaced<R: Real, W: Lanes>(
     wide: W,
@@ -92,30 +89,11 @@ pub(crate) fn of_slice<R: Real, W: Lanes, N: Lanes>(
     kernel.sums()
 }
 
-/// As [`of_slice`]. In the same loop it divides `row`, which has as many parts, by `norm`.
-#[cfg_attr(optimised, inline(always))]
-pub(crate) fn while_dividing<R: Real, W: Lanes, N: Lanes>(
-    lanes: (W, N),
-    parts: &[R],
-    mut row: Tile<'_, R>,
-    norm: R,
-) -> Sums<W, R> {
-    let divisor = One::new(norm, !R::IS_SINGLE && parts.len() > MOST_DIVIDED);
-    let kernel = Accumulate::<R, W, 4>::new(lanes.0, parts, AHEAD);
-    let len = kernel.body.len();
-    let mut both = (kernel, Divide::new(row.take_columns(len), divisor, None));
-    walk::<R, _, _, _>(&mut both, lanes, 0, len);
-    // Saying that less than a register is left spares the code for more.
-    let rest = row.width() % (size_of::<W::Bits>() / size_of::<R>());
-    divisor.divide(lanes, row.take_columns(rest), None);
-    both.0.sums()
-}
-
 /// Sums whole registers of parts in several runs, so that the additions overlap: `RUNS` for `f32`.
 /// An `f64` takes so many steps that two keep the CPU busy.
-struct Accumulate<'a, R, W: Lanes, const RUNS: usize> {
+pub(crate) struct Accumulate<'a, R, W: Lanes, const RUNS: usize> {
     wide: W,
-    body: &'a [R],
+    pub(crate) body: &'a [R],
     ahead: isize,
     runs: [Sums<W, R>; RUNS],
 }
@@ -123,9 +101,9 @@ struct Accumulate<'a, R, W: Lanes, const RUNS: usize> {
 impl<'a, R: Real, W: Lanes, const RUNS: usize> Accumulate<'a, R, W, RUNS> {
     const USED: usize = if R::IS_SINGLE { RUNS } else { 2 };
 
-    /// It has already added the last parts, which do not fill a register.
+    /// The last parts, which do not fill a register, are added at once. The kernel is for the `body`.
     #[cfg_attr(optimised, inline(always))]
-    fn new(wide: W, parts: &'a [R], ahead: isize) -> Self {
+    pub(crate) fn new(wide: W, parts: &'a [R], ahead: isize) -> Self {
         assert!(parts.len() <= CHUNK, "the error of a longer sum has no bound");
         let each = size_of::<W::Bits>() / size_of::<R>();
         let (body, tail) = parts.split_at(parts.len() / each * each);
@@ -145,7 +123,7 @@ impl<'a, R: Real, W: Lanes, const RUNS: usize> Accumulate<'a, R, W, RUNS> {
     }
 
     #[cfg_attr(optimised, inline(always))]
-    fn sums(&self) -> Sums<W, R> {
+    pub(crate) fn sums(&self) -> Sums<W, R> {
         match self.runs[..Self::USED] {
             [a, b, c, d, e, f, g, h] => a.plus(b).plus(c.plus(d)).plus(e.plus(f).plus(g.plus(h))),
             [a, b, c, d] => a.plus(b).plus(c.plus(d)),

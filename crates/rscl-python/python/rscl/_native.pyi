@@ -13,14 +13,12 @@ __all__ = [
     "get_num_threads",
     "indices_rise",
     "may_repeat",
+    "move_entries",
     "normalize",
-    "normalize_ragged",
     "prepare",
     "set_mode",
     "set_threads",
-    "sort_into_rows",
     "sum_squares",
-    "take_from_rows",
     "take_roots",
     "work_alone",
 ]
@@ -30,10 +28,11 @@ __version__: str
 UFUNCS: dict[tuple[str, bool, bool], np.ufunc]
 
 def normalize(
-    x: NDArray[Any], out: NDArray[Any] | None, summed: int, keepdims: bool | None
-) -> Any: ...
-def normalize_ragged(
-    values: NDArray[Any], offsets: NDArray[Any], divides: bool, wanted: bool
+    x: NDArray[Any],
+    out: NDArray[Any] | None,
+    summed: int,
+    keepdims: bool | None,
+    offsets: NDArray[Any] | None = None,
 ) -> Any: ...
 def get_mode() -> int: ...
 def set_mode(mode: int) -> int: ...
@@ -43,11 +42,8 @@ def prepare(
     ufuncs: list[list[np.ufunc]], scalars: list[tuple[type, bool]], general: Any
 ) -> None: ...
 def set_threads(chosen: int, limit: int) -> None: ...
-def sort_into_rows(
-    values: NDArray[Any], keys: NDArray[Any], rows: NDArray[Any], offsets: NDArray[Any]
-) -> None: ...
-def take_from_rows(
-    values: NDArray[Any], keys: NDArray[Any], rows: NDArray[Any], offsets: NDArray[Any]
+def move_entries(
+    values: NDArray[Any], keys: NDArray[Any], rows: NDArray[Any], offsets: NDArray[Any], back: bool
 ) -> None: ...
 def sum_squares(parts: NDArray[Any], run: int, marks: NDArray[Any]) -> tuple[int, NDArray[Any]]: ...
 def take_roots(

@@ -1,5 +1,5 @@
-//! The way in to `rscl.divide`. A call in Python would cost as much again as NumPy's division of a
-//! short array, so the commonest calls go from here straight to a ufunc.
+//! The way in to `rscl.divide`. Through Python, the division of a short array takes six times as long,
+//! so the commonest calls go from here straight to a ufunc.
 //!
 //! It is a bare C function, because it calls arbitrary Python code. That may end the thread, which glibc
 //! does by unwinding its stack, or switch to another greenlet. Both are safe only if our frames have no

@@ -5,10 +5,9 @@
 
 use std::ffi::{c_char, c_void};
 
-use rscl::factor::Method;
-use rscl::nearest::Each;
 use rscl::{Algorithm, Native, Scalar, Scales};
-use rscl_simd::{Buffer, Cast, Vectors, convert};
+use rscl_factor::Method;
+use rscl_simd::{Buffer, Cast, Cpu, Vectors, convert};
 
 use crate::arrays::dtype::Dtype;
 use crate::divide::real;
@@ -17,7 +16,7 @@ use crate::divide::stream::Stream;
 /// The elements that are gathered at a time from a stream that rscl cannot take as it lies.
 const CHUNK: usize = 512;
 
-/// Up to this many real divisors, the set-up of a kernel costs more than their divisions.
+/// A run of up to this many real divisors takes no kernel. That makes a random `where` twice as fast.
 const FEW: usize = 8;
 
 /// What every loop of a ufunc is told.
@@ -72,8 +71,8 @@ pub(crate) unsafe extern "C" fn divide<T: Dtype, A: Divides<T>>(
             };
         }
         let (a, is_planned) = (a.cast::<A>(), matches!(method, Method::Planned(..)));
-        // A number or a planned divisor is one value, though NumPy may buffer copies of it. Any
-        // other caller of the ufunc is served a run of equal values at a time.
+        // A Python number or a planned divisor is one value, though NumPy may pass a buffer of copies.
+        // A direct call of the ufunc can pass several, so each run of equal values is divided by itself.
         let (mut start, takes_turns) = (0, len > 1 && (y.feeds(x) || y.feeds(a)));
         while start < len {
             let end = if takes_turns { start + 1 } else { len };
@@ -215,7 +214,7 @@ fn divide_slices<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
 ) {
     let &[a] = a else {
         // The lengths are equal, so this cannot fail.
-        return Each::new(a).divide(x).unwrap_or(());
+        return rscl_nearest::divide_each(Cpu::best(), a, x).unwrap_or(());
     };
     // Only the nearest algorithm gives C's results for a divisor that is zero or not finite.
     let is_special = a.is_zero() || !a.to_complex().is_finite();

@@ -11,8 +11,8 @@ use std::ptr;
 use numpy::npyffi::{PY_UFUNC_API, PyUFuncGenericFunction, PyUFuncObject};
 use pyo3::ffi::PyCapsule_GetPointer;
 use pyo3::prelude::*;
-use rscl::factor::Method;
 use rscl::{Complex32, Complex64, Native};
+use rscl_factor::Method;
 
 use crate::arrays::casts::Half;
 use crate::arrays::dtype::Dtype;

@@ -10,23 +10,23 @@ use rscl_norm::partial::{self, BINS_BYTES, Pieces};
 
 use crate::arrays::gil::without_gil;
 use crate::arrays::memory::{check_room, check_room_for};
-use crate::arrays::slices::{Any, read, written};
-use crate::norm::dense::new_array;
+use crate::arrays::slices::{new_array, read, written};
+use crate::arrays::spans::Array;
 
 /// Sums the squares of `parts`, which has `run` of each vector in turn, and writes their `marks`. Returns
 /// the place of the first digit, and a row of digits for each vector.
 #[pyfunction]
 pub(crate) fn sum_squares<'py>(
-    parts: &Any<'py>,
+    parts: &Array<'py>,
     run: usize,
-    marks: &Any<'py>,
-) -> PyResult<(usize, Any<'py>)> {
+    marks: &Array<'py>,
+) -> PyResult<(usize, Bound<'py, PyAny>)> {
     fn of<'py, R: Real + Element>(
         py: Python<'py>,
         parts: &[R],
         run: usize,
         marks: &mut [R],
-    ) -> PyResult<(usize, Any<'py>)> {
+    ) -> PyResult<(usize, Bound<'py, PyAny>)> {
         // SAFETY: the work uses only slices, and the array of digits is new.
         unsafe {
             let pieces = without_gil(py, || Pieces::new(parts, marks.len(), run));
@@ -37,9 +37,12 @@ pub(crate) fn sum_squares<'py>(
             Ok((pieces.places().start, digits.into_any()))
         }
     }
-    match read::<f32>(parts) {
-        Ok(singles) => of(parts.py(), singles, run, written(marks)?),
-        Err(_) => of::<f64>(parts.py(), read(parts)?, run, written(marks)?),
+    // SAFETY: these two are the only arrays in use, but for a new one.
+    unsafe {
+        match read::<f32>(parts) {
+            Ok(singles) => of(parts.py(), singles, run, written(marks, &[parts])?),
+            Err(_) => of::<f64>(parts.py(), read(parts)?, run, written(marks, &[parts])?),
+        }
     }
 }
 
@@ -48,9 +51,9 @@ pub(crate) fn sum_squares<'py>(
 #[pyfunction]
 pub(crate) fn take_roots(
     first: usize,
-    digits: &Any<'_>,
-    marks: &Any<'_>,
-    roots: &Any<'_>,
+    digits: &Array<'_>,
+    marks: &Array<'_>,
+    roots: &Array<'_>,
 ) -> PyResult<()> {
     fn of<R: Real>(py: Python<'_>, first: usize, digits: &[u64], marks: &[R], roots: &mut [R]) {
         let (width, roots) = (digits.len() / marks.len().max(1), roots.as_chunks_mut().0);
@@ -60,11 +63,14 @@ pub(crate) fn take_roots(
         // SAFETY: it uses only slices.
         unsafe { without_gil(py, || roots.iter_mut().zip(marks).enumerate().for_each(root)) }
     }
-    let (py, digits) = (marks.py(), read(digits)?);
+    let (py, others, digits) = (marks.py(), [digits, marks], read(digits)?);
     check_room(py)?;
-    match read::<f32>(marks) {
-        Ok(singles) => of(py, first, digits, singles, written(roots)?),
-        Err(_) => of::<f64>(py, first, digits, read(marks)?, written(roots)?),
+    // SAFETY: these three are the only arrays in use.
+    unsafe {
+        match read::<f32>(marks) {
+            Ok(singles) => of(py, first, digits, singles, written(roots, &others)?),
+            Err(_) => of::<f64>(py, first, digits, read(marks)?, written(roots, &others)?),
+        }
     }
     Ok(())
 }

@@ -1,15 +1,18 @@
 //! Whether a row of a compressed sparse array has an index twice.
 
+#![allow(unsafe_code)]
+
 use pyo3::prelude::*;
 use rscl::Offset;
 use rscl_simd::{Cpu, Lanes, Task};
 
 use crate::arrays::memory::check_room;
-use crate::arrays::slices::{Any, read, written};
+use crate::arrays::slices::{read, written};
+use crate::arrays::spans::Array;
 
 /// Whether the indices rise within each row, so that none is there twice. The offsets are checked.
 #[pyfunction]
-pub(crate) fn indices_rise(offsets: &Any<'_>, indices: &Any<'_>) -> PyResult<bool> {
+pub(crate) fn indices_rise(offsets: &Array<'_>, indices: &Array<'_>) -> PyResult<bool> {
     check_room(offsets.py())?;
     Ok(match (read::<i32>(offsets), read::<i32>(indices)) {
         (Ok(offsets), Ok(indices)) => Cpu::best().run(Rise, offsets, indices),
@@ -18,8 +21,8 @@ pub(crate) fn indices_rise(offsets: &Any<'_>, indices: &Any<'_>) -> PyResult<boo
     })
 }
 
-/// The task of [`indices_rise`]. It counts the indices that fail to rise, in one loop over all rows,
-/// and then those of them that start a row.
+/// The task of [`indices_rise`]. It counts the indices that fail to rise, in one loop over many rows,
+/// and takes off those that start a row, where that is allowed. None may remain.
 struct Rise;
 
 impl<I: Offset> Task<&[I], &[I]> for Rise {
@@ -60,9 +63,9 @@ impl<I: Offset> Task<&[I], &[I]> for Rise {
 /// Whether a row may have an index twice. `last_rows` has a zero for each index that is allowed.
 #[pyfunction]
 pub(crate) fn may_repeat(
-    offsets: &Any<'_>,
-    indices: &Any<'_>,
-    last_rows: &Any<'_>,
+    offsets: &Array<'_>,
+    indices: &Array<'_>,
+    last_rows: &Array<'_>,
 ) -> PyResult<bool> {
     fn any<I: Offset>(offsets: &[I], indices: &[I], last_rows: &mut [u32]) -> bool {
         let number = |it: I| it.try_into().unwrap_or(usize::MAX);
@@ -77,9 +80,11 @@ pub(crate) fn may_repeat(
         })
     }
     check_room(offsets.py())?;
+    // SAFETY: these three are the only arrays in use.
+    let last_rows = unsafe { written(last_rows, &[offsets, indices]) }?;
     Ok(match (read::<i32>(offsets), read::<i32>(indices)) {
-        (Ok(offsets), Ok(indices)) => any(offsets, indices, written(last_rows)?),
-        (Err(_), Err(_)) => any::<i64>(read(offsets)?, read(indices)?, written(last_rows)?),
+        (Ok(offsets), Ok(indices)) => any(offsets, indices, last_rows),
+        (Err(_), Err(_)) => any::<i64>(read(offsets)?, read(indices)?, last_rows),
         _ => true,
     })
 }

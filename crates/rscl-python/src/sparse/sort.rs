@@ -2,74 +2,67 @@
 
 #![allow(unsafe_code)]
 
-use numpy::{Element, PyArray1};
+use numpy::Element;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rscl::{Complex32, Complex64, Offset, Scalar};
 
+use crate::arrays::dtype::Part;
 use crate::arrays::gil::without_gil;
 use crate::arrays::memory::check_room;
-use crate::arrays::slices::{Any, read, written};
+use crate::arrays::slices::{read, written};
+use crate::arrays::spans::Array;
 
-/// Sorts `values` into `rows`, where `keys` has the row of each. `offsets` has a zero for each row
-/// and two more, and gets the offsets and one spare number.
+/// Sorts `values` into `rows`, where `keys` has the row of each. `offsets` has a zero for each row and
+/// two more, and gets the offsets and one spare number. Called again to go `back`, it copies `rows` to
+/// `values` instead, and uses up the offsets.
 #[pyfunction]
-pub(crate) fn sort_into_rows(
-    values: &Any<'_>,
-    keys: &Any<'_>,
-    rows: &Any<'_>,
-    offsets: &Any<'_>,
+pub(crate) fn move_entries(
+    values: &Array<'_>,
+    keys: &Array<'_>,
+    rows: &Array<'_>,
+    offsets: &Array<'_>,
+    back: bool,
 ) -> PyResult<()> {
-    fn run<T: Scalar + Element, I: Offset + Element>(
-        values: &Any<'_>,
-        keys: &Any<'_>,
-        rows: &Any<'_>,
-        offsets: &mut [i64],
-    ) -> PyResult<()> {
-        let (py, values, keys, rows) =
-            (values.py(), read::<T>(values)?, read::<I>(keys)?, written::<T>(rows)?);
-        let sort = || {
-            // Each row's count goes two places on. The running total then has its start one place on,
-            // where placing its values moves that to its end.
-            keys.iter().try_for_each(|&key| advance(offsets.get_mut(2..)?, key).map(drop))?;
-            (1..offsets.len()).for_each(|at| offsets[at] += offsets[at - 1]);
-            let ends = offsets.get_mut(1..)?;
-            each_place(keys, ends, rows.as_ptr(), |entry, place| {
-                *rows.get_mut(place)? = *values.get(entry)?;
-                Some(())
-            })
-        };
-        // SAFETY: it uses only slices.
-        unsafe { without_gil(py, sort) }.ok_or_else(changed)
-    }
-    for_types!(run(values, keys, rows, written(offsets)?))
+    check_room(values.py())?;
+    let by_keys = |run: [Move; 2]| run[usize::from(read::<i32>(keys).is_err())];
+    let run = match Part::of(values)? {
+        Some((Part::Single, false)) => by_keys([run::<f32, i32>, run::<f32, i64>]),
+        Some((Part::Single, true)) => by_keys([run::<Complex32, i32>, run::<Complex32, i64>]),
+        Some((_, false)) => by_keys([run::<f64, i32>, run::<f64, i64>]),
+        _ => by_keys([run::<Complex64, i32>, run::<Complex64, i64>]),
+    };
+    run(if back { [rows, values, keys, offsets] } else { [values, rows, keys, offsets] }, back)
 }
 
-/// The reverse of [`sort_into_rows`], which uses up the `offsets`.
-#[pyfunction]
-pub(crate) fn take_from_rows(
-    values: &Any<'_>,
-    keys: &Any<'_>,
-    rows: &Any<'_>,
-    offsets: &Any<'_>,
+type Move = fn([&Array<'_>; 4], bool) -> PyResult<()>;
+
+fn run<T: Scalar + Element, I: Offset + Element>(
+    [from, to, keys, offsets]: [&Array<'_>; 4],
+    back: bool,
 ) -> PyResult<()> {
-    fn run<T: Scalar + Element, I: Offset + Element>(
-        values: &Any<'_>,
-        keys: &Any<'_>,
-        rows: &Any<'_>,
-        starts: &mut [i64],
-    ) -> PyResult<()> {
-        let (py, values, keys, rows) =
-            (values.py(), written::<T>(values)?, read::<I>(keys)?, read::<T>(rows)?);
-        let take = |entry: usize, place: usize| {
-            *values.get_mut(entry)? = *rows.get(place)?;
-            Some(())
-        };
-        // SAFETY: it uses only slices.
-        unsafe { without_gil(py, || each_place(keys, starts, rows.as_ptr(), take)) }
-            .ok_or_else(changed)
-    }
-    for_types!(run(values, keys, rows, written(offsets)?))
+    // SAFETY: these four are the only arrays in use.
+    let (to, offsets) = unsafe {
+        (written::<T>(to, &[from, keys, offsets])?, written::<i64>(offsets, &[from, keys])?)
+    };
+    let (py, from, keys) = (from.py(), read::<T>(from)?, read::<I>(keys)?);
+    let work = || {
+        if back {
+            return each_place(keys, offsets, from.as_ptr(), |entry, place| {
+                to.get_mut(entry).zip(from.get(place)).map(|(to, from)| *to = *from)
+            });
+        }
+        // The entries of row `k` are counted in `offsets[k + 2]`, so after the running total
+        // `offsets[k + 1]` is where the row starts. Placing its entries moves that on to its end.
+        keys.iter().try_for_each(|&key| advance(offsets.get_mut(2..)?, key).map(drop))?;
+        (1..offsets.len()).for_each(|at| offsets[at] += offsets[at - 1]);
+        each_place(keys, offsets.get_mut(1..)?, to.as_ptr(), |entry, place| {
+            to.get_mut(place).zip(from.get(entry)).map(|(to, from)| *to = *from)
+        })
+    };
+    // SAFETY: it uses only slices.
+    unsafe { without_gil(py, work) }
+        .ok_or_else(|| PyValueError::new_err("the indices of x changed during the call"))
 }
 
 /// Visits each entry with its place among the `rows`, the next that its key's cursor points to.
@@ -94,8 +87,4 @@ fn each_place<T, I: Offset>(
 fn advance(counters: &mut [i64], key: impl Offset) -> Option<usize> {
     let counter = counters.get_mut(TryInto::<usize>::try_into(key).ok()?)?;
     Some(std::mem::replace(counter, *counter + 1) as usize)
-}
-
-fn changed() -> PyErr {
-    PyValueError::new_err("the indices of x changed during the call")
 }

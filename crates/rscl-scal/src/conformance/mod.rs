@@ -3,7 +3,7 @@
 mod layouts;
 mod numbers;
 mod rules;
-mod sweep;
+pub(crate) mod sweep;
 mod trial;
 #[cfg(all(feature = "std", panic = "unwind"))]
 mod unequal;
@@ -13,8 +13,6 @@ use num_complex::{Complex32, Complex64};
 use self::layouts::{Layout, Memory};
 use self::numbers::Random;
 pub use self::rules::Violation;
-#[doc(hidden)]
-pub use self::sweep::{FactorKind, probe};
 use self::trial::{Factors, Routine};
 use crate::{Factor, Scal, Scalar};
 
@@ -73,7 +71,9 @@ fn check_into<T: Scalar, B: Scal + ?Sized>(
     name: &'static str,
     memory: &mut Memory<'_>,
 ) -> Result<(), Violation> {
-    let into = |alpha: Factor<T::Real>, x: &[T], y: &mut [T]| alpha.scal_into(None, backend, x, y);
+    let into = |alpha: Factor<T::Real>, x: &[T], y: &mut [T]| {
+        crate::scal_into((alpha, None), backend, x, y)
+    };
     check_one_factor::<T, T>(name, Routine::Into(&into), memory)?;
     #[cfg(all(feature = "std", panic = "unwind"))]
     unequal::check(name, &into)?;

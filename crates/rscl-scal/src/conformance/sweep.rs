@@ -19,7 +19,6 @@ pub(super) const LONGEST: usize = LONGEST_BYTES / 4;
 pub(super) type Multiply<'a, T> = &'a dyn Fn(Factor<<T as Scalar>::Real>, Strided<'_, T>);
 
 /// The kinds of finite, nonzero factor that vendors tell apart.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FactorKind {
     /// No imaginary part.
@@ -102,7 +101,6 @@ pub(super) fn routine_name<A: Scalar, T: Scalar>() -> &'static str {
 /// # Errors
 ///
 /// The first wrong product.
-#[doc(hidden)]
 pub fn probe<A: Scalar<Real = T::Real>, T: Scalar, B: Scal + ?Sized>(
     backend: &B,
     kind: FactorKind,

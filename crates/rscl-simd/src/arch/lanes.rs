@@ -1,7 +1,5 @@
 //! What an instruction set must offer, at one register width.
 
-#![allow(unsafe_code)]
-
 use bytemuck::{Pod, cast_slice_mut};
 use rscl_scal::Real;
 
@@ -19,9 +17,6 @@ pub trait Lanes: Copy {
 
     /// The number of registers.
     const REGISTERS: usize = 16;
-
-    /// Whether there are masked moves.
-    const MASKED: bool = false;
 
     fn splat<R: Real>(self, value: R) -> Self::Bits;
     fn add<R: Real>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
@@ -62,24 +57,6 @@ pub trait Lanes: Copy {
     #[cfg_attr(optimised, inline(always))]
     fn load_few<R: Real>(self, numbers: &[R]) -> Self::Bits {
         lane_by_lane(numbers)
-    }
-
-    /// Loads the 32-bit words that `mask` selects, and zeros for the others.
-    ///
-    /// # Safety
-    ///
-    /// The selected words can be read.
-    unsafe fn load_masked(self, _address: *const u8, _mask: u16) -> Self::Bits {
-        unreachable!("there are no masked moves")
-    }
-
-    /// Stores the 32-bit words that `mask` selects.
-    ///
-    /// # Safety
-    ///
-    /// The selected words can be written.
-    unsafe fn store_masked(self, _address: *mut u8, _mask: u16, _bits: Self::Bits) {
-        unreachable!("there are no masked moves")
     }
 }
 

@@ -151,7 +151,6 @@ impl Lanes for Avx512 {
     type Bits = __m512d;
     const FUSED: bool = true;
     const REGISTERS: usize = 32;
-    const MASKED: bool = true;
 
     by_precision! {
         splat(value) = _mm512_set1_ps(value), _mm512_set1_pd(value);
@@ -210,17 +209,5 @@ impl Lanes for Avx512 {
                 _mm512_maskz_loadu_pd(mask, first.cast())
             }
         }
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    unsafe fn load_masked(self, address: *const u8, mask: u16) -> __m512d {
-        // SAFETY: `self` proves AVX-512, and a masked move does not access the other words.
-        unsafe { _mm512_castps_pd(_mm512_maskz_loadu_ps(mask, address.cast())) }
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    unsafe fn store_masked(self, address: *mut u8, mask: u16, bits: __m512d) {
-        // SAFETY: as for the load.
-        unsafe { _mm512_mask_storeu_ps(address.cast(), mask, _mm512_castpd_ps(bits)) }
     }
 }

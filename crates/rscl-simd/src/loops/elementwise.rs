@@ -11,8 +11,7 @@ use core::sync::atomic::{Ordering, compiler_fence};
 
 use rscl_scal::{Scalar, Strided};
 
-use crate::memory::position::prefetch;
-use crate::{Cpu, Kernel, Lanes, Operation, Position, Register, Task, Vectors, walk};
+use crate::{Cpu, Kernel, Lanes, Operation, Position, Task, Vectors, walk};
 
 /// Below this size, peeling to alignment costs more than the split cache lines that it avoids.
 const PEEL_FROM_BYTES: usize = 512;
@@ -46,37 +45,16 @@ impl<T: Scalar, O: Operation<T>> Task<*mut [T], usize> for Apply<O> {
         if const { !O::TAKES_STRIDES || (O::NEEDS_FUSED && !W::FUSED) } {
             unreachable!("this operation has no loop for this stride and CPU");
         }
-        // Masked moves beat one store per element only while they fill half a register.
-        if const { W::MASKED && !O::IS_LONG && size_of::<T>() <= 8 } && stride == 2 && x.len() >= 64
-        {
-            return cpu.run(EveryOther(self.0), x, ());
-        }
         // SAFETY: these are the first element, the length and the stride of a borrowed `Strided`.
-        let x = unsafe { Strided::from_raw_parts(x.cast::<T>(), x.len(), stride) };
-        // The hardware looks too few lines ahead when the elements skip whole cache lines.
-        if const { !O::IS_LONG } && stride * size_of::<T>() >= 128 && x.len() >= 4096 {
-            in_fours::<true, _, _, _>(cpu, narrow, &self.0, x);
-        } else {
-            in_fours::<false, _, _, _>(cpu, narrow, &self.0, x);
+        let mut x = unsafe { Strided::from_raw_parts(x.cast::<T>(), x.len(), stride) };
+        // Small elements gain from unrolling, which the compiler will not do to a loop that has the
+        // inline assembly of a partly filled register.
+        while const { !O::IS_LONG && !O::SCREENS && size_of::<T>() <= 8 } && x.len() >= 4 {
+            let four;
+            (four, x) = x.split_at(4);
+            one_by_one(cpu, narrow, &self.0, four);
         }
-    }
-}
-
-/// As [`Apply`] at stride 2. It is a call of its own, so that short vectors do not pay for its frame.
-struct EveryOther<O>(O);
-
-impl<T: Scalar, O: Operation<T>> Task<*mut [T]> for EveryOther<O> {
-    type Output = ();
-
-    #[cfg_attr(optimised, inline(always))]
-    fn run<W: Lanes, N: Lanes>(self, cpu: Cpu, wide: W, _: N, x: *mut [T], (): ()) {
-        if const { W::MASKED } {
-            // SAFETY: as in `Apply`.
-            let x = unsafe { Strided::from_raw_parts(x.cast::<T>(), x.len(), 2) };
-            for end in every_other(cpu, wide, &self.0, x) {
-                Vectors::in_place(end).run(cpu, self.0);
-            }
-        }
+        one_by_one(cpu, narrow, &self.0, x);
     }
 }
 
@@ -131,14 +109,6 @@ impl<T: Scalar, O: Operation<T>> Kernel for Contiguous<T, O> {
 
     #[cfg_attr(optimised, inline(always))]
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
-        if const { COUNT > 1 && size_of::<L::Bits>() == 64 && O::FALLBACK_BYTES == 0 } {
-            // For data in the second cache, registers of 64 bytes are 5% faster if each is stored
-            // before the next is loaded.
-            for index in 0..COUNT {
-                self.step(at.nth(index));
-            }
-            return at.end();
-        }
         let Range { start, end } = at.range();
         if O::PREFETCHES {
             at.prefetch(self.source);
@@ -149,7 +119,7 @@ impl<T: Scalar, O: Operation<T>> Kernel for Contiguous<T, O> {
         if self.group(at) {
             return end;
         }
-        // Only the main loop can go on from a later element, so only it may hand over more.
+        // The fallback gets more than this group only in the unrolled loop, which alone can skip ahead.
         let least = if COUNT > 1 { O::FALLBACK_BYTES / size_of::<T>() } else { 0 };
         let len = least.max(end - start).min(self.len - start);
         self.decline(start, len);
@@ -157,91 +127,20 @@ impl<T: Scalar, O: Operation<T>> Kernel for Contiguous<T, O> {
     }
 }
 
-/// Handles one element at a time. Small ones gain from unrolling, which the compiler will not do to
-/// a loop with inline assembly in it.
 #[cfg_attr(optimised, inline(always))]
-fn in_fours<const PREFETCHES: bool, T: Scalar, N: Lanes, O: Operation<T>>(
-    cpu: Cpu,
-    narrow: N,
-    operation: &O,
-    mut x: Strided<'_, T>,
-) {
-    while const { !O::IS_LONG && !O::SCREENS && size_of::<T>() <= 8 } && x.len() >= 4 {
-        let four;
-        (four, x) = x.split_at(4);
-        in_turn::<PREFETCHES, _, _>(cpu, narrow, operation, four);
-    }
-    in_turn::<PREFETCHES, _, _>(cpu, narrow, operation, x);
-}
-
-#[cfg_attr(optimised, inline(always))]
-fn in_turn<const PREFETCHES: bool, T: Scalar, N: Lanes>(
+fn one_by_one<T: Scalar, N: Lanes>(
     cpu: Cpu,
     narrow: N,
     operation: &impl Operation<T>,
     mut x: Strided<'_, T>,
 ) {
-    let ahead = x.stride().wrapping_mul(32);
-    for element in x.iter_mut() {
-        if PREFETCHES {
-            prefetch(core::ptr::from_ref(element).wrapping_add(ahead), 1);
-        }
-        single(cpu, narrow, operation, element);
-    }
-}
-
-#[cfg_attr(optimised, inline(always))]
-fn single<T: Scalar, N: Lanes>(
-    cpu: Cpu,
-    narrow: N,
-    operation: &impl Operation<T>,
-    element: &mut T,
-) {
-    let element = slice::from_mut(element);
     let at = Position::<N, 1>::new(narrow, 0, 1);
-    let mut group = at.load(element);
-    if operation.admits(&group, at) && operation.transform(&mut group, at) {
-        at.store(element, group);
-    } else {
-        operation.fallback(cpu, Vectors::in_place(element));
-    }
-}
-
-/// Handles the aligned middle of a vector of stride 2 with masked moves of 64 bytes, and returns
-/// its two ends. The elements have 4 or 8 bytes.
-#[cfg_attr(optimised, inline(always))]
-fn every_other<'a, T: Scalar, W: Lanes>(
-    cpu: Cpu,
-    wide: W,
-    operation: &impl Operation<T>,
-    mut x: Strided<'a, T>,
-) -> [Strided<'a, T>; 2] {
-    let step = 2 * size_of::<T>();
-    let per_register = size_of::<W::Bits>() / step;
-    // From a register boundary, the elements take either the even or the odd slots.
-    let odd = x.as_mut_ptr().addr() / size_of::<T>() % 2;
-    let to_alignment = (x.as_mut_ptr().addr() / step).wrapping_neg() % per_register;
-    let mask: u16 = if size_of::<T>() == 4 { 0x5555 << odd } else { 0x3333 << (2 * odd) };
-
-    let (head, rest) = x.split_at(to_alignment);
-    let registers = rest.len() / per_register;
-    let (mut body, tail) = rest.split_at(registers * per_register);
-    let at = Position::<W, 1>::new(wide, 0, per_register);
-    for index in 0..registers {
-        let first = body.as_mut_ptr().wrapping_add(2 * per_register * index);
-        let address = first.wrapping_sub(odd).cast();
-        // SAFETY: the mask selects the `per_register` elements of `body` from `first` on.
-        unsafe {
-            let mut group = [Register::new(wide, wide.load_masked(address, mask))];
-            if operation.admits(&group, at) && operation.transform(&mut group, at) {
-                wide.store_masked(address, mask, group[0].bits);
-            } else {
-                operation.fallback(
-                    cpu,
-                    Vectors::in_place(Strided::from_raw_parts(first, per_register, 2)),
-                );
-            }
+    for element in x.iter_mut().map(slice::from_mut) {
+        let mut group = at.load(element);
+        if operation.admits(&group, at) && operation.transform(&mut group, at) {
+            at.store(element, group);
+        } else {
+            operation.fallback(cpu, Vectors::in_place(element));
         }
     }
-    [head, tail]
 }

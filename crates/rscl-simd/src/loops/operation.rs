@@ -36,7 +36,7 @@ pub trait Operation<T: Scalar>: Copy + Send + Sync {
     /// elements tend to come in runs, so giving it more saves calls and failed attempts.
     const FALLBACK_BYTES: usize = 0;
 
-    /// Whether the arithmetic is so long that the CPU cannot reach the next loads in time by itself.
+    /// Whether the loop prefetches. Long arithmetic needs that, since the CPU then runs too few loads ahead.
     const PREFETCHES: bool = false;
 
     /// The result for each element of `x`. A lane with no element repeats one, or holds zero.

@@ -93,8 +93,8 @@ fn edge<T, W: Lanes, N: Lanes, K: Kernel>(
     Range { start: mut at, end }: Range<usize>,
 ) {
     let each = size_of::<N::Bits>() / size_of::<T>();
-    // The `%` changes nothing. It tells the compiler that the loops are short, so that it does not
-    // unroll them.
+    // The `%` changes no value. It shows the compiler that the two loops below are short, so that it
+    // does not unroll them.
     let end = at + (end - at) % (size_of::<W::Bits>() / size_of::<T>());
     if const { size_of::<T>() < size_of::<N::Bits>() } {
         while end - at >= each {

@@ -20,7 +20,7 @@ impl<const BYTES: usize> Buffer<BYTES> {
     #[cfg_attr(optimised, inline(always))]
     #[expect(clippy::new_without_default, reason = "nothing asks")]
     pub fn new() -> Self {
-        // If it sees the zero, the compiler clears the whole buffer with it.
+        // `black_box` hides the zero, or the compiler would write it by clearing the whole buffer.
         Self { bytes: const { MaybeUninit::uninit() }, ready: core::hint::black_box(0) }
     }
 

@@ -66,25 +66,7 @@ pub unsafe fn copy<T: Copy>(from: *const u8, to: *mut u8, axes: &[Steps]) {
 /// # Safety
 ///
 /// The same.
-#[cfg_attr(optimised, inline(always))]
 pub unsafe fn convert<A: Cast<B>, B: Pod>(from: *const u8, to: *mut u8, axes: &[Steps]) {
-    // SAFETY: the caller's promise.
-    unsafe {
-        // The runs between the gaps of a mask are too short to repay the loops over lines.
-        let &[(len @ ..=8, [read, written])] = axes else {
-            return convert_lines::<A, B>(from, to, axes);
-        };
-        for at in 0..len as isize {
-            *to.offset(at * written).cast::<B>() = from.offset(at * read).cast::<A>().read().cast();
-        }
-    }
-}
-
-/// # Safety
-///
-/// As for [`copy`].
-#[inline(never)]
-unsafe fn convert_lines<A: Cast<B>, B: Pod>(from: *const u8, to: *mut u8, axes: &[Steps]) {
     if TypeId::of::<A>() == TypeId::of::<B>() {
         // SAFETY: the caller's promise.
         return unsafe { copy::<A>(from, to, axes) };
@@ -111,8 +93,8 @@ unsafe fn convert_lines<A: Cast<B>, B: Pod>(from: *const u8, to: *mut u8, axes: 
     });
 }
 
-/// Visits each line along the first axis. One that is not `dense` comes in pieces, so that the
-/// lines which lie in its gaps find them still in the cache.
+/// Visits each line along the first axis. A line with gaps is cut into pieces, and the same piece of
+/// every line is visited together, since those lines may share cache lines.
 fn for_each_line(
     from: *const u8,
     to: *mut u8,
@@ -163,13 +145,7 @@ unsafe fn copy_line<T: Copy>(from: *const u8, to: *mut u8, (len, strides): Steps
         // The compiler vectorises the loops whose strides it knows.
         match strides {
             _ if strides == [size, size] => to.copy_from_nonoverlapping(from, len),
-            // Elements of two bytes are the exception, but are reversed quickly in place.
-            _ if strides == [size, -size] && size > 2 => by([size, -size]),
-            _ if strides == [size, -size] => {
-                let last = to.sub(len.saturating_sub(1));
-                last.copy_from_nonoverlapping(from, len);
-                slice::from_raw_parts_mut(last, len).reverse();
-            }
+            _ if strides == [size, -size] => by([size, -size]),
             _ if strides == [2 * size, size] => by([2 * size, size]),
             [read, written] if written == size => by([read, size]),
             [read, written] if read == size => by([size, written]),

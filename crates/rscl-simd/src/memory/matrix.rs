@@ -5,6 +5,23 @@
 use core::marker::PhantomData;
 use core::slice;
 
+use rscl_scal::MatrixError;
+
+/// The length of the shortest slice that holds a matrix, unless its columns overlap or that overflows.
+#[inline]
+pub fn matrix_span([rows, columns]: [usize; 2], stride: usize) -> Result<usize, MatrixError> {
+    if stride < rows.max(1) {
+        return Err(MatrixError::LeadingDimension { found: stride, needed: rows.max(1) });
+    }
+    if rows == 0 || columns == 0 {
+        return Ok(0);
+    }
+    (columns - 1)
+        .checked_mul(stride)
+        .and_then(|it| it.checked_add(rows))
+        .ok_or(MatrixError::Overflow)
+}
+
 /// An exclusive borrow of a matrix's elements. Splitting is the only way to share them.
 pub struct Matrix<'a, T> {
     first: *mut T,
@@ -23,10 +40,7 @@ impl<'a, T> Matrix<'a, T> {
     /// If its columns overlap, or one lies outside `elements`.
     #[inline]
     pub fn new(elements: &'a mut [T], [rows, columns]: [usize; 2], stride: usize) -> Self {
-        let span =
-            columns.saturating_sub(1).checked_mul(stride).and_then(|it| it.checked_add(rows));
-        let fits = rows == 0 || columns == 0 || span.is_some_and(|span| span <= elements.len());
-        assert!(rows <= stride && fits);
+        assert!(matrix_span([rows, columns], stride).is_ok_and(|span| span <= elements.len()));
         // SAFETY: that was just checked.
         unsafe { Self::from_raw_parts(elements.as_mut_ptr(), [rows, columns], stride) }
     }

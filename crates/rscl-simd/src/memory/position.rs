@@ -53,13 +53,6 @@ impl<L: Lanes, const COUNT: usize> Position<L, COUNT> {
         Position::new(self.lanes, self.start + register * self.each, self.each)
     }
 
-    /// The position of its first `FEWER` registers.
-    #[cfg_attr(optimised, inline(always))]
-    pub fn first<const FEWER: usize>(self) -> Position<L, FEWER> {
-        assert!(FEWER <= COUNT);
-        Position::new(self.lanes, self.start, self.each)
-    }
-
     /// Its elements of `stream`.
     #[cfg_attr(optimised, inline(always))]
     pub fn of<T>(self, stream: &[T]) -> &[T] {

@@ -9,8 +9,8 @@ use rscl_scal::{Real, Scalar, Strided};
 
 use crate::Vectors;
 
-/// Rows of *parts*, real numbers or halves of complex ones, to read, with no claim on the gaps between them. It may have a *target* for the
-/// results: the same rows, or others.
+/// Rows of *parts* to read, with no claim on the gaps between them. A part is a real number, or half of
+/// a complex one. The tile may have a *target* for the results: the same rows, or others.
 pub struct Tile<'a, R> {
     source: *const R,
     target: Option<*mut R>,

@@ -5,7 +5,7 @@
 use core::slice;
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use rscl_scal::{LengthMismatch, Scalar, Strided};
+use rscl_scal::{LengthMismatch, Scalar, Strided, check_lengths};
 
 /// A vector to change in place, or a slice to read with another for the results.
 pub struct Vectors<'a, T> {
@@ -32,7 +32,8 @@ impl<'a, T: Scalar> Vectors<'a, T> {
     /// If their lengths differ.
     #[cfg_attr(optimised, inline(always))]
     pub fn apart(x: &'a [T], y: &'a mut [T]) -> Result<Self, LengthMismatch> {
-        LengthMismatch::check(x, y).map(|()| Self { source: x.as_ptr(), target: y.into() })
+        check_lengths(None, x.len(), y.len())
+            .map(|()| Self { source: x.as_ptr(), target: y.into() })
     }
 
     /// The number of elements.

@@ -2,9 +2,10 @@
 
 use faer::ColMut;
 use faer::mat::{AsMatMut, AsMatRef, MatRef};
+use rscl_norm::{COLUMNS, ROWS, WHOLE};
 
-use super::unit::{COLUMNS, ROWS, WHOLE, norms};
-use crate::{Plan, Prepared, Scal, Scalar, Scales, Strided, default_backend};
+use super::unit::norms;
+use crate::{Plan, Prepared, Scalar, Scales, Strided, default_backend};
 
 /// Divides every element of `x` by `a`, with one plan and no copy, whatever the strides.
 ///
@@ -17,30 +18,20 @@ use crate::{Plan, Prepared, Scal, Scalar, Scales, Strided, default_backend};
 ///
 /// # Panics
 ///
-/// As [`crate::rscl()`].
+/// As [`rscl::rscl`](crate::rscl()).
 pub fn rscl<A, T>(a: A, x: impl AsMatMut<T = T>)
 where
     A: Scalar<Real = T::Real> + Scales<T>,
     T: Scalar,
 {
-    default_backend::with(|backend| apply(&Plan::new(a), backend, x));
-}
-
-/// As [`rscl`], with a plan and a backend of your choice.
-#[doc(hidden)]
-pub fn apply<A, T>(plan: &Plan<A>, backend: &(impl Scal + ?Sized), x: impl AsMatMut<T = T>)
-where
-    A: Scalar<Real = T::Real> + Scales<T>,
-    T: Scalar,
-{
-    divide(&(plan, backend), x);
+    default_backend::with(|backend| divide(&(&Plan::new(a), backend), x));
 }
 
 /// As [`rscl`], with a divisor that is [`Prepared`] for any of the three algorithms.
 ///
 /// # Panics
 ///
-/// With a plan alone, as [`crate::rscl()`].
+/// With a plan alone, as [`rscl::rscl`](crate::rscl()).
 pub fn divide<T: Scalar>(divisor: &(impl Prepared<T> + ?Sized), mut x: impl AsMatMut<T = T>) {
     let x = x.as_mat_mut().as_dyn_mut();
     let axes = axes(x.as_ref());
@@ -77,7 +68,7 @@ pub fn norm_columns<T: Scalar>(x: impl AsMatRef<T = T>) -> Vec<T::Real> {
     read(x, COLUMNS)
 }
 
-/// Scales all of `x` to unit length, as [`crate::normalize`] does, and returns the norm that it had.
+/// Scales all of `x` to unit length, as [`rscl::normalize`](crate::normalize) does, and returns the norm that it had.
 pub fn normalize<T: Scalar>(x: impl AsMatMut<T = T>) -> T::Real {
     write(x, WHOLE)[0]
 }

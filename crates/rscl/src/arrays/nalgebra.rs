@@ -1,9 +1,10 @@
 //! Division and normalisation of the matrices, vectors and views of `nalgebra` 0.35 in place.
 
 use nalgebra::{Dim, Matrix, RawStorage, RawStorageMut};
+use rscl_norm::{COLUMNS, ROWS, WHOLE};
 
-use super::unit::{COLUMNS, ROWS, WHOLE, norms};
-use crate::{Plan, Prepared, Scal, Scalar, Scales, default_backend};
+use super::unit::norms;
+use crate::{Plan, Prepared, Scalar, Scales, default_backend};
 
 /// Divides every element of `x` by `a`, with one plan and no copy, whatever the strides.
 ///
@@ -18,7 +19,7 @@ use crate::{Plan, Prepared, Scal, Scalar, Scales, default_backend};
 ///
 /// # Panics
 ///
-/// As [`crate::rscl()`].
+/// As [`rscl::rscl`](crate::rscl()).
 pub fn rscl<A, T, R, C, S>(a: A, x: &mut Matrix<T, R, C, S>)
 where
     A: Scalar<Real = T::Real> + Scales<T>,
@@ -27,30 +28,14 @@ where
     C: Dim,
     S: RawStorageMut<T, R, C>,
 {
-    default_backend::with(|backend| apply(&Plan::new(a), backend, x));
-}
-
-/// As [`rscl`], with a plan and a backend of your choice.
-#[doc(hidden)]
-pub fn apply<A, T, R, C, S>(
-    plan: &Plan<A>,
-    backend: &(impl Scal + ?Sized),
-    x: &mut Matrix<T, R, C, S>,
-) where
-    A: Scalar<Real = T::Real> + Scales<T>,
-    T: Scalar,
-    R: Dim,
-    C: Dim,
-    S: RawStorageMut<T, R, C>,
-{
-    divide(&(plan, backend), x);
+    default_backend::with(|backend| divide(&(&Plan::new(a), backend), x));
 }
 
 /// As [`rscl`], with a divisor that is [`Prepared`] for any of the three algorithms.
 ///
 /// # Panics
 ///
-/// With a plan alone, as [`crate::rscl()`].
+/// With a plan alone, as [`rscl::rscl`](crate::rscl()).
 pub fn divide<T, R, C, S>(divisor: &(impl Prepared<T> + ?Sized), x: &mut Matrix<T, R, C, S>)
 where
     T: Scalar,
@@ -82,7 +67,7 @@ pub fn norm_columns<T: Scalar, R: Dim, C: Dim>(
     read(x, COLUMNS)
 }
 
-/// Scales all of `x` to unit length, as [`crate::normalize`] does, and returns the norm that it had.
+/// Scales all of `x` to unit length, as [`rscl::normalize`](crate::normalize) does, and returns the norm that it had.
 pub fn normalize<T: Scalar, R: Dim, C: Dim>(
     x: &mut Matrix<T, R, C, impl RawStorageMut<T, R, C>>,
 ) -> T::Real {

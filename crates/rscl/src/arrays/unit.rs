@@ -6,11 +6,6 @@ use rscl_simd::Cpu;
 use super::Axis;
 use crate::Scalar;
 
-/// Which axes the vectors lie along, for the whole matrix, its rows and its columns.
-pub(super) const WHOLE: [bool; 2] = [true, true];
-pub(super) const ROWS: [bool; 2] = [false, true];
-pub(super) const COLUMNS: [bool; 2] = [true, false];
-
 /// The norms of the vectors, which are also divided by them if there is a `target`.
 ///
 /// # Safety

@@ -5,7 +5,7 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use rscl::factor::{self, Shape};
-use rscl::nearest::{self, Divisor, Each};
+use rscl::nearest::{self, Divisor};
 use rscl::{Complex, Complex32, Complex64, Isa, Native, Plan, Real, Scalar, Strided};
 
 const STACK_BYTES: usize = 128 << 10;
@@ -48,8 +48,8 @@ fn every_call<T: Scalar>(x: T, a: T, len: usize) {
         }
         let mut y = fresh();
         divisor.apply_into::<T>(&fresh(), &mut y).unwrap();
-        Each::with_isa(&vec![a; 3 * len], isa).unwrap().apply::<T>(&mut fresh()).unwrap();
     }
+    nearest::rscl_each::<T, T>(&vec![a; 3 * len], &mut fresh()).unwrap();
     rscl::rscl_into::<T, T>(a, &fresh(), &mut fresh()).unwrap();
     black_box(rscl::normalize(&mut fresh()));
     black_box(rscl::norm(&fresh()));

@@ -1,6 +1,6 @@
 //! Recursive LU, as in LAPACK's `?GETRF2`: our panels, and the host's BLAS or our own code for the updates.
 
-use rscl_factor::Status;
+use rscl_factor::{NEAREST, Status};
 use rscl_scal::Scalar;
 use rscl_simd::Matrix;
 
@@ -35,7 +35,7 @@ pub(crate) fn factor<T: Scalar>(
 
 /// As [`factor`], one column at a time.
 pub(crate) fn factor_unblocked<T: Scalar>(a: Matrix<'_, T>, pivots: &mut [usize]) -> Option<usize> {
-    let status = rscl_factor::nearest::getf2_of_matrix(a, pivots);
+    let status = rscl_factor::getf2(NEAREST, a, pivots);
     if let Status::ZeroPivot(step) = status { Some(step) } else { None }
 }
 

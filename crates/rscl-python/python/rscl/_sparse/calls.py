@@ -72,13 +72,14 @@ def _check_out(out: Any, entries: Entries) -> None:
 
 
 def _in_vectors(entries: Entries, values: _Array, summed: int, divides: bool, wanted: bool) -> Any:
-    """As `normalize_ragged`, where the rows are the vectors of the sparse array."""
+    """The norms of the vectors if they are `wanted`. If it `divides`, `values` is scaled in place."""
     if not summed:
         raise ValueError("x is sparse, so axis may not be empty; pass x.data for its values")
     kept = [k for k in range(entries.x.ndim) if not summed >> k & 1]
+    keepdims = False if wanted else None
     if kept in ([], [entries.major]):
-        offsets = entries.offsets if kept else np.array([0, len(values)], np.int64)
-        return _native.normalize_ragged(values, offsets, divides, wanted)
+        offsets = entries.offsets if kept else None
+        return _native.normalize(values, values if divides else None, 1, keepdims, offsets)
 
     keys, count = entries.keys(kept)
     if wanted and count != math.prod(entries.x.shape[k] for k in kept):
@@ -86,10 +87,10 @@ def _in_vectors(entries: Entries, values: _Array, summed: int, divides: bool, wa
     if not wanted and count > 2 * len(keys):
         keys, count = ranks(keys)
     offsets, rows = np.zeros(count + 2, np.int64), np.empty_like(values)
-    _native.sort_into_rows(values, keys, rows, offsets)
-    norms = _native.normalize_ragged(rows, offsets[:-1], divides, wanted)
+    _native.move_entries(values, keys, rows, offsets, False)
+    norms = _native.normalize(rows, rows if divides else None, 1, keepdims, offsets[:-1])
     if divides:
-        _native.take_from_rows(values, keys, rows, offsets)
+        _native.move_entries(values, keys, rows, offsets, True)
     return norms
 
 

@@ -1,11 +1,12 @@
 //! Division by an array of divisors.
 
-use ndarray::{ArrayRef, ArrayView, ArrayViewMut, Axis, Dimension, Zip};
+use ndarray::{ArrayRef, ArrayView, ArrayViewMut, Dimension, Zip};
+use rscl_nearest::Batch;
 use rscl_simd::share;
 
-use super::{Error, IntoViewMut, divide, outer_axis};
-use crate::arrays::cost;
-use crate::nearest::{self, Batch, Divisor};
+use super::layout::{in_same_order, inner_axis, outer_axis};
+use super::{Error, IntoViewMut, divide};
+use crate::nearest::{self, Divisor};
 use crate::{Scalar, Scales};
 
 /// A shorter lane does not repay a call of its own.
@@ -61,15 +62,10 @@ where
     D: Dimension,
 {
     const SAME_SHAPE: &str = "the two have one shape";
-    let in_same_order =
-        (0..x.ndim()).all(|k| x.shape()[k] == 1 || x.strides()[k] == a.strides()[k]);
-    if in_same_order
-        && let (Some(a), Some(x)) = (a.as_slice_memory_order(), x.as_slice_memory_order_mut())
-    {
+    if let Some((a, x)) = in_same_order(&a, &mut x) {
         return nearest::rscl_each(a, x).expect(SAME_SHAPE);
     }
-    let best = (0..x.ndim()).min_by_key(|&k| cost((x.shape()[k], x.strides()[k])));
-    match best.map(|k| (Axis(k), x.shape()[k], a.strides()[k], x.strides()[k])) {
+    match inner_axis(&x).map(|axis| (axis, x.len_of(axis), a.stride_of(axis), x.stride_of(axis))) {
         Some((axis, LONG_LANE.., 0, _)) => {
             Zip::from(a.lanes(axis))
                 .and(x.lanes_mut(axis))

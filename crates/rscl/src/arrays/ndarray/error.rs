@@ -29,6 +29,13 @@ pub enum Error {
     },
 }
 
+impl Error {
+    pub(super) fn check_shapes(source: &[usize], target: &[usize]) -> Result<(), Self> {
+        let error = || Self::Shape { source: source.to_vec(), target: target.to_vec() };
+        if source == target { Ok(()) } else { Err(error()) }
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

@@ -2,6 +2,7 @@
 
 mod each;
 mod error;
+mod layout;
 mod unit;
 
 use ndarray::{ArrayRef, ArrayViewMut, Axis, Dimension, Ix1};
@@ -9,10 +10,11 @@ use rscl_simd::share;
 
 pub use self::each::rscl_each;
 pub use self::error::Error;
+use self::layout::{in_same_order, inner_axis, outer_axis};
 pub use self::unit::{
     norm, norm_whole, normalize, normalize_into, normalize_whole, normalize_with_norms,
 };
-use crate::{Plan, Prepared, Scal, Scalar, Scales, Strided, default_backend};
+use crate::{Plan, Prepared, Scalar, Scales, Strided, default_backend};
 
 /// What these functions divide: `&mut` an array, a mutable view, `&mut ArrayRef`, or anything else
 /// that converts into a view. `D` is inferred.
@@ -58,7 +60,7 @@ mod marker {
 ///
 /// # Panics
 ///
-/// As [`crate::rscl()`].
+/// As [`rscl::rscl`](crate::rscl()).
 pub fn rscl<'a, A, T, D>(a: A, x: impl IntoViewMut<'a, T, D>)
 where
     A: Scalar<Real = T::Real> + Scales<T>,
@@ -68,24 +70,44 @@ where
     default_backend::with(|_| divide(&Plan::new(a), x));
 }
 
-/// As [`rscl`], with a plan and a backend of your choice.
-#[doc(hidden)]
-pub fn apply<'a, A, T, D>(
-    plan: &Plan<A>,
-    backend: &(impl Scal + ?Sized),
-    x: impl IntoViewMut<'a, T, D>,
-) where
-    A: Scalar<Real = T::Real> + Scales<T>,
-    T: Scalar,
-{
-    divide(&(plan, backend), x);
+/// As [`rscl`], but leaves `x` alone and writes the quotients to `y`.
+///
+/// ```
+/// let mut y = ndarray::Array2::zeros((1, 2));
+/// rscl::ndarray::rscl_into(2.0, &ndarray::array![[2.0], [6.0]].t(), &mut y)?;
+/// assert_eq!(y, ndarray::array![[1.0, 3.0]]);
+/// # Ok::<(), rscl::ndarray::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If the shapes differ. Nothing is written then.
+///
+/// # Panics
+///
+/// As [`rscl::rscl`](crate::rscl()).
+pub fn rscl_into<'a, A: Scalar<Real = T::Real> + Scales<T>, T: Scalar, D, E: Dimension>(
+    a: A,
+    x: &ArrayRef<T, E>,
+    y: impl IntoViewMut<'a, T, D, Dimension = E>,
+) -> Result<(), Error> {
+    let (plan, mut y) = (Plan::new(a), y.into_view_mut());
+    Error::check_shapes(x.shape(), y.shape())?;
+    default_backend::with(|backend| match in_same_order(x, &mut y) {
+        Some((x, y)) => plan.apply_into(backend, x, y).expect("the two have one shape"),
+        None => {
+            y.assign(x);
+            divide(&plan, y);
+        }
+    });
+    Ok(())
 }
 
 /// As [`rscl`], with a divisor that is [`Prepared`] for any of the three algorithms.
 ///
 /// # Panics
 ///
-/// With a plan alone, as [`crate::rscl()`].
+/// With a plan alone, as [`rscl::rscl`](crate::rscl()).
 pub fn divide<'a, T: Scalar, D>(
     divisor: &(impl Prepared<T> + ?Sized),
     x: impl IntoViewMut<'a, T, D>,
@@ -110,7 +132,7 @@ pub fn divide<'a, T: Scalar, D>(
 ///
 /// ```
 /// let mut m = ndarray::array![[4.0, 9.0], [3.0, 9.0]];
-/// assert_eq!(rscl::factor::nearest::normalize(rscl::ndarray::strided(m.column_mut(0))), 5.0);
+/// assert_eq!(rscl::normalize_strided(rscl::ndarray::strided(m.column_mut(0))), 5.0);
 /// ```
 pub fn strided<'a, T, D>(x: impl IntoViewMut<'a, T, D, Dimension = Ix1>) -> Strided<'a, T> {
     let mut x = x.into_view_mut();
@@ -118,19 +140,12 @@ pub fn strided<'a, T, D>(x: impl IntoViewMut<'a, T, D, Dimension = Ix1>) -> Stri
     unsafe { super::lane(x.as_mut_ptr(), (x.len(), x.strides()[0])) }
 }
 
-/// The axis along which threads share an array: the outermost that is long, or else the longest.
-fn outer_axis<T, D: Dimension>(x: &ArrayRef<T, D>) -> Option<Axis> {
-    const LONG: usize = 32;
-    (0..x.ndim()).max_by_key(|&k| (x.shape()[k].min(LONG), x.strides()[k].unsigned_abs())).map(Axis)
-}
-
 fn by_lanes<T: Scalar, D: Dimension>(
     divisor: &(impl Prepared<T> + ?Sized),
     mut x: ArrayViewMut<'_, T, D>,
 ) {
-    let axis = |index: usize| (x.shape()[index], x.strides()[index]);
-    let best = (0..x.ndim()).min_by_key(|&index| super::cost(axis(index))).unwrap_or(0);
-    for lane in x.lanes_mut(Axis(best)) {
+    let best = inner_axis(&x).unwrap_or(Axis(0));
+    for lane in x.lanes_mut(best) {
         divisor.divide(strided(lane));
     }
 }

@@ -28,7 +28,7 @@ pub fn norm<T: Scalar, D: RemoveAxis>(
     Ok(with_norms(arrays, x.raw_dim().remove_axis(axis)))
 }
 
-/// Scales each vector along `axis` to unit length, as [`crate::normalize`] does. Along `Axis(1)` of
+/// Scales each vector along `axis` to unit length, as [`rscl::normalize`](crate::normalize) does. Along `Axis(1)` of
 /// a matrix, those are its rows.
 ///
 /// ```
@@ -84,9 +84,7 @@ pub fn normalize_into<'a, T: Scalar, D, E: Dimension>(
     axis: Axis,
 ) -> Result<(), Error> {
     let mut y = y.into_view_mut();
-    if x.shape() != y.shape() {
-        return Err(Error::Shape { source: x.shape().to_vec(), target: y.shape().to_vec() });
-    }
+    Error::check_shapes(x.shape(), y.shape())?;
     // SAFETY: `x` is borrowed, and `y` borrows other, distinct elements exclusively.
     let arrays = unsafe { array(x, Some((y.as_mut_ptr(), y.strides())), Some(checked(x, axis)?)) };
     rscl_norm::of_each_vector(Cpu::best(), arrays, None);
@@ -103,7 +101,7 @@ pub fn norm_whole<T: Scalar, D: Dimension>(x: &ArrayRef<T, D>) -> T::Real {
     only_norm(unsafe { array(x, None, None) })
 }
 
-/// Scales all of `x` to unit length, as [`crate::normalize`] does, and returns the norm that it had.
+/// Scales all of `x` to unit length, as [`rscl::normalize`](crate::normalize) does, and returns the norm that it had.
 ///
 /// ```
 /// let mut w = ndarray::array![3.0, 4.0];
