@@ -18,6 +18,7 @@ mod layout {
 
 /// The kernels that add a tile's squares to the sums of its vectors: one vector, rows or columns.
 mod sum {
+    pub(crate) mod biased;
     pub(crate) mod columns;
     pub(crate) mod rows;
     pub(crate) mod slots;

@@ -466,6 +466,44 @@ fn too_few_places_for_the_norms_are_refused() {
     rscl_norm::of_each_vector(Cpu::best(), rows, Some(&mut [0.0; 2]));
 }
 
+/// Long `f64` vectors take a bias from a sample, which these outgrow, or stay far below.
+#[test]
+fn a_sample_that_misleads_changes_no_bit() {
+    let mut random = Random::new(57);
+    for (index, jump) in [-600, -30, -20, 3, 4, 5, 6, 7, 8, 9, 12, 30, 440].into_iter().enumerate()
+    {
+        let len = [600, 2100, 9000][index % 3];
+        let [usual, other] = [0, jump].map(|at| random.real(at..=at));
+        let cases = [1, 1, 200, 200].map(|count| {
+            let (before, is_above) = (20 + random.below(100) as usize, random.below(2) == 0);
+            let runs = [(usual, before), (other, count), (usual, len - before - count - 8)];
+            let (x, norm) = complete_to_midpoint(&runs, 68, is_above);
+            Case::<f64> { unit: x.iter().map(|part| part / norm).collect(), x, norm }
+        });
+        for cpu in cpus() {
+            cases.iter().for_each(|case| case.check(cpu, index % 4));
+            check_together(cpu, &[&cases[..]; 4].concat());
+        }
+    }
+    // Short rows take their bias from the rows before.
+    let rows = Vec::from_iter(
+        (0..80).flat_map(|at| [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, at - 60]).map(|at| {
+            let (x, norm) = complete_to_midpoint(&[(random.real(at..=at), 32)], 68, at % 2 == 0);
+            Case::<f64> { unit: x.iter().map(|part| part / norm).collect(), x, norm }
+        }),
+    );
+    cpus().for_each(|cpu| rows.chunks(24).for_each(|rows| check_together(cpu, rows)));
+    for (usual, spike) in [(1e134, f64::INFINITY), (1e133, 1e140), (1.0, f64::NAN), (0.0, 5e-324)] {
+        let mut x = vec![usual; 1024];
+        x[700] = spike;
+        let case = Case::<f64>::new(x, 1);
+        for cpu in cpus() {
+            case.check(cpu, 0);
+            check_together(cpu, &vec![case.clone(); 16]);
+        }
+    }
+}
+
 #[test]
 fn the_oracle_gives_worked_values() {
     // 5·(2²² + 1) and 5·(2²² + 3) are ties, which go down and up to an even number.

@@ -84,7 +84,7 @@ pub(crate) fn of_rows<R: Real, X: Rows<Part = R>>(
     while x.count() + behind.count() > 0 {
         let (mut block, mut divisors);
         (block, (divisors, norms)) = (x.take_block(), norms.split_at_mut(behind.count()));
-        let (count, len) = (block.count(), block.tile().width());
+        let (count, len) = (block.count(), block.longest());
         let is_settled = count > 0 && len <= CHUNK && {
             let mut slots = Slots::new::<R, _>(&mut passes.room, count);
             let tile = block.tile();

@@ -32,7 +32,9 @@ pub(crate) fn normalize<R: Real>(
         offsets(row, &mut offset);
         offset[0]
     };
-    take_parts(&mut x, start(0));
+    if start(0) > 0 {
+        take_parts(&mut x, start(0));
+    }
     let cost =
         (start(rows) - start(0)).saturating_mul(4 * size_of::<R>()).saturating_add(16 * rows);
     share(

@@ -4,9 +4,10 @@ use std::cell::Cell;
 
 use rscl_dev::oracle::norm::complete_to_midpoint;
 use rscl_scal::Real;
-use rscl_simd::{Cpu, Isa, Tile};
+use rscl_simd::{Cpu, Isa, Lanes, Register, Task, Tile};
 
 use crate::Array;
+use crate::sum::biased::{Biased, COLUMN_ROOM, ROW_ROOM, STRETCH, STRETCH_ROOM};
 use crate::sum::slots::{Room, Slots};
 use crate::sum::vector::OneVector;
 
@@ -72,8 +73,8 @@ fn exact_calls_near_midpoint<R: Real>(cpu: Cpu, len: usize, distance: i32) -> us
 #[test]
 fn so_does_a_norm_within_the_margin_of_its_length_and_none_beyond() {
     for cpu in cpus() {
-        // The margins in `docs/norm.md` are 2⁻⁷⁴, and for `f32` 2^−45.4 and 2^−43.3.
-        assert_eq!([75, 70].map(|at| exact_calls_near_midpoint::<f64>(cpu, 40, at)), [32, 0]);
+        // The margins in `docs/norm.md` are 2⁻⁷², and for `f32` 2^−45.4 and 2^−43.3.
+        assert_eq!([73, 68].map(|at| exact_calls_near_midpoint::<f64>(cpu, 40, at)), [32, 0]);
         assert_eq!([46, 33].map(|at| exact_calls_near_midpoint::<f32>(cpu, 40, at)), [32, 0]);
         assert_eq!([44, 33].map(|at| exact_calls_near_midpoint::<f32>(cpu, 200, at)), [32, 0]);
     }
@@ -90,5 +91,31 @@ fn the_low_word_of_a_long_sum_stays_below_the_last_place_of_the_high_one() {
         let sums = room.first::<f64>(32);
         let (high, low) = (sums[0], sums[16]);
         assert!(high > 599.0 && low.abs() <= high * f64::EPSILON / 2.0, "{low:e} beside {high:e}");
+    }
+}
+
+/// The task of finding the bias for a sample, in the first lane.
+struct Bias(i32);
+
+impl Task<f64> for Bias {
+    type Output = Option<f64>;
+
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, _: N, sample: f64, (): ()) -> Option<f64> {
+        Biased::start(Register::splat(wide, sample), self.0).map(|sum| sum.high.as_slice()[0])
+    }
+}
+
+/// The error of a biased sum, in units of 2⁻¹⁰⁶ of the sum, as `docs/norm.md` bounds it.
+#[test]
+fn the_largest_bias_keeps_the_error_within_the_margin() {
+    for (room, sums, steps) in
+        [(STRETCH_ROOM, 8, STRETCH / 8), (COLUMN_ROOM, 1, 512), (ROW_ROOM, 2, 32)]
+    {
+        let bias = |sample| Cpu::best().run(Bias(room), sample, ());
+        let error = bias(1.0).unwrap() * (sums * steps * (steps + 12) / 2) as f64;
+        assert!(error + f64::power_of_two(32) < f64::power_of_two(34));
+        assert_eq!(bias(1.999), bias(1.0));
+        let hides_a_clamped_part = f64::power_of_two(900 - room);
+        assert_eq!([0.0, 1e-310, f64::NAN, hides_a_clamped_part].map(bias), [None; 4]);
     }
 }

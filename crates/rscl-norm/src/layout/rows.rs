@@ -47,6 +47,9 @@ pub(crate) trait Rows: Sized {
     fn count(&self) -> usize;
     fn get(&self, index: usize) -> &[Self::Part];
 
+    /// At most twice the parts in the longest, and no fewer. The margin of a norm grows with that.
+    fn longest(&self) -> usize;
+
     /// Their parts. Unless the rows are equal, the tile has all of them in one row.
     fn tile(&mut self) -> Tile<'_, Self::Part>;
 
@@ -69,6 +72,10 @@ impl<R: Real> Rows for Tile<'_, R> {
     #[cfg_attr(optimised, inline(always))]
     fn get(&self, index: usize) -> &[R] {
         self.row(index)
+    }
+
+    fn longest(&self) -> usize {
+        self.width()
     }
 
     fn tile(&mut self) -> Tile<'_, R> {
@@ -103,6 +110,16 @@ impl<R: Real> Rows for Ragged<'_, R> {
     #[cfg_attr(optimised, inline(always))]
     fn get(&self, index: usize) -> &[R] {
         &self.parts.row(0)[self.ends[index] - self.ends[0]..self.ends[index + 1] - self.ends[0]]
+    }
+
+    fn longest(&self) -> usize {
+        // The compiler vectorises this, and not a maximum.
+        let bits = self
+            .ends
+            .iter()
+            .zip(&self.ends[1..])
+            .fold(0, |bits, (start, end)| bits | (end - start));
+        bits.min(self.parts.width())
     }
 
     fn tile(&mut self) -> Tile<'_, R> {

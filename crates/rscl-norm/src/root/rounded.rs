@@ -17,7 +17,7 @@ pub(crate) const fn reach<R: Real>() -> i32 {
 fn margin<R: Real>(len: usize) -> f64 {
     let additions = (4 * (len + 8)).min(CHUNK) as f64;
     let of_chunk =
-        if R::IS_SINGLE { additions * f64::power_of_two(-53) } else { f64::power_of_two(-74) };
+        if R::IS_SINGLE { additions * f64::power_of_two(-53) } else { f64::power_of_two(-72) };
     of_chunk + len as f64 * f64::power_of_two(-104)
 }
 

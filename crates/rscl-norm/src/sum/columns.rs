@@ -5,8 +5,9 @@
 use rscl_scal::{FloatBits, Real};
 use rscl_simd::{Buffer, Cpu, Isa, Kernel, Lanes, Position, Register, Task, Tile, prefetch, walk};
 
+use crate::sum::biased::{Biased, COLUMN_ROOM};
 use crate::sum::slots::{Open, Slots};
-use crate::sum::squares::{Doubles, Sums};
+use crate::sum::squares::{Doubles, Squares, Sums};
 
 /// About this many rows are added between a load and a store of the sums. Narrow ones are taken until
 /// they fill a block.
@@ -101,6 +102,54 @@ struct Columns<'a, R, W, const PARTS: usize> {
     ahead: isize,
 }
 
+impl<R: Real, W: Lanes, const PARTS: usize> Columns<'_, R, W, PARTS> {
+    /// `group` plus the squares that these `rows` have of the vectors from `start` on.
+    #[cfg_attr(optimised, inline(always))]
+    fn plus_rows<S: Squares<W>, const COUNT: usize>(
+        &self,
+        mut group: [S; COUNT],
+        start: usize,
+        rows: impl IntoIterator<Item = usize>,
+    ) -> [S; COUNT] {
+        let (wide, each) = (self.wide, Doubles::<W>::LEN);
+        for row in rows {
+            // SAFETY: this kernel is walked only over as many vectors as a row has.
+            let parts = unsafe {
+                self.x.row(row).get_unchecked(start * PARTS..(start + COUNT * each) * PARTS)
+            };
+            prefetch(parts.as_ptr().wrapping_offset(self.ahead), size_of_val(parts));
+            for (unit, sums) in group.iter_mut().enumerate() {
+                let mut registers = [Register::splat(wide, 0.0); PARTS];
+                for (index, register) in registers.iter_mut().enumerate() {
+                    *register = Register::widened(wide, &parts[(unit * PARTS + index) * each..]);
+                }
+                *sums = plus_vectors(*sums, registers);
+            }
+        }
+        group
+    }
+
+    /// The sums of all rows by the shorter step, if there are enough, and the first and the last row
+    /// give each vector a bias that serves.
+    #[cfg_attr(optimised, inline(always))]
+    fn biased<const COUNT: usize>(&self, start: usize) -> Option<[Sums<W, R>; COUNT]> {
+        let rows = self.x.rows();
+        if const { R::IS_SINGLE || !W::FUSED } || rows < 2 * DEPTH {
+            return None;
+        }
+        let mut empty = self.plus_rows([Biased::zero(self.wide); COUNT], start, [0, rows - 1]);
+        for sample in &mut empty {
+            *sample = Biased::start(sample.high, COLUMN_ROOM)?;
+        }
+        let (runs, mut group) =
+            (self.plus_rows(empty, start, 0..rows), [Sums::zero(self.wide); COUNT]);
+        for (unit, sums) in group.iter_mut().enumerate() {
+            *sums = empty[unit].total(&[runs[unit]])?;
+        }
+        Some(group)
+    }
+}
+
 impl<R: Real, W: Lanes, const PARTS: usize> Kernel for Columns<'_, R, W, PARTS> {
     // Each sum of `f64`s takes three registers.
     const UNROLL: usize = match PARTS {
@@ -113,22 +162,10 @@ impl<R: Real, W: Lanes, const PARTS: usize> Kernel for Columns<'_, R, W, PARTS> 
     #[cfg_attr(optimised, inline(always))]
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
         let (wide, each, start) = (self.wide, Doubles::<W>::LEN, at.range().start);
-        let mut group = [Sums::<W, R>::zero(wide); COUNT];
-        for row in 0..self.x.rows() {
-            // SAFETY: this kernel is walked only over as many vectors as a row has.
-            let parts = unsafe { self.x.row(row).get_unchecked(start * PARTS..at.end() * PARTS) };
-            prefetch(
-                parts.as_ptr().wrapping_offset(self.ahead),
-                COUNT * each * PARTS * size_of::<R>(),
-            );
-            for (unit, sums) in group.iter_mut().enumerate() {
-                let mut registers = [sums.high; PARTS];
-                for (index, register) in registers.iter_mut().enumerate() {
-                    *register = Register::widened(wide, &parts[(unit * PARTS + index) * each..]);
-                }
-                *sums = plus_vectors(*sums, registers);
-            }
-        }
+        let group = match self.biased::<COUNT>(start) {
+            Some(group) => group,
+            None => self.plus_rows([Sums::zero(wide); COUNT], start, 0..self.x.rows()),
+        };
         for (unit, sums) in group.into_iter().enumerate() {
             self.slots.add(wide, start + unit * each, in_order::<R, W, PARTS>(sums));
         }
@@ -139,10 +176,10 @@ impl<R: Real, W: Lanes, const PARTS: usize> Kernel for Columns<'_, R, W, PARTS> 
 /// Adds the squares of a run of `PARTS` parts to each lane. The runs follow each other in `x`, so
 /// they are transposed first. For runs of two, the cheapest shuffle leaves the lanes out of order.
 #[cfg_attr(optimised, inline(always))]
-fn plus_vectors<R: Real, W: Lanes, const PARTS: usize>(
-    mut sums: Sums<W, R>,
+fn plus_vectors<W: Lanes, S: Squares<W>, const PARTS: usize>(
+    mut sums: S,
     x: [Doubles<W>; PARTS],
-) -> Sums<W, R> {
+) -> S {
     for part in 0..PARTS {
         sums = sums.plus_squares(match x[..] {
             [only] => only,

@@ -3,12 +3,13 @@
 
 #![allow(unsafe_code)]
 
-use rscl_scal::Real;
+use rscl_scal::{FloatBits, Real};
 use rscl_simd::{Cpu, Lanes, Register, Task, prefetch};
 
 use crate::layout::rows::{GROUP, Rows, SHORT};
+use crate::sum::biased::{Biased, ROW_ROOM};
 use crate::sum::slots::Open;
-use crate::sum::squares::{Doubles, Sums};
+use crate::sum::squares::{Doubles, Squares, Sums};
 use crate::sum::vector::{AHEAD, of_slice};
 
 /// The task of adding the squares of each row, of at most a chunk, to its own slot. It holds the
@@ -22,10 +23,15 @@ impl<R: Real, X: Rows<Part = R>> Task<&X, Open<'_>> for EachRow {
     fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, x: &X, mut slots: Open<'_>) {
         let (Self(ahead), each) = (self, Doubles::<W>::LEN);
         let (lanes, mut first, mut group) = ((wide, narrow), 0, [Sums::zero(wide); GROUP]);
+        let mut may_bias = X::ARE_EQUAL;
         while first < x.count() {
-            while let Some(sums) = in_turns(wide, x, first) {
+            while let Some(rows) = in_turns(x, first, Sums::<W, R>::zero(wide), wide) {
+                let sums = Sums::totals(rows);
                 slots.add(wide, first, sums);
                 first += each;
+                if const { !R::IS_SINGLE && W::FUSED } && std::mem::take(&mut may_bias) {
+                    first = with_bias(x, first, sums, wide, &mut slots);
+                }
             }
             for (index, sums) in (first..).zip(&mut group[..each]) {
                 *sums = Sums::zero(wide);
@@ -41,14 +47,36 @@ impl<R: Real, X: Rows<Part = R>> Task<&X, Open<'_>> for EachRow {
     }
 }
 
+/// Sums groups of short rows by the shorter step, while they are about as large as the `earlier` group.
+/// Returns the first row that is left.
+#[cfg_attr(optimised, inline(always))]
+fn with_bias<R: Real, W: Lanes>(
+    x: &impl Rows<Part = R>,
+    mut first: usize,
+    earlier: Sums<W, R>,
+    wide: W,
+    slots: &mut Open<'_>,
+) -> usize {
+    let sample = Register::splat(wide, earlier.high.as_slice().iter().sum());
+    let Some(start) = Biased::start(sample, ROW_ROOM / 3) else { return first };
+    while let Some(rows) = in_turns(x, first, start, wide)
+        && let Some(sums) = start.totals::<R>(rows)
+    {
+        slots.add(wide, first, sums);
+        first += Doubles::<W>::LEN;
+    }
+    first
+}
+
 /// The sums of the group of rows from `first` on, if it is whole and all are short. One loop adds a
 /// register of each row in turn, so that all their sums stay in registers.
 #[cfg_attr(optimised, inline(always))]
-fn in_turns<R: Real, W: Lanes, X: Rows<Part = R>>(
-    wide: W,
+fn in_turns<R: Real, W: Lanes, X: Rows<Part = R>, S: Squares<W>>(
     x: &X,
     first: usize,
-) -> Option<Sums<W, R>> {
+    empty: S,
+    wide: W,
+) -> Option<[S; GROUP]> {
     let (each, mut rows) = (Doubles::<W>::LEN, [&[][..]; GROUP]);
     x.count().checked_sub(first).filter(|&left| left >= each)?;
     let (mut shortest, mut longest) = (usize::MAX, 0);
@@ -63,10 +91,10 @@ fn in_turns<R: Real, W: Lanes, X: Rows<Part = R>>(
     let later = rows[0].as_ptr().wrapping_byte_offset(AHEAD);
     let fetch = |at: usize| prefetch(later.wrapping_add(at * each), each * each * size_of::<R>());
     // The sums start as the squares of the last register that all rows reach, which spares an addition.
-    let (body, mut group) = (shortest.saturating_sub(1) / each * each, [Sums::zero(wide); GROUP]);
+    let (body, mut group) = (shortest.saturating_sub(1) / each * each, [empty; GROUP]);
     fetch(body);
     for (sums, row) in group.iter_mut().zip(&rows[..each]) {
-        *sums = Sums::of_squares(if X::ARE_EQUAL && shortest >= each {
+        *sums = empty.first_squares(if X::ARE_EQUAL && shortest >= each {
             // This loads the end of the row, and clears the lanes that the loop below adds. A masked load is slower.
             Register::widened(wide, &row[shortest - each..])
                 & last_lanes(wide, (shortest - 1) % each + 1)
@@ -90,7 +118,7 @@ fn in_turns<R: Real, W: Lanes, X: Rows<Part = R>>(
         }
         at += each;
     }
-    Some(Sums::totals(group))
+    Some(group)
 }
 
 /// The mask of the last `count` lanes.

@@ -17,6 +17,23 @@ pub(crate) const CLAMP_EXPONENT: i32 = 450;
 /// A register of `f64`s, which is what parts of either precision are summed in.
 pub(crate) type Doubles<L> = Register<L, f64>;
 
+/// The magnitudes, of which those beyond the clamp are lowered to it. A NaN stays.
+#[cfg_attr(optimised, inline(always))]
+fn clamped<L: Lanes>(x: Doubles<L>) -> Doubles<L> {
+    x.constant(f64::power_of_two(CLAMP_EXPONENT)).min(x.abs())
+}
+
+/// A sum of squares in each lane.
+pub(crate) trait Squares<L: Lanes>: Copy {
+    fn plus_squares(self, x: Doubles<L>) -> Self;
+
+    /// The same, for a sum that is still empty.
+    #[cfg_attr(optimised, inline(always))]
+    fn first_squares(self, x: Doubles<L>) -> Self {
+        self.plus_squares(x)
+    }
+}
+
 /// In each lane, a sum of squares of `R`s: `high + low`, where `low` gathers what `high` rounds
 /// away. The square of an `f32` is exact, so there only a join changes `low`.
 #[derive(Clone, Copy)]
@@ -43,33 +60,11 @@ impl<L: Lanes, R: Real> Sums<L, R> {
 
     #[cfg_attr(optimised, inline(always))]
     pub(crate) fn of_squares(x: Doubles<L>) -> Self {
-        let clamped = x.constant(f64::power_of_two(CLAMP_EXPONENT)).min(x.abs());
-        let (high, low) = clamped.two_product(clamped);
+        let (high, low) = clamped(x).two_product(clamped(x));
         if R::IS_SINGLE {
             Self::new(x * x, x.constant(0.0), x)
         } else {
             Self::new(high, low, x.abs())
-        }
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    pub(crate) fn plus_squares(self, x: Doubles<L>) -> Self {
-        let Self { high, low, .. } = self;
-        if const { R::IS_SINGLE } {
-            return Self { high: x.mul_add(x, high), ..self };
-        }
-        let peak = self.peak.max_words(x.abs());
-        let x = x.constant(f64::power_of_two(CLAMP_EXPONENT)).min(x.abs());
-        if const { L::FUSED } {
-            // `added` is `sum − high`, rounded. The low word gets what it lacks of the square, and
-            // the error of that rounding, which is exact because `sum ≥ high`.
-            let sum = x.mul_add(x, high);
-            let added = sum - high;
-            Self::new(sum, low + (x.mul_sub(x, added) + (high - (sum - added))), peak)
-        } else {
-            let (square, square_error) = x.two_product(x);
-            let (sum, sum_error) = high.two_sum(square);
-            Self::new(sum, low + (square_error + sum_error), peak)
         }
     }
 
@@ -142,5 +137,33 @@ impl<L: Lanes, R: Real> Sums<L, R> {
             Register::splat(lanes, self.low.as_slice()[0]),
             Register::splat(lanes, self.peak.as_slice()[0]),
         )
+    }
+}
+
+impl<L: Lanes, R: Real> Squares<L> for Sums<L, R> {
+    #[cfg_attr(optimised, inline(always))]
+    fn first_squares(self, x: Doubles<L>) -> Self {
+        Self::of_squares(x)
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    fn plus_squares(self, x: Doubles<L>) -> Self {
+        let Self { high, low, .. } = self;
+        if const { R::IS_SINGLE } {
+            return Self { high: x.mul_add(x, high), ..self };
+        }
+        let peak = self.peak.max_words(x.abs());
+        let x = clamped(x);
+        if const { L::FUSED } {
+            // `added` is `sum − high`, rounded. The low word gets what it lacks of the square, and
+            // the error of that rounding, which is exact because `sum ≥ high`.
+            let sum = x.mul_add(x, high);
+            let added = sum - high;
+            Self::new(sum, low + (x.mul_sub(x, added) + (high - (sum - added))), peak)
+        } else {
+            let (square, square_error) = x.two_product(x);
+            let (sum, sum_error) = high.two_sum(square);
+            Self::new(sum, low + (square_error + sum_error), peak)
+        }
     }
 }

@@ -6,11 +6,15 @@ use rscl_scal::{FloatBits, Real};
 use rscl_simd::{Cpu, Kernel, Lanes, Position, Register, Task, Tile, prefetch, walk};
 
 use crate::layout::rows::GROUP;
+use crate::sum::biased::{Biased, STRETCH, STRETCH_ROOM};
 use crate::sum::slots::Open;
-use crate::sum::squares::{CHUNK, Doubles, Sums};
+use crate::sum::squares::{CHUNK, Doubles, Squares, Sums};
 
 /// The usual distance to prefetch, in bytes.
 pub(crate) const AHEAD: isize = 8192;
+
+/// A biased sum is tested after this many parts, so that little work is lost if it outgrows its bias.
+const BETWEEN_TESTS: usize = 256;
 
 /// The task of adding all the squares of a tile to one slot. It holds the distance to prefetch.
 pub(crate) struct OneVector(pub(crate) isize);
@@ -81,12 +85,78 @@ pub(crate) fn of_slice<R: Real, W: Lanes, N: Lanes>(
     let to_alignment = parts.as_ptr().addr().wrapping_neg() % (Doubles::<W>::LEN * size_of::<R>());
     let (head, parts) =
         parts.split_at(if size_of_val(parts) > 4096 { to_alignment / size_of::<R>() } else { 0 });
+    let (mut parts, mut sums) = (parts, sums);
+    while const { !R::IS_SINGLE && W::FUSED } && parts.len() >= 2 * BETWEEN_TESTS {
+        let stretch = &parts[..parts.len().min(STRETCH) / BETWEEN_TESTS * BETWEEN_TESTS];
+        let Some((found, count)) = of_stretch(lanes, stretch, ahead) else { break };
+        (parts, sums) = (&parts[count..], sums.join(found));
+        if count < stretch.len() {
+            break;
+        }
+    }
     let mut kernel = Accumulate::<R, W, 8>::new(lanes.0, parts, ahead);
     kernel.runs[1] = sums;
     kernel.add_few(1, head);
     let len = kernel.body.len();
     walk::<R, _, _, _>(&mut kernel, lanes, 0, len);
     kernel.sums()
+}
+
+/// The squares of the first parts of a stretch, as many as one bias serves, and their number.
+#[cfg_attr(optimised, inline(always))]
+fn of_stretch<R: Real, W: Lanes, N: Lanes>(
+    lanes @ (wide, _): (W, N),
+    parts: &[R],
+    ahead: isize,
+) -> Option<(Sums<W, R>, usize)> {
+    // The sample reaches from end to end, so it also stands for data that grows or decays.
+    let (last, mut sample) = (parts.len() - Doubles::<W>::LEN, Biased::zero(wide));
+    for at in [0, last / 3, last / 3 * 2, last] {
+        sample = sample.plus_squares(Register::widened(wide, &parts[at..]));
+        // The next stretch cannot start until its own sample has arrived.
+        prefetch(parts.as_ptr().wrapping_add(parts.len() + at), 1);
+    }
+    let start =
+        Biased::start(Register::splat(wide, sample.high.as_slice().iter().sum()), STRETCH_ROOM)?;
+    let (mut runs, mut found) = ([start; 4], None);
+    // With a constant length, the compiler would unroll the loop whole, and spill its registers.
+    for (index, parts) in parts.chunks(BETWEEN_TESTS).enumerate() {
+        walk::<R, _, _, _>(
+            &mut AddBiased { wide, parts, ahead, runs: &mut runs },
+            lanes,
+            0,
+            parts.len(),
+        );
+        let Some(total) = start.total(&runs) else { break };
+        found = Some((total, (index + 1) * BETWEEN_TESTS));
+    }
+    found
+}
+
+/// Adds whole registers of `f64`s to four biased sums in turn, so that their steps overlap.
+struct AddBiased<'a, R, W: Lanes> {
+    wide: W,
+    parts: &'a [R],
+    ahead: isize,
+    runs: &'a mut [Biased<W>; 4],
+}
+
+impl<R: Real, W: Lanes> Kernel for AddBiased<'_, R, W> {
+    const UNROLL: usize = 8;
+    const IS_WHOLE: bool = true;
+
+    #[cfg_attr(optimised, inline(always))]
+    fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
+        // SAFETY: this kernel is walked only over as many parts as it has.
+        let parts = unsafe { self.parts.get_unchecked(at.range()) };
+        prefetch(parts.as_ptr().wrapping_byte_offset(self.ahead), size_of_val(parts));
+        for index in 0..COUNT {
+            let run = &mut self.runs[index % 4];
+            *run =
+                run.plus_squares(Register::widened(self.wide, &parts[index * Doubles::<W>::LEN..]));
+        }
+        at.end()
+    }
 }
 
 /// Sums whole registers of parts in several runs, so that the additions overlap: `RUNS` for `f32`.
