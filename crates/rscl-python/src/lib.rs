@@ -33,6 +33,7 @@ mod norm {
 mod sparse {
     pub(crate) mod repeats;
     pub(crate) mod sort;
+    pub(crate) mod spread;
 }
 
 use numpy::PyArray1;
@@ -44,7 +45,7 @@ use rscl_factor::Method;
 use crate::arrays::{mode, threads};
 use crate::divide::{entry, resolver, ufunc};
 use crate::norm::partial;
-use crate::sparse::{repeats, sort};
+use crate::sparse::{repeats, sort, spread};
 
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -84,6 +85,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("divide", entry::function(module)?)?;
     module.add_function(wrap_pyfunction!(entry::prepare, module)?)?;
     module.add_function(wrap_pyfunction!(sort::move_entries, module)?)?;
+    module.add_function(wrap_pyfunction!(spread::spread, module)?)?;
     module.add_function(wrap_pyfunction!(repeats::may_repeat, module)?)?;
     module.add_function(wrap_pyfunction!(repeats::indices_rise, module)?)?;
     module.add_function(wrap_pyfunction!(norm::arrays::normalize, module)?)

@@ -1,5 +1,6 @@
 """Rows of unequal lengths, given by their offsets."""
 
+import tracemalloc
 from typing import Any
 
 import numpy as np
@@ -54,3 +55,29 @@ def test_no_rows_and_no_matrix() -> None:
         rscl.norm(VALUES, offsets=[2, 5])
     with pytest.raises(ValueError, match="x must have one axis"):
         rscl.norm([VALUES], offsets=[0, 1])
+
+
+@pytest.mark.parametrize("dtype", ["e", "F", "i2"])
+@pytest.mark.parametrize("step", [1, -1, 3])
+def test_rows_of_any_type_and_stride_need_no_copy(dtype, step):
+    random = np.random.default_rng(5)
+    lengths = random.permutation([*random.integers(0, 40, 20_000), 2048, 4096, 4097, 70_000])
+    offsets = np.cumsum([0, *lengths])
+    x = random.integers(-999, 999, offsets[-1] * abs(step)).astype(dtype)[::step]
+    rows = [rscl.normalize(row, return_norm=True) for row in np.split(x, offsets[1:-1])]
+    out = np.empty_like(x, rows[0][0].dtype)
+    tracemalloc.start()
+    _, norms = rscl.normalize(x, out, offsets=offsets, return_norm=True)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < x.nbytes / 2
+    assert_array_equal(out, np.concatenate([unit for unit, _ in rows]))
+    assert_array_equal(norms, [norm for _, norm in rows])
+
+
+def test_offsets_that_lie_in_out_are_read_first():
+    out = np.zeros(5)
+    offsets = out.view(np.int64)[:3]
+    offsets[:] = [0, 2, 5]
+    rscl.normalize(np.array([3.0, 4, 0, 0, 7]), out, offsets=offsets)
+    assert out.tolist() == [0.6, 0.8, 0, 0, 1]

@@ -314,3 +314,30 @@ def test_division_leaves_what_is_not_stored_zero() -> None:
         with pytest.raises((TypeError, ValueError), match=words):
             rscl.divide(x, a, out=x, **options)
         assert x.data.tolist() == [49, 1, 2]
+
+
+@pytest.mark.parametrize(("dtype", "by"), ["ff", "fd", "dB", "Fe", "DD"])
+@pytest.mark.parametrize("index", ["i4", "i8"])
+def test_rows_are_divided_in_place_with_no_memory_for_each_entry(dtype, by, index):
+    random = np.random.default_rng(6)
+    lengths = random.permutation([*random.integers(0, 40, 40_000), 0, 0, 150_000])
+    offsets = np.cumsum([0, *lengths]).astype(index)
+    indices = (np.arange(offsets[-1]) - np.repeat(offsets[:-1], lengths)).astype(index)
+    x = sparse.csr_array((random.random(len(indices)).astype(dtype), indices, offsets))
+    x.indptr, x.indices = offsets, indices
+    a = random.integers(1, 99, len(lengths)).astype(by)
+    expected = rscl.divide(x.data, np.repeat(a, lengths))
+    assert_array_equal(rscl.divide(x, a[:, None]).data, expected, strict=True)
+    tracemalloc.start()
+    assert rscl.divide(x, a[:, None], out=x) is x
+    assert rscl.divide(x, 0.5, out=x) is x
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < x.data.nbytes / 3
+    assert_array_equal(x.data, 2 * expected.astype(dtype))
+
+
+def test_the_extension_writes_no_array_that_it_also_reads():
+    both = np.zeros(4, "i4")
+    with pytest.raises(ValueError, match="overlaps"):
+        _native.may_repeat(both, both, both.view("u4"))

@@ -18,6 +18,7 @@ __all__ = [
     "prepare",
     "set_mode",
     "set_threads",
+    "spread",
     "sum_squares",
     "take_roots",
     "work_alone",
@@ -45,6 +46,7 @@ def set_threads(chosen: int, limit: int) -> None: ...
 def move_entries(
     values: NDArray[Any], keys: NDArray[Any], rows: NDArray[Any], offsets: NDArray[Any], back: bool
 ) -> None: ...
+def spread(numbers: NDArray[Any], size: int, offsets: NDArray[Any], start: int, places: NDArray[Any]) -> None: ...
 def sum_squares(parts: NDArray[Any], run: int, marks: NDArray[Any]) -> tuple[int, NDArray[Any]]: ...
 def take_roots(
     first: int, digits: NDArray[Any], marks: NDArray[Any], roots: NDArray[Any]

@@ -5,7 +5,7 @@
 
 use std::ffi::{c_char, c_void};
 
-use rscl::{Algorithm, Native, Scalar, Scales};
+use rscl::{Algorithm, Native, Real, Scalar, Scales};
 use rscl_factor::Method;
 use rscl_simd::{Buffer, Cast, Cpu, Vectors, convert};
 
@@ -16,7 +16,7 @@ use crate::divide::stream::Stream;
 /// The elements that are gathered at a time from a stream that rscl cannot take as it lies.
 const CHUNK: usize = 512;
 
-/// A run of up to this many real divisors takes no kernel. That makes a random `where` twice as fast.
+/// A run of up to this many elements is divided one by one, with no set-up. That makes a random `where` twice as fast.
 const FEW: usize = 8;
 
 /// What every loop of a ufunc is told.
@@ -70,6 +70,11 @@ pub(crate) unsafe extern "C" fn divide<T: Dtype, A: Divides<T>>(
                 clear_flags()
             };
         }
+        if len <= FEW && *numbers == [false; 2] && matches!(method, Method::Nearest) {
+            return if few_complex(x, a.cast::<A>(), y) {
+                clear_flags()
+            };
+        }
         let (a, is_planned) = (a.cast::<A>(), matches!(method, Method::Planned(..)));
         // A Python number or a planned divisor is one value, though NumPy may pass a buffer of copies.
         // A direct call of the ufunc can pass several, so each run of equal values is divided by itself.
@@ -94,6 +99,32 @@ pub(crate) unsafe extern "C" fn divide<T: Dtype, A: Divides<T>>(
         }
         clear_flags();
     }
+}
+
+/// As [`real::few`], for complex divisors.
+///
+/// # Safety
+///
+/// The streams are valid.
+#[inline(always)]
+unsafe fn few_complex<T: Dtype, A: Divides<T>>(x: Stream<T>, a: Stream<A>, y: Stream<T>) -> bool {
+    // Between these magnitudes, nothing on the way to a quotient overflows or underflows.
+    fn is_everyday<U: Scalar>(z: U) -> bool {
+        let z = z.to_complex();
+        [z.re, z.im].iter().all(|part| (1e-6..1e6).contains(&part.widen().abs()))
+    }
+    let mut may_have_flags = false;
+    for at in 0..y.len {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let (mut x, a): ([T::Computed; 1], [A::Computed; 1]) =
+                ([x.at(at).read().cast()], [a.at(at).read().cast()]);
+            may_have_flags |= !(is_everyday(x[0]) & is_everyday(a[0]));
+            rscl_nearest::rscl_each(&a, &mut x).unwrap_or(());
+            y.at(at).write(x[0].cast());
+        }
+    }
+    may_have_flags
 }
 
 /// Whether a division by this type is one IEEE division for each part.

@@ -133,7 +133,7 @@ def normalize(
     if _native.get_mode():
         with default_mode():
             return normalize(x, out, axis=axis, return_norm=return_norm, offsets=offsets)
-    # The extension checks plain arrays itself. Skipping the rest makes a short one 1.3 times as fast.
+    # The extension checks plain arrays itself. This makes a short one 1.3 times as fast.
     is_plain = type(x) is np.ndarray and not return_norm and offsets is None
     if is_plain and (type(out) is np.ndarray or (out is None and x.ndim and x.dtype.kind in "fc")):
         is_whole = axis is None or (axis is _OMITTED and x.ndim < 2)

@@ -14,6 +14,8 @@ from rscl._arrays.refusals import why_not_out
 from rscl._sparse.entries import Entries, ranks
 
 _Array = NDArray[Any]
+# The divisors for this many entries stay in cache.
+_BLOCK = 1 << 16
 
 
 def is_sparse(x: Any) -> bool:
@@ -33,9 +35,7 @@ def normalize(x: Any, out: Any, summed: int, wanted: bool) -> tuple[Any, _Array 
         _check_out(out, entries)
         check_out_dtype(out, x)
     values = contiguous(entries.values, computed_type(x))
-    is_view = isinstance(getattr(x, "data", None), np.ndarray) and np.may_share_memory(
-        values, x.data
-    )
+    is_view = entries.is_view and np.may_share_memory(values, entries.values)
     if is_view and out is not x:
         values = values.copy()
     norms = _in_vectors(entries, values, summed, True, wanted)
@@ -55,14 +55,44 @@ def divide(divide_dense: Callable[..., Any], x: Any, a: Any, out: Any) -> Any:
             if x.ndim == 2 and a.shape == x.shape[:1]:
                 message += "; to divide each row by its own number, pass a[:, None]"
             raise ValueError(message)
-        a = a[tuple(0 if a.shape[k - x.ndim] == 1 else entries.coordinate(k) for k in axes)]
+        varying = [k for k in axes if a.shape[k - x.ndim] != 1]
+        if varying == [entries.major]:
+            return _divide_lines(divide_dense, entries, a.reshape(-1), out)
+        a = a[tuple(entries.coordinate(k) if k in varying else 0 for k in axes)]
     if out is None:
         return entries.store(divide_dense(entries.values, a), None)
+    return _written(entries, out, lambda places: divide_dense(entries.values, a, places))
+
+
+def _divide_lines(divide_dense: Callable[..., Any], entries: Entries, a: _Array, out: Any) -> Any:
+    """Divides each compressed row or column by its own of `a`, a block of entries at a time."""
+    values, a = entries.values, np.ascontiguousarray(a)
+
+    def by_blocks(places: _Array) -> _Array:
+        divide_dense(values[:0], a[:0], places[:0])  # It refuses a cast even with no entries.
+        # The divisors are read while `places` is written.
+        numbers = (a.copy() if np.may_share_memory(a, places) else a).view(np.uint8)
+        room = np.empty(min(len(values), _BLOCK), a.dtype)
+        for start in range(0, len(values), _BLOCK):
+            block, divisors = slice(start, start + _BLOCK), room[: len(values) - start]
+            _native.spread(numbers, a.itemsize, entries.offsets, start, divisors.view(np.uint8))
+            divide_dense(values[block], divisors, places[block])
+        return places
+
+    if out is None:
+        dtype = divide_dense(values[:0], a[:0]).dtype
+        return entries.store(by_blocks(np.empty_like(values, dtype)), None)
+    return _written(entries, out, by_blocks)
+
+
+def _written(entries: Entries, out: Any, fill: Callable[[_Array], Any]) -> Any:
+    """`out`, once `fill` has written its values to an array, by a cast to its dtype or refusing
+    to. Where the entries are a view of its data, that is the array."""
     _check_out(out, entries)
-    # The dense call casts to the dtype of `out`, or refuses to.
-    return entries.store(
-        divide_dense(entries.values, a, np.empty_like(entries.values, out.dtype)), out
-    )
+    is_in_place = out is entries.x and entries.is_view
+    places = entries.values if is_in_place else np.empty_like(entries.values, out.dtype)
+    fill(places)
+    return out if is_in_place else entries.store(places, out)
 
 
 def _check_out(out: Any, entries: Entries) -> None:
@@ -72,7 +102,7 @@ def _check_out(out: Any, entries: Entries) -> None:
 
 
 def _in_vectors(entries: Entries, values: _Array, summed: int, divides: bool, wanted: bool) -> Any:
-    """The norms of the vectors if they are `wanted`. If it `divides`, `values` is scaled in place."""
+    """The norms of the vectors if `wanted`. If it `divides`, `values` is scaled in place."""
     if not summed:
         raise ValueError("x is sparse, so axis may not be empty; pass x.data for its values")
     kept = [k for k in range(entries.x.ndim) if not summed >> k & 1]

@@ -35,6 +35,9 @@ class Entries:
         self.values = plain_array(name, self._stored).reshape(-1)[self._places]
         if may_repeat:
             self._sum_duplicates()
+        data = getattr(x, "data", None)
+        # Whether writing to `values` changes `x`.
+        self.is_view = isinstance(data, np.ndarray) and np.may_share_memory(self.values, data)
 
     def _require(self, holds: Any, fault: str) -> None:
         if not holds:
