@@ -124,13 +124,12 @@ fn a_stretch_admits_32_exponents_and_no_zero() {
     let (a, first) = (Complex64::new(0.6, 0.8), [Complex64::new(1.3, -1.7); LEN]);
     let at = |exponent: i32| first[0] * 2.0_f64.powi(exponent);
     for cpu in fused_cpus() {
-        let (prepared, divisors) = (complex64::DoubleWord::new(cpu, a).unwrap(), [a; LEN]);
+        let prepared = complex64::DoubleWord::new(cpu, a).unwrap();
         let one = complex64::Stretch::of(&prepared, &first).unwrap();
-        let many = complex64::Stretch::of(complex64::Paired(&divisors), &first).unwrap();
         for (x, is_inside) in
             [(at(8), false), (at(7), true), (at(-24), true), (at(-25), false), (1.3.into(), false)]
         {
-            assert_eq!([settles(cpu, one, x), settles(cpu, many, x)], [is_inside; 2], "{x}");
+            assert_eq!(settles(cpu, one, x), is_inside, "{x}");
         }
     }
 }

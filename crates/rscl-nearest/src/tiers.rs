@@ -70,9 +70,14 @@ fn by_each32(cpu: Cpu, a: &[Complex32], x: Vectors<'_, Complex32>) {
     x.apply(cpu, complex32::Separated(a));
 }
 
-fn by_complex64(cpu: Cpu, a: Complex64, tier: &FirstTier, x: Vectors<'_, Complex64>) {
+fn by_complex64(cpu: Cpu, a: Complex64, tier: &FirstTier, mut x: Vectors<'_, Complex64>) {
     match tier {
-        FirstTier::Complex64(tier) => by_stretches(cpu, tier, x),
+        FirstTier::Complex64(tier) => {
+            match x.source().and_then(|x| complex64::Stretch::of(tier, x)) {
+                Some(stretch) => x.apply(cpu, stretch),
+                None => x.apply(cpu, tier),
+            }
+        }
         _ if special::is_special(a) => x.apply(cpu, special::BySpecial(a)),
         _ => x.apply(cpu, &complex64::ByOne::new(cpu, a)),
     }
@@ -80,16 +85,8 @@ fn by_complex64(cpu: Cpu, a: Complex64, tier: &FirstTier, x: Vectors<'_, Complex
 
 fn by_each64(cpu: Cpu, a: &[Complex64], x: Vectors<'_, Complex64>) {
     if cpu.fuses() {
-        by_stretches(cpu, complex64::Paired(a), x);
+        x.apply(cpu, complex64::Paired(a));
     } else {
         x.apply(cpu, complex64::ByEach(a));
-    }
-}
-
-#[inline(always)]
-fn by_stretches(cpu: Cpu, tier: impl complex64::Biased, mut x: Vectors<'_, Complex64>) {
-    match x.source().and_then(|x| complex64::Stretch::of(tier, x)) {
-        Some(stretch) => x.apply(cpu, stretch),
-        None => x.apply(cpu, tier),
     }
 }

@@ -17,7 +17,7 @@ use rscl_scal::{Complex32, Complex64, Scalar};
 use rscl_simd::Mode;
 
 /// Exports `$body` once for each symbol. In the arguments, `T` is the type of the elements, `R` its
-/// real type, and `A` the type of the divisor, which is `T` unless the symbol names another. With `exact`,
+/// real type, and `A` the type of the divisor or the offsets, which is `T` unless the symbol names another. With `exact`,
 /// it runs in the default floating-point mode, which correct rounding needs. Otherwise it has the caller's.
 macro_rules! export {
     (exact $arguments:tt $body:block as $($symbols:tt)+) => {
@@ -182,51 +182,33 @@ export! {
 }
 
 export! {
-    exact (rows: usize, offsets: *const i32, n: usize, x: *mut T, norms: *mut R) {
+    exact (rows: usize, offsets: *const A, n: usize, x: *mut T, norms: *mut R) {
         checked::ragged(rows, offsets, n, x, Some(x), norms)
     }
-    as rscl_snormalize_ragged32<f32>, rscl_dnormalize_ragged32<f64>,
-        rscl_cnormalize_ragged32<Complex32>, rscl_znormalize_ragged32<Complex64>
+    as rscl_snormalize_ragged32<i32, f32>, rscl_dnormalize_ragged32<i32, f64>,
+        rscl_cnormalize_ragged32<i32, Complex32>, rscl_znormalize_ragged32<i32, Complex64>,
+        rscl_snormalize_ragged64<i64, f32>, rscl_dnormalize_ragged64<i64, f64>,
+        rscl_cnormalize_ragged64<i64, Complex32>, rscl_znormalize_ragged64<i64, Complex64>
 }
 
 export! {
-    exact (rows: usize, offsets: *const i64, n: usize, x: *mut T, norms: *mut R) {
-        checked::ragged(rows, offsets, n, x, Some(x), norms)
-    }
-    as rscl_snormalize_ragged64<f32>, rscl_dnormalize_ragged64<f64>,
-        rscl_cnormalize_ragged64<Complex32>, rscl_znormalize_ragged64<Complex64>
-}
-
-export! {
-    exact (rows: usize, offsets: *const i32, n: usize, x: *const T, y: *mut T, norms: *mut R) {
+    exact (rows: usize, offsets: *const A, n: usize, x: *const T, y: *mut T, norms: *mut R) {
         checked::ragged(rows, offsets, n, x, Some(y), norms)
     }
-    as rscl_snormalize_ragged32_into<f32>, rscl_dnormalize_ragged32_into<f64>,
-        rscl_cnormalize_ragged32_into<Complex32>, rscl_znormalize_ragged32_into<Complex64>
+    as rscl_snormalize_ragged32_into<i32, f32>, rscl_dnormalize_ragged32_into<i32, f64>,
+        rscl_cnormalize_ragged32_into<i32, Complex32>, rscl_znormalize_ragged32_into<i32, Complex64>,
+        rscl_snormalize_ragged64_into<i64, f32>, rscl_dnormalize_ragged64_into<i64, f64>,
+        rscl_cnormalize_ragged64_into<i64, Complex32>, rscl_znormalize_ragged64_into<i64, Complex64>
 }
 
 export! {
-    exact (rows: usize, offsets: *const i64, n: usize, x: *const T, y: *mut T, norms: *mut R) {
-        checked::ragged(rows, offsets, n, x, Some(y), norms)
-    }
-    as rscl_snormalize_ragged64_into<f32>, rscl_dnormalize_ragged64_into<f64>,
-        rscl_cnormalize_ragged64_into<Complex32>, rscl_znormalize_ragged64_into<Complex64>
-}
-
-export! {
-    exact (rows: usize, offsets: *const i32, n: usize, x: *const T, norms: *mut R) {
+    exact (rows: usize, offsets: *const A, n: usize, x: *const T, norms: *mut R) {
         checked::ragged(rows, offsets, n, x, None, norms)
     }
-    as rscl_snorm_ragged32<f32>, rscl_dnorm_ragged32<f64>,
-        rscl_cnorm_ragged32<Complex32>, rscl_znorm_ragged32<Complex64>
-}
-
-export! {
-    exact (rows: usize, offsets: *const i64, n: usize, x: *const T, norms: *mut R) {
-        checked::ragged(rows, offsets, n, x, None, norms)
-    }
-    as rscl_snorm_ragged64<f32>, rscl_dnorm_ragged64<f64>,
-        rscl_cnorm_ragged64<Complex32>, rscl_znorm_ragged64<Complex64>
+    as rscl_snorm_ragged32<i32, f32>, rscl_dnorm_ragged32<i32, f64>,
+        rscl_cnorm_ragged32<i32, Complex32>, rscl_znorm_ragged32<i32, Complex64>,
+        rscl_snorm_ragged64<i64, f32>, rscl_dnorm_ragged64<i64, f64>,
+        rscl_cnorm_ragged64<i64, Complex32>, rscl_znorm_ragged64<i64, Complex64>
 }
 
 export! {

@@ -6,7 +6,7 @@
 use rscl_scal::{Complex64, FloatBits, Real};
 use rscl_simd::{Attempt, Cpu, Lanes, Operation, Position, Register, Task, Vectors, Window};
 
-use super::{Biased, ByOne, InverseNorm, MARGIN, biased_sum};
+use super::{ByOne, InverseNorm, MARGIN, biased_sum};
 
 /// With `k` the exponent of the larger part of `a`, and `g` its distance from that of the smaller,
 /// this tier needs `|k| + g ≤ REACH`. Beyond, a low word of `1/a` could underflow.
@@ -17,13 +17,13 @@ const REACH: i32 = 920;
 pub(crate) struct DoubleWord {
     a: Complex64,
     /// The high and the low words of `a/|a|²`.
-    high: Complex64,
+    pub(super) high: Complex64,
     low: Complex64,
     /// For the general tier: `1/|b|²`, where `b` is `a` with its larger part scaled into `[1, 2)`.
     inverse_norm: [f64; 2],
     window: Window<f64>,
     /// The exponents at the ends of the window.
-    limits: [i32; 2],
+    pub(super) limits: [i32; 2],
 }
 
 impl DoubleWord {
@@ -37,7 +37,7 @@ impl DoubleWord {
     // The order of the signs matters when both products are zero: `bias` is then −0 and `excess` +0,
     // so that the first is the zero which IEEE addition of the two gives.
     #[inline(always)]
-    fn bounds<L: Lanes>(
+    pub(super) fn bounds<L: Lanes>(
         &self,
         x: Register<L, f64>,
         bias: Register<L, f64>,
@@ -122,37 +122,5 @@ impl Operation<Complex64> for &DoubleWord {
     #[cold]
     fn fallback(self, cpu: Cpu, x: Vectors<'_, Complex64>) {
         x.run(cpu, &ByOne::with_inverse(self.a, self.inverse_norm));
-    }
-}
-
-impl Biased for &DoubleWord {
-    #[inline(always)]
-    fn limits(&self) -> [i32; 2] {
-        self.limits
-    }
-
-    #[inline(always)]
-    fn bias(&self, bound: f64) -> f64 {
-        -4.0 * bound * (self.high.re.abs() + self.high.im.abs())
-    }
-
-    #[inline(always)]
-    fn admits_divisors<L: Lanes, const COUNT: usize>(&self, _: Position<L, COUNT>) -> bool {
-        true
-    }
-
-    #[inline(always)]
-    fn divide<L: Lanes, const COUNT: usize>(
-        &self,
-        x: &mut [Register<L, f64>; COUNT],
-        _: Position<L, COUNT>,
-        bias: f64,
-    ) -> Register<L, f64> {
-        let (bias, mut doubts) = (x[0].constant(bias), x[0].constant(0.0));
-        for x in x {
-            let [low, high] = self.bounds(*x, bias);
-            (*x, doubts) = (low, doubts | (low ^ high));
-        }
-        doubts
     }
 }

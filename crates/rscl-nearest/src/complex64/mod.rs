@@ -11,7 +11,7 @@ use rscl_simd::{Lanes, Register, Window};
 pub(crate) use self::first::DoubleWord;
 pub(crate) use self::general::{ByEach, ByOne};
 pub(crate) use self::paired::Paired;
-pub(crate) use self::stretch::{Biased, Stretch};
+pub(crate) use self::stretch::Stretch;
 
 /// `128u²`, which is more than any tier's relative error.
 const MARGIN: f64 = 1.0 / (1_u128 << 99) as f64;

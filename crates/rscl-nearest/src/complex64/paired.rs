@@ -6,7 +6,7 @@
 use rscl_scal::Complex64;
 use rscl_simd::{Attempt, Cpu, Lanes, Operation, Position, Register, Vectors};
 
-use super::{Biased, ByEach, MARGIN, PLAIN_EXPONENT, biased_sum, plain};
+use super::{ByEach, MARGIN, biased_sum, plain};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Paired<'a>(pub(crate) &'a [Complex64]);
@@ -33,7 +33,7 @@ impl Operation<Complex64> for Paired<'_> {
 
     #[inline(always)]
     fn attempt<L: Lanes>(&self, x: Register<L, f64>, at: Position<L, 1>) -> Attempt<L, f64> {
-        let ([value, _], doubt) = Divisors::of([at.load(self.0)[0]; 2]).quotients([x; 2], None);
+        let ([value, _], doubt) = Divisors::of([at.load(self.0)[0]; 2]).quotients([x; 2]);
         Attempt { value, doubt: Some(doubt) }
     }
 
@@ -44,8 +44,7 @@ impl Operation<Complex64> for Paired<'_> {
         at: Position<L, COUNT>,
     ) -> bool {
         let a = at.load(self.0);
-        let (values, doubt) =
-            Divisors::of([a[0], a[COUNT - 1]]).quotients([x[0], x[COUNT - 1]], None);
+        let (values, doubt) = Divisors::of([a[0], a[COUNT - 1]]).quotients([x[0], x[COUNT - 1]]);
         [x[0], x[COUNT - 1]] = values;
         doubt.is_clear()
     }
@@ -61,49 +60,10 @@ impl Operation<Complex64> for Paired<'_> {
     }
 }
 
-impl Biased for Paired<'_> {
-    #[inline(always)]
-    fn limits(&self) -> [i32; 2] {
-        [-PLAIN_EXPONENT, PLAIN_EXPONENT]
-    }
-
-    /// This is still to be multiplied by the larger part of each divisor.
-    #[inline(always)]
-    fn bias(&self, bound: f64) -> f64 {
-        -8.0 * bound
-    }
-
-    #[inline(always)]
-    fn admits_divisors<L: Lanes, const COUNT: usize>(&self, at: Position<L, COUNT>) -> bool {
-        at.prefetch(self.0.as_ptr());
-        plain().holds(&at.load(self.0))
-    }
-
-    #[inline(always)]
-    fn divide<L: Lanes, const COUNT: usize>(
-        &self,
-        x: &mut [Register<L, f64>; COUNT],
-        at: Position<L, COUNT>,
-        bias: f64,
-    ) -> Register<L, f64> {
-        let (a, mut doubts) = (at.load(self.0), x[0].constant(0.0));
-        // The slow divisions go first, so that they are under way. A lone register is paired with itself.
-        let divisors =
-            [Divisors::of([a[0], a[1 % COUNT]]), Divisors::of([a[2 % COUNT], a[3 % COUNT]])];
-        for (x, divisors) in x.chunks_mut(2).zip(divisors) {
-            let last = x.len() - 1;
-            let (values, doubt) = divisors.quotients([x[0], x[last]], Some(bias));
-            ([x[0], x[last]], doubts) = (values, doubts | doubt);
-        }
-        doubts
-    }
-}
-
 /// The divisors of two registers, with `|a|² = norm + norm_low`.
 #[derive(Clone, Copy)]
 struct Divisors<L: Lanes> {
     parts: [Register<L, f64>; 2],
-    larger: Register<L, f64>,
     norm: Register<L, f64>,
     norm_low: Register<L, f64>,
     inverse: Register<L, f64>,
@@ -119,26 +79,18 @@ impl<L: Lanes> Divisors<L> {
         let (square, square_error) = larger.two_product(larger);
         let norm = smaller.mul_add(smaller, square);
         let norm_low = square_error + smaller.mul_add(smaller, square - norm);
-        Self { parts, larger, norm, norm_low, inverse: norm.constant(1.0) / norm }
+        Self { parts, norm, norm_low, inverse: norm.constant(1.0) / norm }
     }
 
-    /// The quotients of two registers, and a mask that is clear if all are sure to be right. Without
-    /// the bias of a stretch, each part gets its own.
+    /// The quotients of two registers, and a mask that is clear if all are sure to be right.
     #[inline(always)]
-    fn quotients(
-        self,
-        x: [Register<L, f64>; 2],
-        of_stretch: Option<f64>,
-    ) -> ([Register<L, f64>; 2], Register<L, f64>) {
-        let (Self { parts: [ar, ai], larger, norm, norm_low, inverse }, [xr, xi]) =
+    fn quotients(self, x: [Register<L, f64>; 2]) -> ([Register<L, f64>; 2], Register<L, f64>) {
+        let (Self { parts: [ar, ai], norm, norm_low, inverse }, [xr, xi]) =
             (self, x[0].transpose(x[1]));
         let (re_bias, im_bias) = (ar.abs() * ar.constant(-4.0), ai.abs() * ai.constant(-4.0));
         let (mut parts, mut doubt) = ([[xr, xi], [xi, -xr]], norm.equals(0.0));
         for [x, y] in &mut parts {
-            let bias = match of_stretch {
-                Some(bias) => larger * x.constant(bias),
-                None => x.abs().mul_add(re_bias, y.abs() * im_bias),
-            };
+            let bias = x.abs().mul_add(re_bias, y.abs() * im_bias);
             let (minus_head, excesses) = biased_sum(bias, [*x, ar], [*y, ai]);
             let minus_quotient = minus_head * inverse;
             // `excess = quotient·|a|² − numerator`. If both products are zero, it is +0 and `bias` is

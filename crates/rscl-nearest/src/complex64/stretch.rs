@@ -1,10 +1,12 @@
-//! The first tiers for `Complex64`, with one bound on the parts of a whole stretch of elements.
+//! The first tier for one `Complex64` divisor, with one bound on the parts of a whole stretch of elements.
 //!
 //! Finding each element's own bias is the start of a long chain of steps. A larger bias is as exact,
-//! and only widens the margin, which has room to spare.
+//! and only widens the margin, which has room to spare. In cache that is 1.35 times as fast.
 
 use rscl_scal::{Complex64, FloatBits, Real};
 use rscl_simd::{Attempt, Cpu, Lanes, Operation, Position, Register, Vectors, Window};
+
+use super::DoubleWord;
 
 /// A shorter vector does not repay the search for a bound.
 const LEAST_LEN: usize = 64;
@@ -16,64 +18,43 @@ const SAMPLE: usize = 4;
 const EXPONENTS: i32 = 32;
 const HEADROOM: i32 = 7;
 
-/// A first tier that can take its bias from a bound on the parts of `x`.
-pub(crate) trait Biased: Operation<Complex64> {
-    /// The exponents at the ends of its window for `x`.
-    fn limits(&self) -> [i32; 2];
-
-    /// What [`divide`](Self::divide) needs to know if no part of `x` exceeds `bound`.
-    fn bias(&self, bound: f64) -> f64;
-
-    /// Whether it admits the divisors at a position.
-    fn admits_divisors<L: Lanes, const COUNT: usize>(&self, at: Position<L, COUNT>) -> bool;
-
-    /// Replaces `x` by its quotients, and returns their doubts.
-    fn divide<L: Lanes, const COUNT: usize>(
-        &self,
-        x: &mut [Register<L, f64>; COUNT],
-        at: Position<L, COUNT>,
-        bias: f64,
-    ) -> Register<L, f64>;
-}
-
 #[derive(Clone, Copy)]
-pub(crate) struct Stretch<Tier> {
-    tier: Tier,
+pub(crate) struct Stretch<'a> {
+    tier: &'a DoubleWord,
     window: Window<f64>,
     bias: f64,
     /// Whether it is for elements that another stretch has declined.
     is_second: bool,
 }
 
-impl<Tier: Biased> Stretch<Tier> {
+impl<'a> Stretch<'a> {
     /// The stretch that starts with `x`, if its first parts are alike in size and none is zero. A long
     /// vector gets one in any case, since what that declines may start others.
     #[inline]
-    pub(crate) fn of(tier: Tier, x: &[Complex64]) -> Option<Self> {
+    pub(crate) fn of(tier: &'a DoubleWord, x: &[Complex64]) -> Option<Self> {
         let sample = x.first_chunk::<SAMPLE>().filter(|_| x.len() >= LEAST_LEN)?;
         let exponents = sample.iter().flat_map(|z| [z.re, z.im]).map(f64::field_exponent);
         let (least, greatest) =
             exponents.fold((i32::MAX, i32::MIN), |(p, q), it| (p.min(it), q.max(it)));
-        let [above, below] = tier.limits();
+        let [above, below] = tier.limits;
         let top = (greatest + 1 + HEADROOM).clamp(above + 1 + EXPONENTS, below);
         let (bottom, is_long) = (top - EXPONENTS, size_of_val(x) > Self::FALLBACK_BYTES);
         (is_long || (least >= bottom && greatest < top)).then(|| Self {
             tier,
             // Its core is the exponents from `bottom` to `top − 1`.
             window: Window::between(bottom - 1, top),
-            bias: tier.bias(f64::power_of_two(top)),
+            bias: -4.0 * f64::power_of_two(top) * (tier.high.re.abs() + tier.high.im.abs()),
             is_second: false,
         })
     }
 }
 
-impl<Tier: Biased> Operation<Complex64> for Stretch<Tier> {
+impl Operation<Complex64> for Stretch<'_> {
     const NEEDS_FUSED: bool = true;
     const TAKES_STRIDES: bool = false;
     const UNROLL: usize = 4;
-    const COST: usize = Tier::COST;
+    const COST: usize = 4;
     const SCREENS: bool = true;
-    const OTHER_BYTES: usize = Tier::OTHER_BYTES;
     const FALLBACK_BYTES: usize = 16 << 10;
     const PREFETCHES: bool = true;
 
@@ -81,30 +62,15 @@ impl<Tier: Biased> Operation<Complex64> for Stretch<Tier> {
     fn admits<L: Lanes, const COUNT: usize>(
         &self,
         x: &[Register<L, f64>; COUNT],
-        at: Position<L, COUNT>,
+        _: Position<L, COUNT>,
     ) -> bool {
-        self.window.core_holds(x) && self.tier.admits_divisors(at)
+        self.window.core_holds(x)
     }
 
     #[inline(always)]
-    fn attempt<L: Lanes>(&self, x: Register<L, f64>, at: Position<L, 1>) -> Attempt<L, f64> {
-        let mut group = [x];
-        let doubt = Some(self.tier.divide(&mut group, at, self.bias));
-        Attempt { value: group[0], doubt }
-    }
-
-    #[inline(always)]
-    fn transform<L: Lanes, const COUNT: usize>(
-        &self,
-        x: &mut [Register<L, f64>; COUNT],
-        at: Position<L, COUNT>,
-    ) -> bool {
-        self.tier.divide(x, at, self.bias).is_clear()
-    }
-
-    #[inline(always)]
-    fn skip(self, count: usize) -> Self {
-        Self { tier: self.tier.skip(count), ..self }
+    fn attempt<L: Lanes>(&self, x: Register<L, f64>, _: Position<L, 1>) -> Attempt<L, f64> {
+        let [low, high] = self.tier.bounds(x, x.constant(self.bias));
+        Attempt { value: low, doubt: Some(low ^ high) }
     }
 
     /// Data that grows or decays gets a new bound, and anything else a bias for each element.
