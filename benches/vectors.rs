@@ -1,14 +1,16 @@
-//! Division into another vector beside a copy, and `normalize` beside OpenBLAS's NRM2 plus SCAL.
+//! Division into another vector beside a copy, `normalize` beside OpenBLAS's NRM2 plus SCAL, and a
+//! division that follows a read beside the vendors' SCAL.
 
 #![allow(unsafe_code)]
 
+use std::hint::black_box;
 use std::num::NonZeroUsize;
 
-use rscl::{Blas, Factor, Real, Scalar, Scales};
+use rscl::{Blas, Complex64, Factor, Real, Scal, Scalar, Scales};
 use rscl_dev::oracle::{PerRoutine, Random, Routine};
 use rscl_dev::timing::statistics::Ratio;
 use rscl_dev::timing::{race, workloads};
-use rscl_dev::vendors::SCIPY_OPENBLAS;
+use rscl_dev::vendors::{MKL, SCIPY_OPENBLAS};
 
 const BEYOND_CACHE_BYTES: usize = 128 << 20;
 
@@ -60,9 +62,37 @@ impl PerRoutine for Rows<'_> {
     }
 }
 
+/// A forward read and then a scaling, of vectors from 1.2 to 3 times a first or second cache of these sizes.
+fn after_a_read(vendor: &Blas) {
+    let pair = workloads::ordinary_pair::<Complex64>();
+    let in_turn = |x: &mut Vec<Complex64>, scale: &dyn Fn(Complex64, &mut [Complex64])| {
+        for a in black_box(pair) {
+            black_box(bytemuck::cast_slice::<_, u64>(x).iter().fold(0, |all, bits| all | bits));
+            scale(a, x);
+        }
+    };
+    print!("z after a read, beside the SCAL of {}:", vendor.vendor().name());
+    for kib in [32, 48, 512, 1024] {
+        let ratios = [12, 15, 20, 30].map(|tenths| {
+            let mut x = Random::new(1).vector(kib * 64 * tenths / 10, -4..=4);
+            let theirs = |x: &mut _| in_turn(x, &|a, x| vendor.bare().zscal(a, x.into()));
+            let [ours, theirs] = race(&mut x, [&|x| in_turn(x, &rscl::rscl), &theirs]);
+            Ratio::paired(&theirs, &ours)
+        });
+        print!(" {kib} KiB {},", Ratio::mean_of(&ratios));
+    }
+    println!();
+}
+
 fn main() {
     let openblas = rscl_tests::load(&SCIPY_OPENBLAS.require()).unwrap();
     openblas.set_threads(NonZeroUsize::MIN).unwrap();
     println!("A ratio above 1 means that rscl is faster.");
     Routine::ALL[..4].iter().for_each(|routine| routine.run(Rows(&openblas)));
+    after_a_read(&openblas);
+    if let Some(file) = MKL.for_tests() {
+        let mkl = rscl_tests::load(&file).unwrap();
+        mkl.set_threads(NonZeroUsize::MIN).unwrap();
+        after_a_read(&mkl);
+    }
 }
