@@ -11,7 +11,7 @@ use crate::sum::columns::rows_per_line;
 use crate::sum::slots::spare;
 
 /// Room for a divisor for each part of a block.
-pub(crate) type Spread = Buffer<{ SPREAD_BYTES + spare::<u8>() }>;
+pub(crate) type Spread = Buffer<{ SPREAD_BYTES + 2 * spare::<u8>() }>;
 
 /// Beyond this, a row is divided faster through a reciprocal than by the divide instruction.
 pub(crate) const MOST_DIVIDED_BYTES: usize = 1024;
@@ -66,7 +66,7 @@ pub(crate) fn divide_block<R: Real, X: Rows<Part = R>>(
     if count == 1 || (X::ARE_EQUAL && !are_spread(&tile)) {
         return each_row(cpu, tile, norms, 1);
     }
-    let divisors = room.first(len + spare::<R>());
+    let divisors = room.first(len + 2 * spare::<R>());
     cpu.run(SpreadRows(norms), &*x, &mut *divisors);
     cpu.run(By::Columns, x.tile().into_row(), &*divisors);
 }
@@ -82,7 +82,7 @@ fn each_row<R: Real>(cpu: Cpu, mut x: Tile<'_, R>, norms: &[R], step: usize) {
     }
 }
 
-/// The task of repeating each norm as often as its row has parts, into a slice with [`spare`] places.
+/// The task of repeating each norm as often as its row has parts, into a slice with twice the [`spare`] places.
 struct SpreadRows<'a, R>(&'a [R]);
 
 impl<R: Real, X: Rows<Part = R>> Task<&X, &mut [R]> for SpreadRows<'_, R> {
@@ -90,7 +90,9 @@ impl<R: Real, X: Rows<Part = R>> Task<&X, &mut [R]> for SpreadRows<'_, R> {
 
     #[cfg_attr(optimised, inline(always))]
     fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, _: N, rows: &X, mut divisors: &mut [R]) {
-        let (each, spare) = (size_of::<W::Bits>() / size_of::<R>(), spare::<R>());
+        // Ragged rows of up to 16 parts all take the same stores, and so cost no wrong branch.
+        let spare = if X::ARE_EQUAL { spare::<R>() } else { 16 };
+        let each = size_of::<W::Bits>() / size_of::<R>();
         for (index, &norm) in self.0[..rows.count()].iter().enumerate() {
             let (len, copies) = (rows.get(index).len(), Register::splat(wide, divisor(norm)));
             // Whole registers are written, and the next row's overwrite those that reach beyond this row.

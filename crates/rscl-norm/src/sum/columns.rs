@@ -78,7 +78,7 @@ impl<R: Real, const PARTS: usize> Task<&Tile<'_, R>, Open<'_>> for EachColumn<PA
     fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, x: &Tile<'_, R>, slots: Open<'_>) {
         let (each, count) = (Doubles::<W>::LEN, x.width() / PARTS);
         let (body, x) = (count / each * each, x.read_only());
-        let mut kernel = Columns::<R, W, PARTS> { wide, x, slots, ahead: self.0 };
+        let mut kernel = Columns::<R, W, PARTS> { wide, x, slots, ahead: self.0, may_bias: true };
         walk::<f64, _, _, _>(&mut kernel, (wide, narrow), 0, body);
         if body < count {
             let (mut sums, mut registers) =
@@ -100,6 +100,8 @@ struct Columns<'a, R, W, const PARTS: usize> {
     x: Tile<'a, R>,
     slots: Open<'a>,
     ahead: isize,
+    /// Whether no biased sum has failed yet. Data that fails one is likely to fail the next.
+    may_bias: bool,
 }
 
 impl<R: Real, W: Lanes, const PARTS: usize> Columns<'_, R, W, PARTS> {
@@ -134,7 +136,7 @@ impl<R: Real, W: Lanes, const PARTS: usize> Columns<'_, R, W, PARTS> {
     #[cfg_attr(optimised, inline(always))]
     fn biased<const COUNT: usize>(&self, start: usize) -> Option<[Sums<W, R>; COUNT]> {
         let rows = self.x.rows();
-        if const { R::IS_SINGLE || !W::FUSED } || rows < 2 * DEPTH {
+        if const { R::IS_SINGLE || !W::FUSED } || rows < 2 * DEPTH || !self.may_bias {
             return None;
         }
         let mut empty = self.plus_rows([Biased::zero(self.wide); COUNT], start, [0, rows - 1]);
@@ -162,7 +164,9 @@ impl<R: Real, W: Lanes, const PARTS: usize> Kernel for Columns<'_, R, W, PARTS> 
     #[cfg_attr(optimised, inline(always))]
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
         let (wide, each, start) = (self.wide, Doubles::<W>::LEN, at.range().start);
-        let group = match self.biased::<COUNT>(start) {
+        let group = self.biased::<COUNT>(start);
+        self.may_bias = group.is_some();
+        let group = match group {
             Some(group) => group,
             None => self.plus_rows([Sums::zero(wide); COUNT], start, 0..self.x.rows()),
         };

@@ -23,7 +23,7 @@ impl<R: Real, X: Rows<Part = R>> Task<&X, Open<'_>> for EachRow {
     fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, x: &X, mut slots: Open<'_>) {
         let (Self(ahead), each) = (self, Doubles::<W>::LEN);
         let (lanes, mut first, mut group) = ((wide, narrow), 0, [Sums::zero(wide); GROUP]);
-        let mut may_bias = X::ARE_EQUAL;
+        let mut may_bias = true;
         while first < x.count() {
             while let Some(rows) = in_turns(x, first, Sums::<W, R>::zero(wide), wide) {
                 let sums = Sums::totals(rows);

@@ -6,7 +6,7 @@ use rscl_scal::Scalar;
 
 use crate::arch::dispatch::Entries;
 use crate::loops::elementwise::Apply;
-use crate::{Cpu, Operation, Vectors, is_worth_sharing, share};
+use crate::{Cpu, Operation, Vectors, is_worth_sharing, prefetch, share};
 
 /// Smaller or more blocks are slower beyond the cache.
 const LEAST_BLOCK_BYTES: usize = 16 << 10;
@@ -51,7 +51,7 @@ impl<T: Scalar, O: Operation<T>> Loops<T, O> {
             let work = move |x, start: usize| self.run(cpu, operation.skip(start), x);
             return share(x.split_at(len).0, [len, cost], Vectors::split_at, work);
         }
-        if const { O::COST == 1 } && cost >= 2 * LEAST_BLOCK_BYTES {
+        if const { O::COST == 1 && O::OTHER_BYTES == 0 } && cost >= 2 * LEAST_BLOCK_BYTES {
             return self.run_from_the_end(cpu, operation, x.split_at(len).0, cost);
         }
         self.run(cpu, operation, x);
@@ -67,6 +67,8 @@ impl<T: Scalar, O: Operation<T>> Loops<T, O> {
         for start in (0..blocks).rev().map(|block| block * block_len) {
             let last;
             (x, last) = x.split_at(start);
+            // If the vector is not in cache, the next block is under way by the time that it starts.
+            prefetch(x.source.wrapping_add(start.saturating_sub(block_len) * x.stride()), 1024);
             self.run(cpu, operation.skip(start), last);
         }
     }
