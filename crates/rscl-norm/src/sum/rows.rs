@@ -58,6 +58,7 @@ fn with_bias<R: Real, W: Lanes>(
     slots: &mut Open<'_>,
 ) -> usize {
     let sample = Register::splat(wide, earlier.high.as_slice().iter().sum());
+    // A third of the room is for larger rows, and the rest for smaller ones.
     let Some(start) = Biased::start(sample, ROW_ROOM / 3) else { return first };
     while let Some(rows) = in_turns(x, first, start, wide)
         && let Some(sums) = start.totals::<R>(rows)

@@ -86,8 +86,8 @@ def _divide_lines(divide_dense: Callable[..., Any], entries: Entries, a: _Array,
 
 
 def _written(entries: Entries, out: Any, fill: Callable[[_Array], Any]) -> Any:
-    """`out`, once `fill` has written its values to an array, by a cast to its dtype or refusing
-    to. Where the entries are a view of its data, that is the array."""
+    """Has `fill` write the new values to an array of the dtype of `out`, and returns `out`. That
+    array is the data of `out` itself, if the entries are a view of it."""
     _check_out(out, entries)
     is_in_place = out is entries.x and entries.is_view
     places = entries.values if is_in_place else np.empty_like(entries.values, out.dtype)
@@ -109,6 +109,8 @@ def _in_vectors(entries: Entries, values: _Array, summed: int, divides: bool, wa
     keepdims = False if wanted else None
     if kept in ([], [entries.major]):
         offsets = entries.offsets if kept else None
+        if kept and np.may_share_memory(values, entries.offsets):
+            offsets = entries.offsets.copy()
         return _native.normalize(values, values if divides else None, 1, keepdims, offsets)
 
     keys, count = entries.keys(kept)
