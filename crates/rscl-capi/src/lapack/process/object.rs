@@ -32,14 +32,13 @@ macro_rules! weak_references {
 
         const LINKED: &[&str] = &[$($name),+];
 
+        #[cfg(any(target_os = "linux", target_os = "freebsd"))]
         pub(crate) fn linked(name: &str) -> Option<Address> {
             unsafe extern "C" {
                 // SAFETY: the linker sets each word to the address of its routine, or to zero.
                 safe static rscl_linked: [Option<Address>; LINKED.len()];
             }
-            let index = LINKED.iter().position(|&linked| linked == name)?;
-            const IS_ELF: bool = cfg!(any(target_os = "linux", target_os = "freebsd"));
-            if IS_ELF { rscl_linked[index] } else { None }
+            rscl_linked[LINKED.iter().position(|&linked| linked == name)?]
         }
     };
 }
