@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from rscl import dask as dask
 from rscl import xarray as xarray
+from rscl._norm.calls import Omitted
 
 __all__ = ["__version__", "divide", "get_num_threads", "norm", "normalize", "set_num_threads"]
 
@@ -69,7 +70,7 @@ def normalize(
     x: ArrayLike,
     out: _Out | tuple[_Out],
     *,
-    axis: _Axes | None = ...,
+    axis: _Axes | Omitted | None = ...,
     return_norm: Literal[False] = False,
     offsets: ArrayLike | None = None,
 ) -> _Out: ...
@@ -78,17 +79,17 @@ def normalize(
     x: ArrayLike,
     out: None = None,
     *,
-    axis: _Axes | None = ...,
+    axis: _Axes | Omitted | None = ...,
     return_norm: Literal[False] = False,
     offsets: ArrayLike | None = None,
 ) -> NDArray[Any]: ...
 @overload
 def normalize(
-    x: ArrayLike, out: _Out | tuple[_Out], *, axis: None = ..., return_norm: Literal[True]
+    x: ArrayLike, out: _Out | tuple[_Out], *, axis: Omitted | None = ..., return_norm: Literal[True]
 ) -> tuple[_Out, float]: ...
 @overload
 def normalize(
-    x: ArrayLike, out: None = None, *, axis: None = ..., return_norm: Literal[True]
+    x: ArrayLike, out: None = None, *, axis: Omitted | None = ..., return_norm: Literal[True]
 ) -> tuple[NDArray[Any], float]: ...
 @overload
 def normalize(
@@ -111,19 +112,23 @@ def normalize(
     x: _Sparse,
     out: _Sparse | None = None,
     *,
-    axis: _Axes | None = ...,
+    axis: _Axes | Omitted | None = ...,
     return_norm: Literal[False] = False,
 ) -> _Sparse: ...
 @overload
 def normalize(
-    x: _Sparse, out: _Sparse | None = None, *, axis: _Axes | None = ..., return_norm: Literal[True]
+    x: _Sparse,
+    out: _Sparse | None = None,
+    *,
+    axis: _Axes | Omitted | None = ...,
+    return_norm: Literal[True],
 ) -> tuple[_Sparse, Any]: ...
 @overload
 def normalize(
     x: ArrayLike | _HasSparseMethods,
     out: Any = None,
     *,
-    axis: _Axes | None = ...,
+    axis: _Axes | Omitted | None = ...,
     return_norm: bool,
     offsets: ArrayLike | None = None,
 ) -> Any: ...

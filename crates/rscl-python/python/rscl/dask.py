@@ -45,15 +45,15 @@ def norm(x: da.Array, axis: _Axes = None, *, keepdims: bool = False) -> da.Array
 
 @overload
 def normalize(
-    x: da.Array, *, axis: _Axes = ..., return_norm: Literal[False] = False
+    x: da.Array, *, axis: _Axes | Omitted = ..., return_norm: Literal[False] = False
 ) -> da.Array: ...
 @overload
 def normalize(
-    x: da.Array, *, axis: _Axes = ..., return_norm: Literal[True]
+    x: da.Array, *, axis: _Axes | Omitted = ..., return_norm: Literal[True]
 ) -> tuple[da.Array, da.Array]: ...
 @overload
 def normalize(
-    x: da.Array, *, axis: _Axes = ..., return_norm: bool
+    x: da.Array, *, axis: _Axes | Omitted = ..., return_norm: bool
 ) -> da.Array | tuple[da.Array, da.Array]: ...
 def normalize(
     x: da.Array, *, axis: _Axes | Omitted = Omitted.AXIS, return_norm: bool = False

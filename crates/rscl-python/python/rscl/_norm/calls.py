@@ -28,7 +28,7 @@ _EVERY_AXIS = 2**64 - 1
 class Omitted(enum.Enum):
     """The default of `axis` in `normalize`, which serves only an array of one axis or none."""
 
-    AXIS = enum.auto()
+    AXIS = 1
 
     def __repr__(self) -> str:
         return "<the only axis>"

@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rscl import _native
 from rscl._arrays.guards import as_task
 from rscl._arrays.operands import computed_type, contiguous, plain_array, real_type, result_type
 from rscl._sparse.calls import is_sparse
 
-_Array = NDArray[Any]
+_Array = np.ndarray[Any, np.dtype[Any]]
 
 
 class Sums(NamedTuple):

@@ -6,14 +6,13 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rscl import _native
 from rscl._arrays.operands import check_out_dtype, computed_type, contiguous, lossless, result_type
 from rscl._arrays.refusals import why_not_out
 from rscl._sparse.entries import Entries, ranks
 
-_Array = NDArray[Any]
+_Array = np.ndarray[Any, np.dtype[Any]]
 # The divisors for this many entries stay in cache.
 _BLOCK = 1 << 16
 

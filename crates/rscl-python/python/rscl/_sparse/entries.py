@@ -8,12 +8,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rscl import _native
 from rscl._arrays.operands import integers, plain_array
 
-_Array = NDArray[Any]
+_Array = np.ndarray[Any, np.dtype[Any]]
 _INDEX_ARRAYS = ("indptr", "indices", "offsets")
 
 
