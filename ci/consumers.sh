@@ -35,11 +35,6 @@ cc -shared -fPIC -DVERSION='"0.1.2"' tests/mock/blas.c -Wl,--no-as-needed,-rpath
 if LD_PRELOAD=$malloc RSCL_BLAS=$scratch/twin.so "$scratch/on-openblas" 2>"$scratch/words"; then fail "the twin is not refused"; fi
 grep 'would run on the internals of .*libopenblas' "$scratch/words"
 
-mkdir "$scratch/static" && ln -s "$(pkg-config --variable libdir openblas)/libopenblas.a" "$scratch/static"
-sed "s#^libdir=.*#libdir=$scratch/static#" "$(pkg-config --path openblas)" >"$scratch/static/openblas.pc"
-PKG_CONFIG_PATH=$scratch/static cargo_in $provider run --features openblas,static -- OpenBLAS
-if readelf -d target/debug/blas-provider | grep -i 'NEEDED.*blas'; then fail "the manual's static BLAS is linked dynamically"; fi
-
 cargo_in tests/consumers/profiles clippy -- -D warnings
 cargo_in tests/consumers/profiles run
 # Our kernels are in our crates, so the dependent's own objects hold no wide register.
@@ -100,3 +95,11 @@ readme_example "rscl-rs = \"${version##*-}\"" "$patches"
 sed -i 's/^rscl-rs = \(".*"\)$/rscl-rs = { version = \1, features = ["openblas", "blas", "reference", "dynamic"] }/' \
     "$scratch/application/Cargo.toml"
 DOCS_RS=1 OPENBLAS_NO_PKG_CONFIG=1 cargo_in "$scratch/application" doc --no-deps -p rscl-rs -p rscl-openblas
+
+# The manual's static OpenBLAS, which has no symbols to tell its vendor by. It comes last, since a new
+# PKG_CONFIG_PATH rebuilds what the steps above share.
+mkdir "$scratch/static" && ln -s "$(pkg-config --variable libdir openblas)/libopenblas.a" "$scratch/static"
+sed "s#^libdir=.*#libdir=$scratch/static#" "$(pkg-config --path openblas)" >"$scratch/static/openblas.pc"
+PKG_CONFIG_PATH=$scratch/static cargo_in $provider run --features openblas,static -- unknown
+if readelf -d target/debug/blas-provider | grep -i 'NEEDED.*blas'; then fail "the manual's static BLAS is linked dynamically"; fi
+nm target/debug/blas-provider | grep -c gotoblas || fail "the static BLAS is not OpenBLAS"
