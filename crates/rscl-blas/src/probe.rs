@@ -4,8 +4,7 @@
 use std::sync::OnceLock;
 
 use rscl_scal::conformance::Violation;
-use rscl_scal::{FactorKind, probe};
-use rscl_scal::{Scal, Scalar};
+use rscl_scal::{FactorKind, Scal, Scalar, probe, routine_index};
 
 use crate::environment::with_traps_held;
 
@@ -29,9 +28,7 @@ impl Probes {
         &self,
         library: &impl Scal,
     ) -> &[Fault] {
-        let types = usize::from(A::IS_COMPLEX) + usize::from(T::IS_COMPLEX);
-        self.0[2 * types + usize::from(size_of::<T::Real>() == 8)]
-            .get_or_init(|| find::<A, T>(library))
+        self.0[routine_index::<A, T>()].get_or_init(|| find::<A, T>(library))
     }
 }
 

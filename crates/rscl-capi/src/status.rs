@@ -49,12 +49,6 @@ pub(crate) fn status_of(work: impl FnOnce() -> Result<(), c_int>) -> c_int {
         .map_or(RSCL_INTERNAL_ERROR, |result| result.err().unwrap_or(RSCL_OK))
 }
 
-/// The reverse of [`status_of`].
-#[cfg(feature = "lapack-symbols")]
-pub(crate) fn into_result(status: c_int) -> Result<(), c_int> {
-    if status == RSCL_OK { Ok(()) } else { Err(status) }
-}
-
 /// Prints a line on standard error. There is nowhere to report a failure to do so.
 #[cfg(feature = "lapack-symbols")]
 pub(crate) fn warn(message: &str) {

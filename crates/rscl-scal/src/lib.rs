@@ -28,7 +28,7 @@ pub use identity::Identity;
 pub use length::{LengthMismatch, check_lengths};
 pub use matrix_error::MatrixError;
 pub use num_complex::{Complex, Complex32, Complex64};
-pub use routine::scal_into;
+pub use routine::{routine_index, scal_into};
 pub use scal::Scal;
 pub use scalar::{Real, Scalar, Scales};
 pub use strided::{LayoutError, Strided, vector_span};

@@ -5,6 +5,13 @@ use bytemuck::{cast, cast_slice, cast_slice_mut};
 use crate::strided::cache_block_pairs;
 use crate::{Factor, FloatBits, Real, Scal, Scalar, Strided};
 
+/// The place of the routine for scalars of `A` and vectors of `T` in BLAS's order: s, d, c, z, cs, zd.
+#[inline(always)]
+pub fn routine_index<A: Scalar, T: Scalar>() -> usize {
+    let pair = if A::IS_COMPLEX { 1 } else { 2 * usize::from(T::IS_COMPLEX) };
+    2 * pair + usize::from(!T::Real::IS_SINGLE)
+}
+
 // Each `cast` only names the type that its branch has established.
 impl<R: Real> Factor<R> {
     /// Multiplies `x` by the factor with the routine of `backend` that fits their types.

@@ -16,6 +16,8 @@ use rscl_norm::{COLUMNS, ROWS};
 use rscl_scal::{Complex32, Complex64, Scalar};
 use rscl_simd::Mode;
 
+use crate::status::status_of;
+
 /// Exports `$body` once for each symbol. In the arguments, `T` is the type of the elements, `R` its
 /// real type, and `A` the type of the divisor or the offsets, which is `T` unless the symbol names another. With `exact`,
 /// it runs in the default floating-point mode, which correct rounding needs. Otherwise it has the caller's.
@@ -44,7 +46,7 @@ macro_rules! export {
             #[unsafe(no_mangle)]
             pub unsafe extern "C" fn $symbol($($argument: $type),+) -> c_int {
                 // SAFETY: the caller keeps the rule for pointers in this crate's documentation.
-                unsafe { $body }
+                status_of(|| unsafe { $body })
             }
 
             #[test]
@@ -57,29 +59,37 @@ macro_rules! export {
 }
 
 export! {
-    (n: usize, a: A, x: *mut T, incx: usize) { checked::rscl(&Planned(Default, &Native::new()), n, &a, x, incx) }
+    (n: usize, a: A, x: *mut T, incx: usize) {
+        checked::rscl(&Planned(Default, &Native::new()), n, &a, (x, incx), (x, incx))
+    }
     as rscl_srscl<f32>, rscl_drscl<f64>, rscl_csrscl<f32, Complex32>, rscl_zdrscl<f64, Complex64>
 }
 
 export! {
-    (n: usize, a: *const A, x: *mut T, incx: usize) { checked::rscl(&Planned(Default, &Native::new()), n, a, x, incx) }
+    (n: usize, a: *const A, x: *mut T, incx: usize) {
+        checked::rscl(&Planned(Default, &Native::new()), n, a, (x, incx), (x, incx))
+    }
     as rscl_crscl<Complex32>, rscl_zrscl<Complex64>
 }
 
 export! {
-    exact (n: usize, a: A, x: *mut T, incx: usize) { checked::rscl(&Nearest, n, &a, x, incx) }
+    exact (n: usize, a: A, x: *mut T, incx: usize) {
+        checked::rscl(&Nearest, n, &a, (x, incx), (x, incx))
+    }
     as rscl_srscl_nearest<f32>, rscl_drscl_nearest<f64>,
         rscl_csrscl_nearest<f32, Complex32>, rscl_zdrscl_nearest<f64, Complex64>
 }
 
 export! {
-    exact (n: usize, a: *const A, x: *mut T, incx: usize) { checked::rscl(&Nearest, n, a, x, incx) }
+    exact (n: usize, a: *const A, x: *mut T, incx: usize) {
+        checked::rscl(&Nearest, n, a, (x, incx), (x, incx))
+    }
     as rscl_crscl_nearest<Complex32>, rscl_zrscl_nearest<Complex64>
 }
 
 export! {
     (n: usize, a: A, x: *const T, incx: usize, y: *mut T, incy: usize) {
-        checked::rscl_into(&Planned(Default, &Native::new()), n, &a, (x, incx), (y, incy))
+        checked::rscl(&Planned(Default, &Native::new()), n, &a, (x, incx), (y, incy))
     }
     as rscl_srscl_into<f32>, rscl_drscl_into<f64>,
         rscl_csrscl_into<f32, Complex32>, rscl_zdrscl_into<f64, Complex64>
@@ -87,14 +97,14 @@ export! {
 
 export! {
     (n: usize, a: *const A, x: *const T, incx: usize, y: *mut T, incy: usize) {
-        checked::rscl_into(&Planned(Default, &Native::new()), n, a, (x, incx), (y, incy))
+        checked::rscl(&Planned(Default, &Native::new()), n, a, (x, incx), (y, incy))
     }
     as rscl_crscl_into<Complex32>, rscl_zrscl_into<Complex64>
 }
 
 export! {
     exact (n: usize, a: A, x: *const T, incx: usize, y: *mut T, incy: usize) {
-        checked::rscl_into(&Nearest, n, &a, (x, incx), (y, incy))
+        checked::rscl(&Nearest, n, &a, (x, incx), (y, incy))
     }
     as rscl_srscl_nearest_into<f32>, rscl_drscl_nearest_into<f64>,
         rscl_csrscl_nearest_into<f32, Complex32>, rscl_zdrscl_nearest_into<f64, Complex64>
@@ -102,7 +112,7 @@ export! {
 
 export! {
     exact (n: usize, a: *const A, x: *const T, incx: usize, y: *mut T, incy: usize) {
-        checked::rscl_into(&Nearest, n, a, (x, incx), (y, incy))
+        checked::rscl(&Nearest, n, a, (x, incx), (y, incy))
     }
     as rscl_crscl_nearest_into<Complex32>, rscl_zrscl_nearest_into<Complex64>
 }

@@ -34,16 +34,24 @@ use rscl_scal::{Complex32, Complex64};
 use self::process::caller::Caller;
 use self::routines::arguments::{Lu, larfg, lu, rscl};
 
-/// Exports a routine that calls `$serve` with its name, its return address and its arguments.
+/// Exports each symbol as a routine that calls `$serve` with its name, its return address and its
+/// arguments. In those, `T` is the type of the elements, and `A` that of the scalar.
 ///
 /// The caller is known by the return address, which stable Rust can read only in assembly. It
 /// travels in the first floating-point register, as the arguments fill the others.
 macro_rules! export {
-    ($symbol:ident $name:literal ($($argument:ident: $type:ty),+) => $serve:path $(, $method:expr)?) => {
+    ($arguments:tt as $($symbol:ident $name:literal $serve:ident<$A:ty, $T:ty> $($method:expr)?;)+) => {
+        $(export!($symbol $name $arguments $serve $A, $T $(, $method)?);)+
+    };
+    ($symbol:ident $name:literal ($($argument:ident: $type:ty),+) $serve:ident $A:ty, $T:ty $(, $method:expr)?) => {
         pub use $symbol::$symbol;
 
+        #[allow(dead_code)]
         mod $symbol {
             use super::*;
+
+            type A = $A;
+            type T = $T;
 
             unsafe extern "C-unwind" fn serve($($argument: $type,)+ return_address: f64) {
                 let caller = Caller(return_address.to_bits() as usize);
@@ -73,55 +81,36 @@ macro_rules! export {
     };
 }
 
-macro_rules! export_rscl {
-    ($($symbol:ident $name:literal $A:ty, $T:ty;)+) => {$(
-        export!($symbol $name (n: *const c_int, a: *const $A, x: *mut $T, incx: *const c_int) => rscl);
-    )+};
+export! {
+    (n: *const c_int, a: *const A, x: *mut T, incx: *const c_int) as
+    srscl_ "SRSCL" rscl<f32, f32>;
+    drscl_ "DRSCL" rscl<f64, f64>;
+    csrscl_ "CSRSCL" rscl<f32, Complex32>;
+    zdrscl_ "ZDRSCL" rscl<f64, Complex64>;
+    crscl_ "CRSCL" rscl<Complex32, Complex32>;
+    zrscl_ "ZRSCL" rscl<Complex64, Complex64>;
 }
 
-macro_rules! export_larfg {
-    ($($symbol:ident $name:literal $T:ty;)+) => {$(
-        export!($symbol $name
-            (n: *const c_int, alpha: *mut $T, x: *mut $T, incx: *const c_int, tau: *mut $T) => larfg);
-    )+};
+export! {
+    (n: *const c_int, alpha: *mut A, x: *mut T, incx: *const c_int, tau: *mut T) as
+    slarfg_ "SLARFG" larfg<f32, f32>;
+    dlarfg_ "DLARFG" larfg<f64, f64>;
+    clarfg_ "CLARFG" larfg<Complex32, Complex32>;
+    zlarfg_ "ZLARFG" larfg<Complex64, Complex64>;
 }
 
-macro_rules! export_lu {
-    ($($symbol:ident $name:literal $T:ty, $method:expr;)+) => {$(
-        export!($symbol $name (
-            m: *const c_int, n: *const c_int, a: *mut $T, lda: *const c_int,
-            ipiv: *mut c_int, info: *mut c_int
-        ) => lu, $method);
-    )+};
-}
-
-export_rscl! {
-    srscl_ "SRSCL" f32, f32;
-    drscl_ "DRSCL" f64, f64;
-    csrscl_ "CSRSCL" f32, Complex32;
-    zdrscl_ "ZDRSCL" f64, Complex64;
-    crscl_ "CRSCL" Complex32, Complex32;
-    zrscl_ "ZRSCL" Complex64, Complex64;
-}
-
-export_larfg! {
-    slarfg_ "SLARFG" f32;
-    dlarfg_ "DLARFG" f64;
-    clarfg_ "CLARFG" Complex32;
-    zlarfg_ "ZLARFG" Complex64;
-}
-
-export_lu! {
-    sgetf2_ "SGETF2" f32, Lu::Unblocked;
-    dgetf2_ "DGETF2" f64, Lu::Unblocked;
-    cgetf2_ "CGETF2" Complex32, Lu::Unblocked;
-    zgetf2_ "ZGETF2" Complex64, Lu::Unblocked;
-    sgetrf_ "SGETRF" f32, Lu::Recursive;
-    dgetrf_ "DGETRF" f64, Lu::Recursive;
-    cgetrf_ "CGETRF" Complex32, Lu::Recursive;
-    zgetrf_ "ZGETRF" Complex64, Lu::Recursive;
-    sgetrf2_ "SGETRF2" f32, Lu::Recursive;
-    dgetrf2_ "DGETRF2" f64, Lu::Recursive;
-    cgetrf2_ "CGETRF2" Complex32, Lu::Recursive;
-    zgetrf2_ "ZGETRF2" Complex64, Lu::Recursive;
+export! {
+    (m: *const c_int, n: *const c_int, a: *mut T, lda: *const c_int, ipiv: *mut c_int, info: *mut c_int) as
+    sgetf2_ "SGETF2" lu<f32, f32> Lu::Unblocked;
+    dgetf2_ "DGETF2" lu<f64, f64> Lu::Unblocked;
+    cgetf2_ "CGETF2" lu<Complex32, Complex32> Lu::Unblocked;
+    zgetf2_ "ZGETF2" lu<Complex64, Complex64> Lu::Unblocked;
+    sgetrf_ "SGETRF" lu<f32, f32> Lu::Recursive;
+    dgetrf_ "DGETRF" lu<f64, f64> Lu::Recursive;
+    cgetrf_ "CGETRF" lu<Complex32, Complex32> Lu::Recursive;
+    zgetrf_ "ZGETRF" lu<Complex64, Complex64> Lu::Recursive;
+    sgetrf2_ "SGETRF2" lu<f32, f32> Lu::Recursive;
+    dgetrf2_ "DGETRF2" lu<f64, f64> Lu::Recursive;
+    cgetrf2_ "CGETRF2" lu<Complex32, Complex32> Lu::Recursive;
+    zgetrf2_ "ZGETRF2" lu<Complex64, Complex64> Lu::Recursive;
 }

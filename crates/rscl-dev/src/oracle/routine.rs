@@ -1,6 +1,6 @@
 //! The six type combinations, as values.
 
-use rscl_scal::{Complex32, Complex64, Scalar, Scales};
+use rscl_scal::{Complex32, Complex64, Scalar, Scales, routine_index};
 
 /// A scalar type and a vector type, named by their BLAS prefix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -36,12 +36,7 @@ impl Routine {
 
     /// The routine with scalar type `A` and element type `T`.
     pub fn of<A: Scalar, T: Scalar>() -> Self {
-        let by_precision = match (A::IS_COMPLEX, T::IS_COMPLEX) {
-            (true, _) => [Self::C, Self::Z],
-            (false, true) => [Self::Cs, Self::Zd],
-            (false, false) => [Self::S, Self::D],
-        };
-        by_precision[usize::from(size_of::<T::Real>() == size_of::<f64>())]
+        Self::ALL[routine_index::<A, T>()]
     }
 
     /// The BLAS prefix.

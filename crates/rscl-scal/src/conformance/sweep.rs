@@ -7,7 +7,7 @@ use num_complex::Complex;
 use num_traits::{Zero, float::FloatCore};
 
 use super::rules::{Promise, Violation};
-use crate::{Factor, Real, Scal, Scalar, Strided};
+use crate::{Factor, Real, Scal, Scalar, Strided, routine_index};
 
 /// One element less than this fills a main loop and then every tail.
 const LONGEST_BYTES: usize = 1024;
@@ -88,12 +88,7 @@ fn elements<T: Scalar>() -> impl Iterator<Item = T> {
 }
 
 pub(super) fn routine_name<A: Scalar, T: Scalar>() -> &'static str {
-    let names = match (A::IS_COMPLEX, T::IS_COMPLEX) {
-        (true, _) => ["cscal", "zscal"],
-        (false, true) => ["csscal", "zdscal"],
-        (false, false) => ["sscal", "dscal"],
-    };
-    names[usize::from(T::Real::PRECISION == f64::PRECISION)]
+    ["sscal", "dscal", "cscal", "zscal", "csscal", "zdscal"][routine_index::<A, T>()]
 }
 
 /// The quick sweep of one routine with one kind of factor, contiguous or strided.

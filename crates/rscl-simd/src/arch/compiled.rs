@@ -2,7 +2,7 @@
 
 use core::any::Any;
 
-use rscl_scal::{FloatBits, Scalar};
+use rscl_scal::{Scalar, routine_index};
 
 /// The one of `statics` that is for vectors of `T` and scalars of `A`. They are listed as BLAS
 /// does: s, d, c, z, cs, zd, as far as they exist.
@@ -12,7 +12,5 @@ use rscl_scal::{FloatBits, Scalar};
 /// function reaches its kernels through this, which an optimised build reduces to one load.
 #[cfg_attr(optimised, inline(always))]
 pub fn compiled<A: Scalar, T: Scalar, K: Any>(statics: &[&'static dyn Any]) -> &'static K {
-    let pair = if A::IS_COMPLEX { 1 } else { 2 * usize::from(T::IS_COMPLEX) };
-    let entry = statics[2 * pair + usize::from(!T::Real::IS_SINGLE)];
-    entry.downcast_ref().expect("the statics are listed in order")
+    statics[routine_index::<A, T>()].downcast_ref().expect("the statics are listed in order")
 }

@@ -39,7 +39,7 @@ impl Cpu {
     /// If it is not among [`Isa::available`].
     #[inline]
     pub fn with(isa: Isa) -> Result<Self, UnsupportedIsa> {
-        if isa.is_usable() { Ok(Self(isa)) } else { Err(UnsupportedIsa(isa)) }
+        if isa.is_available() { Ok(Self(isa)) } else { Err(UnsupportedIsa(isa)) }
     }
 
     /// Which it is.

@@ -49,14 +49,7 @@ impl Isa {
         }
     }
 
-    /// As [`is_available`](Self::is_available), from what was detected once.
-    #[inline]
-    pub(crate) fn is_usable(self) -> bool {
-        let best = Self::best();
-        self == best || matches!((self, best), (Self::Portable, _) | (Self::Avx2, Self::Avx512))
-    }
-
-    fn is_available(self) -> bool {
+    pub(crate) fn is_available(self) -> bool {
         match self {
             Self::Portable => true,
             #[cfg(target_arch = "x86_64")]

@@ -7,9 +7,9 @@ use std::ffi::c_int;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use rscl_scal::Scalar;
+use rscl_scal::{Scalar, routine_index};
 
-use super::host::{self, Host, type_index};
+use super::host::{self, Host};
 use super::integers::{Width, width_without_lapack};
 use super::loader;
 use super::object::{Address, Object, routines};
@@ -128,7 +128,7 @@ impl Caller {
 
     /// The BLAS for its updates.
     pub(crate) fn host<T: Scalar>(self) -> Option<Host> {
-        self.remembered(|answers| &mut answers.hosts[type_index::<T>()], host::find::<T>)
+        self.remembered(|answers| &mut answers.hosts[routine_index::<T, T>()], host::find::<T>)
     }
 
     /// The first routine of this name that it would have reached without rscl, of those that `suit`.

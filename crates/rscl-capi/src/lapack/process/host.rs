@@ -2,7 +2,7 @@
 
 use std::{ffi::c_void, mem::transmute};
 
-use rscl_scal::{Complex, Real, Scalar};
+use rscl_scal::{Complex, Real, Scalar, routine_index};
 
 use super::integers::{Either as Int, Width};
 use super::object::{Address, Object, PREFIXES, routines};
@@ -35,15 +35,10 @@ pub(crate) struct Host {
     laswp: Option<(Address, Address)>,
 }
 
-/// The place of a type in BLAS's order: s, d, c, z.
-pub(crate) fn type_index<T: Scalar>() -> usize {
-    2 * usize::from(T::IS_COMPLEX) + usize::from(size_of::<T::Real>() == 8)
-}
-
 /// Takes the library whose LU rscl replaces, or else what the caller's own calls to BLAS reach, or
 /// else any other library. One that has both LAPACK and BLAS is tuned, and goes first.
 pub(crate) fn find<T: Scalar>(scopes: &Scopes<'_>) -> Option<Host> {
-    let letter = ["s", "d", "c", "z"][type_index::<T>()];
+    let letter = ["s", "d", "c", "z"][routine_index::<T, T>()];
     let home = |routine: Address| scopes.all.iter().find(|it| it.holds(routine));
     let host_in = |scope: &[&Object], prefix: &str| {
         let routine = |name: &str| routines(scope, &format!("{prefix}{letter}{name}_")).next();

@@ -3,6 +3,8 @@
 
 use std::ffi::c_int;
 
+use rscl_simd::copy;
+
 use crate::status::{RSCL_NULL_POINTER, RSCL_OVERFLOW};
 
 /// `count` runs of `len` elements, whose starts are `stride` elements apart.
@@ -28,28 +30,18 @@ pub(crate) unsafe fn with_aligned<T: Copy, Output>(
     if data.is_null() && count > 0 {
         return Err(RSCL_NULL_POINTER);
     }
-    let mut copy = Vec::<T>::new();
-    let is_copied = !data.is_aligned();
-    if is_copied {
-        copy.try_reserve_exact(count.saturating_mul(len)).map_err(|_| RSCL_OVERFLOW)?;
+    if data.is_aligned() {
+        return work(data, stride);
     }
-    let packed = copy.as_mut_ptr();
-    let pairs = || {
-        (0..count).map(|run| {
-            (
-                data.wrapping_add(run * stride).cast::<u8>(),
-                packed.wrapping_add(run * len).cast::<u8>(),
-            )
-        })
-    };
-    if is_copied {
-        // SAFETY: the caller's data has these runs, and the copy has room for every run.
-        pairs().for_each(|(run, copy)| unsafe { copy.copy_from(run, len * size_of::<T>()) });
+    let mut packed = Vec::<T>::new();
+    packed.try_reserve_exact(count.saturating_mul(len)).map_err(|_| RSCL_OVERFLOW)?;
+    let (packed, run) = (packed.as_mut_ptr(), len * size_of::<T>());
+    let [apart, together] = [stride.wrapping_mul(size_of::<T>()), run].map(|bytes| bytes as isize);
+    // SAFETY: the caller's data has these runs, and the copy has room for every run.
+    unsafe {
+        copy::<u8>(data.cast(), packed.cast(), &[(run, [1, 1]), (count, [apart, together])]);
+        let output = work(packed, len)?;
+        copy::<u8>(packed.cast(), data.cast(), &[(run, [1, 1]), (count, [together, apart])]);
+        Ok(output)
     }
-    let output = if is_copied { work(packed, len) } else { work(data, stride) }?;
-    if is_copied {
-        // SAFETY: as above.
-        pairs().for_each(|(run, copy)| unsafe { run.copy_from(copy, len * size_of::<T>()) });
-    }
-    Ok(output)
 }

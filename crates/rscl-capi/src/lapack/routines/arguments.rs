@@ -19,7 +19,7 @@ use crate::c::checked;
 use crate::lapack::process::caller::Caller;
 use crate::lapack::process::integers::{Either, QUESTION, Width};
 use crate::lapack::process::object::Address;
-use crate::status::{RSCL_OK, into_result, status_of, warn};
+use crate::status::{RSCL_OK, status_of, warn};
 
 /// Reports a bad argument to the caller's `XERBLA`. If it has none, prints what that would print.
 #[cold]
@@ -76,14 +76,9 @@ pub(crate) unsafe fn rscl<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
     // SAFETY: the caller's `x` has these runs, and `a` is not null.
     reporting(name, caller, 3, || unsafe {
         let a = if a.is_null() { return Err(2) } else { a.read_unaligned() };
+        let method = Method::Planned(Algorithm::Default, &Native::new());
         with_aligned(x, runs, |x, stride| {
-            into_result(checked::rscl(
-                &Method::Planned(Algorithm::Default, &Native::new()),
-                runs.count,
-                &a,
-                x,
-                stride,
-            ))
+            checked::rscl(&method, runs.count, &a, (x, stride), (x, stride))
         })
     });
 }
@@ -117,7 +112,7 @@ pub(crate) unsafe fn larfg<T: Scalar>(
             if order > 0 {
                 let mut beta = alpha.read_unaligned();
                 with_aligned(x, runs, |x, stride| {
-                    into_result(checked::larfg(order, &mut beta, x, stride, &mut scalar))
+                    checked::larfg(order, &mut beta, x, stride, &mut scalar)
                 })?;
                 alpha.write_unaligned(beta);
             }
