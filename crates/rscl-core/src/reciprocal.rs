@@ -7,22 +7,19 @@ use rscl_scal::{Complex, Complex64, Real};
 /// The caller keeps the squares and the quotients well inside the normal range of `f64`.
 #[inline(always)]
 pub(crate) fn conjugate_over_norm_sqr<R: Real>(numerator: Complex64, a: Complex64) -> Complex64 {
-    let (numerator, a) = ([numerator.re, -numerator.im], [a.re, a.im]);
-    let squares = a.map(|part| part * part);
-    let rounded_norm = squares[0] + squares[1];
-    let [re, im] = if R::PRECISION < f64::PRECISION {
-        numerator.map(|part| part / rounded_norm)
-    } else {
-        // n/norm = q + (n − q·norm)/norm for any q. With q a head, `n − q·norm_head` is exact.
-        let inverse = 1.0 / rounded_norm;
-        let norm_head = head(rounded_norm);
-        let norm_tail = norm_sqr_minus(norm_head, a);
-        numerator.map(|part| {
-            let q = head(part * inverse);
-            q + ((part - q * norm_head) - q * norm_tail) * inverse
-        })
+    let (re, im, rounded_norm) = (numerator.re, -numerator.im, a.re * a.re + a.im * a.im);
+    if R::PRECISION < f64::PRECISION {
+        return Complex::new(re / rounded_norm, im / rounded_norm);
+    }
+    // n/norm = q + (n − q·norm)/norm for any q. With q a head, `n − q·norm_head` is exact.
+    let inverse = 1.0 / rounded_norm;
+    let norm_head = head(rounded_norm);
+    let norm_tail = norm_sqr_minus(norm_head, a);
+    let quotient = |part: f64| {
+        let q = head(part * inverse);
+        q + ((part - q * norm_head) - q * norm_tail) * inverse
     };
-    Complex::new(re, im)
+    Complex::new(quotient(re), quotient(im))
 }
 
 /// The leading 26 bits of `value`. The product of two heads is exact, which stands in for a fused
@@ -34,12 +31,11 @@ fn head(value: f64) -> f64 {
 
 /// `|a|² − norm_head`, with an error of about `2^-74·|a|²`.
 #[inline(always)]
-fn norm_sqr_minus(norm_head: f64, a: [f64; 2]) -> f64 {
+fn norm_sqr_minus(norm_head: f64, a: Complex64) -> f64 {
     // Each square is an exact `head²` plus a small rest.
-    let heads = a.map(head);
-    let [p, q] = heads.map(|head| head * head);
-    let rests = [0, 1].map(|part| (a[part] - heads[part]) * (a[part] + heads[part]));
+    let (p, q) = (head(a.re) * head(a.re), head(a.im) * head(a.im));
+    let rest = |part: f64| (part - head(part)) * (part + head(part));
     // The larger square is about half of the norm or more, so the subtraction is exact.
     let (larger, smaller) = (if p > q { p } else { q }, if p < q { p } else { q });
-    ((larger - norm_head) + smaller) + (rests[0] + rests[1])
+    ((larger - norm_head) + smaller) + (rest(a.re) + rest(a.im))
 }

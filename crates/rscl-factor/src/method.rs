@@ -30,13 +30,17 @@ impl<B: Scal + ?Sized> Method<'_, B> {
         }
     }
 
-    /// Divides every element of `x` by `a`.
+    /// Divides every element of `x`, which has just been read, by `a`.
     #[inline(always)]
     pub fn divide<A: Scalar<Real = T::Real> + Scales<T>, T: Scalar>(
         &self,
         a: A,
         x: Strided<'_, T>,
     ) {
-        self.apply(a, Vectors::in_place(x));
+        match (self, Vectors::in_place(x)) {
+            // A backend has its own order, and complex division is not bound by memory.
+            (Self::Nearest, x) if !A::IS_COMPLEX => x.from_the_end(|block| self.apply(a, block)),
+            (_, x) => self.apply(a, x),
+        }
     }
 }

@@ -45,9 +45,18 @@ impl Native {
         self.cpu.isa()
     }
 
+    /// A vector is nearly always scaled just after it was read, for its norm or its largest element.
+    #[inline(always)]
+    fn scal<T: Scalar, O: Operation<T>>(self, loops: &Loops<T, O>, factor: O, x: Strided<'_, T>) {
+        Vectors::in_place(x).from_the_end(
+            #[inline(always)]
+            move |x| loops.apply(self.cpu, factor, x),
+        );
+    }
+
     #[inline(always)]
     fn run<T: Scalar>(self, operation: impl Operation<T>, x: Strided<'_, T>) {
-        Vectors::in_place(x).apply(self.cpu, operation);
+        self.scal(&Loops::ALL, operation, x);
     }
 
     #[inline(always)]
@@ -76,32 +85,32 @@ fn apart<'a, T: Scalar>(x: &'a [T], y: &'a mut [T]) -> Vectors<'a, T> {
 impl Scal for Native {
     #[inline(always)]
     fn sscal(&self, alpha: f32, x: Strided<'_, f32>) {
-        S.apply(self.cpu, ByReal(alpha), Vectors::in_place(x));
+        self.scal(&S, ByReal(alpha), x);
     }
 
     #[inline(always)]
     fn dscal(&self, alpha: f64, x: Strided<'_, f64>) {
-        D.apply(self.cpu, ByReal(alpha), Vectors::in_place(x));
+        self.scal(&D, ByReal(alpha), x);
     }
 
     #[inline(always)]
     fn cscal(&self, alpha: Complex32, x: Strided<'_, Complex32>) {
-        C.apply(self.cpu, ByComplex(alpha), Vectors::in_place(x));
+        self.scal(&C, ByComplex(alpha), x);
     }
 
     #[inline(always)]
     fn zscal(&self, alpha: Complex64, x: Strided<'_, Complex64>) {
-        Z.apply(self.cpu, ByComplex(alpha), Vectors::in_place(x));
+        self.scal(&Z, ByComplex(alpha), x);
     }
 
     #[inline(always)]
     fn csscal(&self, alpha: f32, x: Strided<'_, Complex32>) {
-        CS.apply(self.cpu, ByReal(alpha), Vectors::in_place(x));
+        self.scal(&CS, ByReal(alpha), x);
     }
 
     #[inline(always)]
     fn zdscal(&self, alpha: f64, x: Strided<'_, Complex64>) {
-        ZD.apply(self.cpu, ByReal(alpha), Vectors::in_place(x));
+        self.scal(&ZD, ByReal(alpha), x);
     }
 
     fn sscal_twice(&self, first: f32, second: f32, x: Strided<'_, f32>) {

@@ -36,9 +36,7 @@ impl<A: Scalar> Divisor<A> {
     fn on(cpu: Cpu, a: A) -> Self {
         let tier = match (A::IS_COMPLEX, A::Real::IS_SINGLE) {
             (true, true) => complex32::Widened::new(cast(a)).map(FirstTier::Complex32),
-            (true, false) if cpu.fuses() => {
-                complex64::DoubleWord::new(cpu, cast(a)).map(FirstTier::Complex64)
-            }
+            (true, false) => complex64::DoubleWord::new(cpu, cast(a)).map(FirstTier::Complex64),
             _ => None,
         };
         Self { a, cpu, tier: tier.unwrap_or(FirstTier::None) }

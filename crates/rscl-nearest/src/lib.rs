@@ -11,6 +11,7 @@ mod complex32;
 mod complex64;
 mod divisor;
 mod exact;
+mod general;
 mod real;
 mod special;
 #[cfg(test)]

@@ -15,35 +15,25 @@ pub(crate) struct Corrected<R> {
 }
 
 impl<R: Real> Corrected<R> {
-    /// Divisors whose exponent is within this share a window, which is a constant.
-    const EVERYDAY: i32 = 32;
-
     /// Unless `a` or its reciprocal is outside the normal range, or near its ends.
     #[inline(always)]
     pub(crate) fn new(a: R) -> Option<Self> {
-        match a.field_exponent() {
-            exponent if exponent.abs() <= Self::EVERYDAY => {
-                Some(Self::for_exponents(a, -Self::EVERYDAY, Self::EVERYDAY))
-            }
-            exponent if exponent.abs() > R::MAX_EXPONENT - 2 => None,
-            exponent => Some(Self::for_exponents(a, exponent, exponent)),
-        }
-    }
-
-    /// With a window in which, for every divisor with an exponent from `low` to `high`, neither the
-    /// residual nor the quotient underflows, and the quotient does not overflow.
-    #[inline(always)]
-    fn for_exponents(a: R, low: i32, high: i32) -> Self {
-        let (least, greatest) = (1 - R::MAX_EXPONENT, R::MAX_EXPONENT);
-        let window =
-            Window::between(least + (R::PRECISION + 2).max(high + 3), greatest + (low - 2).min(0));
-        Self { a, reciprocal: a.recip(), window }
+        let (exponent, least, greatest) =
+            (a.field_exponent(), 1 - R::MAX_EXPONENT, R::MAX_EXPONENT);
+        // In this window, neither the residual nor the quotient underflows, and the quotient does not overflow.
+        let above = least + (R::PRECISION + 2).max(exponent + 3);
+        let below = greatest + (exponent - 2).min(0);
+        (exponent.abs() <= greatest - 2).then(|| Self {
+            a,
+            reciprocal: a.recip(),
+            window: Window::between(above, below),
+        })
     }
 }
 
 impl<R: Real> Operation<R> for &Corrected<R> {
     const NEEDS_FUSED: bool = true;
-    const SCREENS: bool = true;
+    const TAKES_STRIDES: bool = false;
     const FALLBACK_BYTES: usize = 1024;
 
     #[inline(always)]

@@ -20,7 +20,7 @@ struct Watched<'a, O>(O, &'a AtomicBool);
 
 impl<T: Scalar, O: Operation<T>> Operation<T> for Watched<'_, O> {
     const UNROLL: usize = 1;
-    const SCREENS: bool = true;
+    const FALLBACK_BYTES: usize = 1;
 
     fn attempt<L: Lanes>(
         &self,

@@ -3,7 +3,8 @@
 use rscl_scal::{Complex, Complex32, Complex64, Real, Scalar};
 use rscl_simd::{Cpu, Vectors, compiled};
 
-use crate::{complex32, complex64, real, special};
+use crate::general::General;
+use crate::{complex32, complex64, real};
 
 /// What is prepared for one divisor.
 #[derive(Clone, Copy, Debug)]
@@ -37,7 +38,7 @@ pub(crate) fn routines<A: Scalar, T: Scalar>() -> &'static Routines<A, T> {
 fn by_real<R: Real>(cpu: Cpu, a: R, _: &FirstTier, x: Vectors<'_, R>) {
     // The divide instruction is the faster way to a few quotients, and to one at a time.
     if x.len() >= 64
-        && x.stride() <= 2
+        && x.stride() == 1
         && cpu.fuses()
         && let Some(tier) = real::Corrected::new(a)
     {
@@ -58,11 +59,18 @@ fn by_reals<T: Scalar>(cpu: Cpu, a: &[T::Real], x: Vectors<'_, T>) {
     x.apply(cpu, real::Quotients(a));
 }
 
+fn without_first_tier<R: Real>(cpu: Cpu, a: Complex<R>, x: Vectors<'_, Complex<R>>) {
+    match a.re.is_zero() && a.im.is_zero() {
+        // Each part is then divided by the zero alone, as the general tier would do more slowly.
+        true => x.apply(cpu, real::Quotient(a.re)),
+        false => x.apply(cpu, General::new(&[a])),
+    }
+}
+
 fn by_complex32(cpu: Cpu, a: Complex32, tier: &FirstTier, x: Vectors<'_, Complex32>) {
     match tier {
         FirstTier::Complex32(tier) => x.apply(cpu, tier),
-        _ if special::is_special(a) => x.apply(cpu, special::BySpecial(a)),
-        _ => x.apply(cpu, complex32::ByOne::new(a)),
+        _ => without_first_tier(cpu, a, x),
     }
 }
 
@@ -72,14 +80,14 @@ fn by_each32(cpu: Cpu, a: &[Complex32], x: Vectors<'_, Complex32>) {
 
 fn by_complex64(cpu: Cpu, a: Complex64, tier: &FirstTier, mut x: Vectors<'_, Complex64>) {
     match tier {
+        FirstTier::Complex64(tier) if !cpu.fuses() => x.apply(cpu, tier.general()),
         FirstTier::Complex64(tier) => {
             match x.source().and_then(|x| complex64::Stretch::of(tier, x)) {
                 Some(stretch) => x.apply(cpu, stretch),
                 None => x.apply(cpu, tier),
             }
         }
-        _ if special::is_special(a) => x.apply(cpu, special::BySpecial(a)),
-        _ => x.apply(cpu, &complex64::ByOne::new(cpu, a)),
+        _ => without_first_tier(cpu, a, x),
     }
 }
 
@@ -87,6 +95,6 @@ fn by_each64(cpu: Cpu, a: &[Complex64], x: Vectors<'_, Complex64>) {
     if cpu.fuses() {
         x.apply(cpu, complex64::Paired(a));
     } else {
-        x.apply(cpu, complex64::ByEach(a));
+        x.apply(cpu, General::new(a));
     }
 }

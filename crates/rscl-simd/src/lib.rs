@@ -96,6 +96,7 @@ mod memory {
     pub(crate) mod copy;
     pub(crate) mod matrix;
     pub(crate) mod position;
+    pub(crate) mod spread;
     pub(crate) mod tile;
     pub(crate) mod vectors;
 }
@@ -105,6 +106,7 @@ mod loops {
     pub(crate) mod apply;
     pub(crate) mod elementwise;
     pub(crate) mod operation;
+    pub(crate) mod order;
     pub(crate) mod threads;
     pub(crate) mod walk;
 }
@@ -124,6 +126,7 @@ pub use memory::buffer::Buffer;
 pub use memory::copy::{Cast, Steps, convert, copy};
 pub use memory::matrix::{Matrix, matrix_span};
 pub use memory::position::{Position, prefetch};
+pub use memory::spread::spread;
 pub use memory::tile::Tile;
 pub use memory::vectors::Vectors;
 pub use register::exponents::Exponents;

@@ -3,7 +3,8 @@
 use rscl_scal::{Complex32, FloatBits, Real};
 use rscl_simd::{Attempt, Cpu, Lanes, Operation, Position, Register, Vectors, Window};
 
-use super::{ByOne, MARGIN};
+use super::MARGIN;
+use crate::general::General;
 
 /// It computes each part in `f64`, slightly too large in magnitude. That rounds to the same `f32` as
 /// the exact part, unless a midpoint between two `f32`s lies between them.
@@ -42,9 +43,7 @@ impl Widened {
 impl Operation<Complex32> for &Widened {
     const UNROLL: usize = 4;
     const COST: usize = 4;
-    const SCREENS: bool = true;
     const FALLBACK_BYTES: usize = 4096;
-    const PREFETCHES: bool = true;
 
     #[inline(always)]
     fn admits<L: Lanes, const COUNT: usize>(
@@ -71,6 +70,6 @@ impl Operation<Complex32> for &Widened {
 
     #[cold]
     fn fallback(self, cpu: Cpu, x: Vectors<'_, Complex32>) {
-        x.run(cpu, ByOne::new(self.a));
+        x.run(cpu, General::new(&[self.a]));
     }
 }

@@ -1,68 +1,26 @@
-//! The general tier for `Complex32`, which takes every input. The few parts that it cannot prove
-//! right go to the integers in `exact`.
+//! The general tier's work on a register of `Complex32`s.
 
-use rscl_scal::{Complex32, Complex64};
-use rscl_simd::{Attempt, Lanes, Operation, Position, Register};
+use rscl_simd::{Lanes, Register};
 
 use super::is_infinite;
 use crate::{exact, special};
 
-/// The tier for one divisor, which is finite and not zero.
-#[derive(Clone, Copy)]
-pub(crate) struct ByOne {
-    a: Complex64,
-    inverse_norm: f64,
-}
-
-impl ByOne {
-    pub(crate) fn new(a: Complex32) -> Self {
-        let a = Complex64::new(a.re.into(), a.im.into());
-        Self { a, inverse_norm: 1.0 / a.norm_sqr() }
+/// `x / a`.
+#[inline(always)]
+pub(crate) fn quotients<L: Lanes>(x: Register<L, f32>, a: Register<L, f32>) -> Register<L, f32> {
+    let infinite = is_infinite(x) | is_infinite(a);
+    let (x, a) = (x.widen(), a.widen());
+    let [re, im] = a[0].transpose(a[1]);
+    let norm = re.mul_add(re, im * im);
+    let inverse = re.constant(1.0) / norm;
+    let [first, second] = inverse.transpose(inverse);
+    // These are within four roundings. With no infinity and no zero divisor, a NaN is the right result.
+    let (mut first, mut second) = (numerator(x[0], a[0]) * first, numerator(x[1], a[1]) * second);
+    let is_near = is_near_midpoint(Register::low_words(aligned(first), aligned(second)));
+    if !(is_near | infinite | norm.equals(0.0).reinterpret()).is_clear() {
+        (first, second) = (mended(first, x[0], a[0]), mended(second, x[1], a[1]));
     }
-}
-
-impl Operation<Complex32> for ByOne {
-    const COST: usize = 8;
-    const IS_LONG: bool = true;
-    const PREFETCHES: bool = true;
-
-    #[inline(always)]
-    fn attempt<L: Lanes>(&self, x: Register<L, f32>, at: Position<L, 1>) -> Attempt<L, f32> {
-        let special = is_infinite(x);
-        let (x, a) = (x.widen(), Register::repeat(at.lanes(), self.a));
-        let inverse = a.constant(self.inverse_norm);
-        let estimates = [numerator(x[0], a) * inverse, numerator(x[1], a) * inverse];
-        rounded::<false, L>(x, [a; 2], estimates, special).into()
-    }
-}
-
-/// The tier for a divisor in each element.
-#[derive(Clone, Copy)]
-pub(crate) struct ByEach<'a>(pub(crate) &'a [Complex32]);
-
-impl Operation<Complex32> for ByEach<'_> {
-    const COST: usize = 8;
-    const IS_LONG: bool = true;
-    const OTHER_BYTES: usize = size_of::<Complex32>();
-    const PREFETCHES: bool = true;
-
-    #[inline(always)]
-    fn attempt<L: Lanes>(&self, x: Register<L, f32>, at: Position<L, 1>) -> Attempt<L, f32> {
-        let [a] = at.load(self.0);
-        let infinite = is_infinite(x) | is_infinite(a);
-        let (x, a) = (x.widen(), a.widen());
-        let [re, im] = a[0].transpose(a[1]);
-        let norm = re.mul_add(re, im * im);
-        let inverse = re.constant(1.0) / norm;
-        let [first, second] = inverse.transpose(inverse);
-        let estimates = [numerator(x[0], a[0]) * first, numerator(x[1], a[1]) * second];
-        rounded::<true, L>(x, a, estimates, infinite | norm.equals(0.0).reinterpret()).into()
-    }
-
-    #[inline(always)]
-    fn skip(self, count: usize) -> Self {
-        Self(&self.0[count..])
-    }
+    Register::narrow(first, second)
 }
 
 /// `x·conj(a)`, rounded once.
@@ -70,27 +28,6 @@ impl Operation<Complex32> for ByEach<'_> {
 fn numerator<L: Lanes>(x: Register<L, f64>, a: Register<L, f64>) -> Register<L, f64> {
     let [re, im] = a.conjugate_factors();
     x.mul_add(re, x.swap_parts() * im)
-}
-
-/// The quotients of a register's two halves. Their `estimates` are within four roundings, or NaN.
-/// `special` has a bit set if some element has an infinity or a zero divisor. If it has none, an
-/// estimate of NaN is the right result.
-#[inline(always)]
-fn rounded<const ANY_DIVISOR: bool, L: Lanes>(
-    x: [Register<L, f64>; 2],
-    a: [Register<L, f64>; 2],
-    mut estimates: [Register<L, f64>; 2],
-    special: Register<L, f32>,
-) -> Register<L, f32> {
-    let [first, second] = estimates;
-    let is_near = is_near_midpoint(Register::low_words(aligned(first), aligned(second)));
-    if !(is_near | special).is_clear() {
-        estimates = [
-            mended::<ANY_DIVISOR, L>(first, x[0], a[0]),
-            mended::<ANY_DIVISOR, L>(second, x[1], a[1]),
-        ];
-    }
-    Register::narrow(estimates[0], estimates[1])
 }
 
 /// Takes the lower 32 bits of `f64`s, and masks those within 8 last places of a midpoint between two
@@ -110,7 +47,7 @@ fn aligned<L: Lanes>(value: Register<L, f64>) -> Register<L, f64> {
 
 /// `estimate`, with the lanes that are special or near a midpoint put right.
 #[inline(always)]
-fn mended<const ANY_DIVISOR: bool, L: Lanes>(
+fn mended<L: Lanes>(
     estimate: Register<L, f64>,
     x: Register<L, f64>,
     a: Register<L, f64>,
@@ -133,11 +70,7 @@ fn mended<const ANY_DIVISOR: bool, L: Lanes>(
             value = exact::settle::<f32, L>(value, doubt, [x, a]);
         }
     }
-    if special.is_clear() {
-        value
-    } else {
-        special::settle::<ANY_DIVISOR, L>(value, special, [x, a])
-    }
+    if special.is_clear() { value } else { special::settle(value, special, [x, a]) }
 }
 
 /// Rounds to 25 bits. A midpoint between two `f32`s has no more, so this finds the one that is near.

@@ -1,13 +1,12 @@
 //! `Complex32` divisors: the textbook formula in `f64`, where its products are exact.
 
 mod first;
-mod general;
+pub(crate) mod general;
 mod separated;
 
 use rscl_simd::{Lanes, Register};
 
 pub(crate) use first::Widened;
-pub(crate) use general::{ByEach, ByOne};
 pub(crate) use separated::Separated;
 
 /// A first tier multiplies `1/|a|²` by `1 ± MARGIN`. That outweighs all its rounding errors, so it

@@ -6,7 +6,8 @@
 use rscl_scal::Complex32;
 use rscl_simd::{Attempt, Cpu, Lanes, Operation, Position, Register, Vectors};
 
-use super::{ByEach, MARGIN, is_infinite};
+use super::{MARGIN, is_infinite};
+use crate::general::General;
 
 /// It computes each part in `f64`, slightly too small in magnitude. That rounds to the same `f32` as
 /// the exact part, unless a midpoint between two `f32`s lies between them. Being too small, it
@@ -19,7 +20,6 @@ impl Operation<Complex32> for Separated<'_> {
     const COST: usize = 4;
     const OTHER_BYTES: usize = size_of::<Complex32>();
     const FALLBACK_BYTES: usize = 8192;
-    const PREFETCHES: bool = true;
 
     #[inline(always)]
     fn attempt<L: Lanes>(&self, x: Register<L, f32>, at: Position<L, 1>) -> Attempt<L, f32> {
@@ -50,6 +50,6 @@ impl Operation<Complex32> for Separated<'_> {
 
     #[cold]
     fn fallback(self, cpu: Cpu, x: Vectors<'_, Complex32>) {
-        x.run(cpu, ByEach(self.0));
+        x.run(cpu, General::new(self.0));
     }
 }

@@ -6,7 +6,8 @@
 use rscl_scal::{Complex64, FloatBits, Real};
 use rscl_simd::{Attempt, Cpu, Lanes, Operation, Position, Register, Task, Vectors, Window};
 
-use super::{ByOne, InverseNorm, MARGIN, biased_sum};
+use super::{InverseNorm, MARGIN, PLAIN_EXPONENT, biased_sum};
+use crate::general::General;
 
 /// With `k` the exponent of the larger part of `a`, and `g` its distance from that of the smaller,
 /// this tier needs `|k| + g ≤ REACH`. Beyond, a low word of `1/a` could underflow.
@@ -19,7 +20,7 @@ pub(crate) struct DoubleWord {
     /// The high and the low words of `a/|a|²`.
     pub(super) high: Complex64,
     low: Complex64,
-    /// For the general tier: `1/|b|²`, where `b` is `a` with its larger part scaled into `[1, 2)`.
+    /// For the general tier: the words of `1/|a|²`, if `a` is in the plain window.
     inverse_norm: [f64; 2],
     window: Window<f64>,
     /// The exponents at the ends of the window.
@@ -30,6 +31,11 @@ impl DoubleWord {
     /// Unless `a` is zero, not finite, or so extreme that a low word could underflow.
     pub(crate) fn new(cpu: Cpu, a: Complex64) -> Option<Self> {
         cpu.run(Prepare, a, ())
+    }
+
+    /// The general tier for the same divisor.
+    pub(crate) fn general(&self) -> General<'_, f64> {
+        General { divisors: core::slice::from_ref(&self.a), inverse_norm: self.inverse_norm }
     }
 
     /// The quotients, rounded with the error bound taken off and with it added. Where the two agree,
@@ -74,13 +80,17 @@ impl Task<Complex64> for Prepare {
         let low = parts.mul_add(inverse.low * scale, error);
 
         let (high, low) = (high.as_slice(), low.as_slice());
+        let unscale = f64::power_of_two(-2 * exponent.clamp(-PLAIN_EXPONENT, PLAIN_EXPONENT));
         let limits =
             [spread + exponent.max(0) - REACH - 2, f64::MAX_EXPONENT - 5 + exponent.min(0)];
         Some(DoubleWord {
             a,
             high: Complex64::new(high[0], high[1]),
             low: Complex64::new(low[0], low[1]),
-            inverse_norm: inverse.first_element(),
+            inverse_norm: [
+                inverse.high.as_slice()[0] * unscale,
+                inverse.low.as_slice()[0] * unscale,
+            ],
             window: Window::between(limits[0], limits[1]),
             limits,
         })
@@ -91,9 +101,7 @@ impl Operation<Complex64> for &DoubleWord {
     const NEEDS_FUSED: bool = true;
     const UNROLL: usize = 4;
     const COST: usize = 4;
-    const SCREENS: bool = true;
     const FALLBACK_BYTES: usize = 8192;
-    const PREFETCHES: bool = true;
 
     #[inline(always)]
     fn admits<L: Lanes, const COUNT: usize>(
@@ -109,18 +117,12 @@ impl Operation<Complex64> for &DoubleWord {
         let cross_bias = x.abs().swap_parts() * x.constant(-4.0 * self.high.im.abs());
         let bias = x.abs().mul_add(x.constant(-4.0 * self.high.re.abs()), cross_bias);
         let [low, high] = self.bounds(x, bias);
-        // Either test is clear if the two are equal or NaN, which is then the right result. AVX-512
-        // is slow to turn a comparison into a register, so it subtracts instead.
-        let doubt = if size_of::<L::Bits>() == 64 {
-            (high - low).max(x.constant(0.0))
-        } else {
-            low.less(high)
-        };
-        Attempt { value: low, doubt: Some(doubt) }
+        // There is no doubt if the two are equal or NaN, which is then the right result.
+        Attempt { value: low, doubt: Some(low.less(high)) }
     }
 
     #[cold]
     fn fallback(self, cpu: Cpu, x: Vectors<'_, Complex64>) {
-        x.run(cpu, &ByOne::with_inverse(self.a, self.inverse_norm));
+        x.run(cpu, self.general());
     }
 }

@@ -8,29 +8,16 @@ use super::{InverseNorm, MARGIN};
 
 /// A term below `2^−NEGLIGIBLE` times another cannot change how their sum rounds. It is scaled down
 /// no further than that, so that it cannot underflow.
-pub(super) const NEGLIGIBLE: i32 = 300;
+const NEGLIGIBLE: i32 = 300;
 
-/// Tells which divisors have *few bits*: none, in either part, more than 16 places below the larger
-/// part's first. `1 + i` is one. It is a trait so that the answer is computed only when needed.
-pub(super) trait FewBits<L: Lanes> {
-    fn has_few_bits(self, like: Register<L, f64>) -> Register<L, f64>;
-}
-
-impl<L: Lanes> FewBits<L> for bool {
-    #[inline(always)]
-    fn has_few_bits(self, like: Register<L, f64>) -> Register<L, f64> {
-        like.constant(f64::from_bits(u64::from(self).wrapping_neg()))
-    }
-}
-
-impl<L: Lanes> FewBits<L> for Register<L, f64> {
-    #[inline(always)]
-    fn has_few_bits(self, _: Self) -> Self {
-        let binade = self & self.constant(f64::INFINITY);
-        let rounder = binade.max(binade.swap_parts()) * self.constant(f64::power_of_two(36));
-        let parts = (((self.abs() + rounder) - rounder) - self.abs()).equals(0.0);
-        parts & parts.swap_parts()
-    }
+/// The mask of the divisors that have *few bits*: none, in either part, more than 16 places below the
+/// larger part's first. `1 + i` is one.
+#[inline(always)]
+fn has_few_bits<L: Lanes>(a: Register<L, f64>) -> Register<L, f64> {
+    let binade = a & a.constant(f64::INFINITY);
+    let rounder = binade.max(binade.swap_parts()) * a.constant(f64::power_of_two(36));
+    let parts = (((a.abs() + rounder) - rounder) - a.abs()).equals(0.0);
+    parts & parts.swap_parts()
 }
 
 /// `2^exponents`, which are not positive.
@@ -80,7 +67,7 @@ impl<L: Lanes> Fraction<L> {
     #[inline(always)]
     pub(super) fn rounded(
         self,
-        divisor: impl FewBits<L>,
+        divisor: Register<L, f64>,
     ) -> (Register<L, f64>, Option<Register<L, f64>>) {
         let (p, p_error) = self.x[0].two_product(self.a[0]);
         let (q, q_error) = self.x[1].two_product(self.a[1]);
@@ -99,16 +86,14 @@ impl<L: Lanes> Fraction<L> {
 
         // A subnormal result has fewer bits, and must not be rounded twice. Adding the least normal
         // number makes the sum round at the subnormal's last place. It is taken off again below.
-        let mut bias = None;
-        if let Some(shift) = self.shift
-            && !shift.keeps_normal(head)
-        {
+        let mut bias = head.constant(0.0);
+        if let Some(shift) = self.shift {
             let least =
                 (shift.constant(1 - f64::MAX_EXPONENT) - shift).clamp(-500, 500).power_of_two();
             let (high, low) = head.fast_two_sum(tail);
-            let added = high.abs().less(least) & (least | signs);
-            (head, tail) = added.fast_two_sum(high);
-            (tail, bias) = (tail + low, Some(added));
+            bias = high.abs().less(least) & (least | signs);
+            (head, tail) = bias.fast_two_sum(high);
+            tail = tail + low;
         }
 
         let inner = head + head.mul_add(head.constant(-MARGIN), tail);
@@ -118,18 +103,16 @@ impl<L: Lanes> Fraction<L> {
             // A quotient is very near a midpoint. If the divisor has few bits and neither product is
             // tiny, it can only be exactly on it, and `(inner + outer) / 2` rounds that tie to even.
             let smaller = p.abs().min(q.abs()) * (inverse * head.constant(f64::power_of_two(26)));
-            let is_tie = divisor.has_few_bits(head) & head.abs().less(smaller);
+            let is_tie = has_few_bits(divisor) & head.abs().less(smaller);
             value = is_tie.select((inner + outer) * head.constant(0.5), inner);
             let gap = inner.abs().less(outer.abs()) & !is_tie;
             if !gap.is_clear() {
                 doubt = Some(gap);
             }
         }
-        value = match (self.shift, bias) {
-            (None, _) => value,
-            (Some(shift), None) => shift.scale_normal(value),
-            (Some(shift), Some(bias)) => shift.scale(value - bias),
-        };
+        if let Some(shift) = self.shift {
+            value = shift.scale(value - bias);
+        }
         (value | signs, doubt)
     }
 }

@@ -2,14 +2,13 @@
 
 mod first;
 mod fraction;
-mod general;
+pub(crate) mod general;
 mod paired;
 mod stretch;
 
 use rscl_simd::{Lanes, Register, Window};
 
 pub(crate) use self::first::DoubleWord;
-pub(crate) use self::general::{ByEach, ByOne};
 pub(crate) use self::paired::Paired;
 pub(crate) use self::stretch::Stretch;
 
@@ -40,16 +39,6 @@ impl<L: Lanes> InverseNorm<L> {
         let high = a.constant(1.0) / norm;
         let residual = (-norm_low).mul_add(high, a.constant(1.0).remainder(norm, high));
         Self { high, low: residual * high }
-    }
-
-    #[inline(always)]
-    fn splat(lanes: L, [high, low]: [f64; 2]) -> Self {
-        Self { high: Register::splat(lanes, high), low: Register::splat(lanes, low) }
-    }
-
-    #[inline(always)]
-    fn first_element(self) -> [f64; 2] {
-        [self.high.as_slice()[0], self.low.as_slice()[0]]
     }
 }
 

@@ -6,7 +6,8 @@
 use rscl_scal::Complex64;
 use rscl_simd::{Attempt, Cpu, Lanes, Operation, Position, Register, Vectors};
 
-use super::{ByEach, MARGIN, biased_sum, plain};
+use super::{MARGIN, biased_sum, plain};
+use crate::general::General;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Paired<'a>(pub(crate) &'a [Complex64]);
@@ -15,10 +16,8 @@ impl Operation<Complex64> for Paired<'_> {
     const NEEDS_FUSED: bool = true;
     const UNROLL: usize = 2;
     const COST: usize = 4;
-    const SCREENS: bool = true;
     const OTHER_BYTES: usize = size_of::<Complex64>();
     const FALLBACK_BYTES: usize = 1024;
-    const PREFETCHES: bool = true;
 
     #[inline(always)]
     fn admits<L: Lanes, const COUNT: usize>(
@@ -56,7 +55,7 @@ impl Operation<Complex64> for Paired<'_> {
 
     #[cold]
     fn fallback(self, cpu: Cpu, x: Vectors<'_, Complex64>) {
-        x.run(cpu, ByEach(self.0));
+        x.run(cpu, General::new(self.0));
     }
 }
 

@@ -54,9 +54,7 @@ impl Operation<Complex64> for Stretch<'_> {
     const TAKES_STRIDES: bool = false;
     const UNROLL: usize = 4;
     const COST: usize = 4;
-    const SCREENS: bool = true;
     const FALLBACK_BYTES: usize = 16 << 10;
-    const PREFETCHES: bool = true;
 
     #[inline(always)]
     fn admits<L: Lanes, const COUNT: usize>(

@@ -18,6 +18,9 @@ pub trait Lanes: Copy {
     /// The number of registers.
     const REGISTERS: usize = 16;
 
+    /// Whether it has the masked moves and the quiet arithmetic of AVX-512.
+    const IS_AVX512: bool = false;
+
     fn splat<R: Real>(self, value: R) -> Self::Bits;
     fn add<R: Real>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
     fn sub<R: Real>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
@@ -57,6 +60,33 @@ pub trait Lanes: Copy {
     #[cfg_attr(optimised, inline(always))]
     fn load_few<R: Real>(self, numbers: &[R]) -> Self::Bits {
         lane_by_lane(numbers)
+    }
+
+    /// `a·b + c`. With AVX-512 it raises no flag, whatever the numbers are.
+    #[cfg_attr(optimised, inline(always))]
+    fn quiet_mul_add(self, a: Self::Bits, b: Self::Bits, c: Self::Bits) -> Self::Bits {
+        self.mul_add::<f64>(a, b, c)
+    }
+
+    /// Likewise, `a − b`.
+    #[cfg_attr(optimised, inline(always))]
+    fn quiet_sub(self, a: Self::Bits, b: Self::Bits) -> Self::Bits {
+        self.sub::<f64>(a, b)
+    }
+
+    /// Replaces the words at `place` that `mask` selects by those of `map`, which gets zeros for the others.
+    ///
+    /// # Safety
+    ///
+    /// The selected words can be read and written.
+    #[allow(unsafe_code)]
+    unsafe fn map_masked(
+        self,
+        _place: *mut u8,
+        _mask: u16,
+        _map: impl FnOnce(Self::Bits) -> Self::Bits,
+    ) {
+        unreachable!("only AVX-512 has masked moves")
     }
 }
 

@@ -12,6 +12,7 @@ use crate::arch::lanes::lane_by_lane;
 const EVEN_WORDS: i32 = 0b10_00_10_00;
 const ODD_WORDS: i32 = 0b11_01_11_01;
 const SWAP_MIDDLE: i32 = 0b11_01_10_00;
+const QUIET: i32 = _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC;
 
 /// Asks for the cache line of `address`, which need not be valid.
 #[cfg_attr(optimised, inline(always))]
@@ -151,6 +152,7 @@ impl Lanes for Avx512 {
     type Bits = __m512d;
     const FUSED: bool = true;
     const REGISTERS: usize = 32;
+    const IS_AVX512: bool = true;
 
     by_precision! {
         splat(value) = _mm512_set1_ps(value), _mm512_set1_pd(value);
@@ -179,6 +181,8 @@ impl Lanes for Avx512 {
         shift_words_right(a, b) = _mm512_srlv_epi32(a, b);
         #[cfg(feature = "std")]
         sqrt(a) = _mm512_sqrt_pd(a);
+        quiet_mul_add(a, b, c) = _mm512_fmadd_round_pd::<QUIET>(a, b, c);
+        quiet_sub(a, b) = _mm512_sub_round_pd::<QUIET>(a, b);
         low_words(a, b) = _mm512_shuffle_ps::<EVEN_WORDS>(a, b);
         high_words(a, b) = _mm512_shuffle_ps::<ODD_WORDS>(a, b);
         separate_words(a) = _mm512_permutexvar_ps(
@@ -208,6 +212,15 @@ impl Lanes for Avx512 {
             } else {
                 _mm512_maskz_loadu_pd(mask, first.cast())
             }
+        }
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    unsafe fn map_masked(self, place: *mut u8, mask: u16, map: impl FnOnce(__m512d) -> __m512d) {
+        // SAFETY: `self` proves AVX-512, and a masked move does not access the other words.
+        unsafe {
+            let results = map(_mm512_castps_pd(_mm512_maskz_loadu_ps(mask, place.cast())));
+            _mm512_mask_storeu_ps(place.cast(), mask, _mm512_castpd_ps(results));
         }
     }
 }

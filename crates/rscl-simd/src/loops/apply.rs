@@ -6,11 +6,7 @@ use rscl_scal::Scalar;
 
 use crate::arch::dispatch::Entries;
 use crate::loops::elementwise::Apply;
-use crate::{Cpu, Operation, Vectors, is_worth_sharing, prefetch, share};
-
-/// Smaller or more blocks are slower beyond the cache.
-const LEAST_BLOCK_BYTES: usize = 16 << 10;
-const MOST_BLOCKS: usize = 8;
+use crate::{Cpu, Operation, Vectors, is_worth_sharing, share};
 
 impl<T: Scalar> Vectors<'_, T> {
     /// Applies `operation` to every element. Threads may [`share`] a long vector.
@@ -51,26 +47,7 @@ impl<T: Scalar, O: Operation<T>> Loops<T, O> {
             let work = move |x, start: usize| self.run(cpu, operation.skip(start), x);
             return share(x.split_at(len).0, [len, cost], Vectors::split_at, work);
         }
-        if const { O::COST == 1 && O::OTHER_BYTES == 0 } && cost >= 2 * LEAST_BLOCK_BYTES {
-            return self.run_from_the_end(cpu, operation, x.split_at(len).0, cost);
-        }
         self.run(cpu, operation, x);
-    }
-
-    /// A vector is nearly always divided just after it was read from front to back, so its end is in
-    /// cache. This takes it in blocks, the last first. Each runs forwards, as the prefetcher needs.
-    #[inline(never)]
-    fn run_from_the_end(&self, cpu: Cpu, operation: O, mut x: Vectors<'_, T>, bytes: usize) {
-        let blocks = (bytes / LEAST_BLOCK_BYTES).min(MOST_BLOCKS);
-        // Blocks of whole cache lines all have the alignment of the first.
-        let block_len = x.len() / blocks / 64 * 64;
-        for start in (0..blocks).rev().map(|block| block * block_len) {
-            let last;
-            (x, last) = x.split_at(start);
-            // If the vector is not in cache, the next block is under way by the time that it starts.
-            prefetch(x.source.wrapping_add(start.saturating_sub(block_len) * x.stride()), 1024);
-            self.run(cpu, operation.skip(start), last);
-        }
     }
 
     #[cfg_attr(optimised, inline(always))]

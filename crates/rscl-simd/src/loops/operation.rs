@@ -17,11 +17,8 @@ pub trait Operation<T: Scalar>: Copy + Send + Sync {
     const IS_LONG: bool = false;
 
     /// About how many times as long it takes as a multiplication of as many bytes. Threads start
-    /// that much sooner.
+    /// that much sooner. Above 1 the loop also prefetches, since the CPU then runs too few loads ahead.
     const COST: usize = 1;
-
-    /// Whether it has a test of its own in [`admits`](Self::admits).
-    const SCREENS: bool = false;
 
     /// The bytes per element that it reads from other streams.
     const OTHER_BYTES: usize = 0;
@@ -33,11 +30,9 @@ pub trait Operation<T: Scalar>: Copy + Send + Sync {
     const NEEDS_FUSED: bool = false;
 
     /// How many bytes the fallback is given when a group is declined, starting at that group. Hard
-    /// elements tend to come in runs, so giving it more saves calls and failed attempts.
+    /// elements tend to come in runs, so giving it more saves calls and failed attempts. It is zero for
+    /// an operation that declines nothing.
     const FALLBACK_BYTES: usize = 0;
-
-    /// Whether the loop prefetches. Long arithmetic needs that, since the CPU then runs too few loads ahead.
-    const PREFETCHES: bool = false;
 
     /// The result for each element of `x`. A lane with no element repeats one, or holds zero.
     fn attempt<L: Lanes>(&self, x: Register<L, T::Real>, at: Position<L, 1>)

@@ -14,7 +14,7 @@ pub struct Exponents<L: Lanes>(Register<L, f64>);
 
 impl<L: Lanes> Exponents<L> {
     /// Zero gets about this exponent. It is so low that a product with zero is always the smaller.
-    pub const OF_ZERO: i32 = -8192;
+    const OF_ZERO: i32 = -8192;
 
     /// Each finite lane as `significand·2^(exponent − 1024)`. The significand's magnitude is in
     /// `[2, 4)`, or from 2⁻⁵¹ for a subnormal.
@@ -27,16 +27,10 @@ impl<L: Lanes> Exponents<L> {
         (x * all_ones.sub_bits(field), Self(exponents.0 | lowered))
     }
 
-    /// `value` in every lane.
-    #[cfg_attr(optimised, inline(always))]
-    pub fn splat(lanes: L, value: i32) -> Self {
-        Self(Register::splat(lanes, f64::from_bits(u64::from(value as u32) << 32)))
-    }
-
     /// `value` in every lane of a register like this one.
     #[cfg_attr(optimised, inline(always))]
     pub fn constant(self, value: i32) -> Self {
-        Self::splat(self.0.lanes, value)
+        Self(self.0.constant(f64::from_bits(u64::from(value as u32) << 32)))
     }
 
     /// The greater of each pair of lanes.
@@ -72,21 +66,6 @@ impl<L: Lanes> Exponents<L> {
     #[cfg_attr(optimised, inline(always))]
     pub fn power_of_two(self) -> Register<L, f64> {
         (self + self.constant(BIAS)).0.shift_words(FIELD)
-    }
-
-    /// Whether each lane of `x`, and its product with `2^self`, is far enough inside the normal
-    /// range that its neighbours are too.
-    #[cfg_attr(optimised, inline(always))]
-    pub fn keeps_normal(self, x: Register<L, f64>) -> bool {
-        let own = Self((x & x.constant(f64::INFINITY)).shift_words(-FIELD));
-        let (safe, scaled) = (own.clamp(2, 2 * BIAS - 1), own + self);
-        ((safe.0 ^ own.0) | (scaled.clamp(2, 2 * BIAS - 1).0 ^ scaled.0)).is_clear()
-    }
-
-    /// `x·2^self`, where both are normal.
-    #[cfg_attr(optimised, inline(always))]
-    pub fn scale_normal(self, x: Register<L, f64>) -> Register<L, f64> {
-        x.add_words(self.0.shift_words(FIELD))
     }
 
     /// `x·2^self`, in two steps. It is exact if the result is a finite `f64`.

@@ -224,6 +224,18 @@ impl<L: Lanes> Register<L, f64> {
         Self::new(lanes, lanes.load_few(numbers))
     }
 
+    /// `self² + addend`, which raises no flag if [`Lanes::IS_AVX512`].
+    #[cfg_attr(optimised, inline(always))]
+    pub fn quiet_square_add(self, addend: Self) -> Self {
+        self.with(self.lanes.quiet_mul_add(self.bits, self.bits, addend.bits))
+    }
+
+    /// Likewise, `self − other`.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn quiet_sub(self, other: Self) -> Self {
+        self.with(self.lanes.quiet_sub(self.bits, other.bits))
+    }
+
     /// A mask: all bits set in each lane that is less than the other's. A NaN is not.
     #[cfg_attr(optimised, inline(always))]
     pub fn less(self, other: Self) -> Self {
