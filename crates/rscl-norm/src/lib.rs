@@ -57,5 +57,5 @@ pub mod partial;
 pub use drive::entries::{norm, of_each_vector, of_matrix, of_vector, ragged};
 pub use layout::array::{Array, Axis, COLUMNS, ROWS, WHOLE};
 pub use layout::elements::Elements;
-pub use layout::offsets::Offset;
+pub use layout::offsets::{Offset, index_of};
 pub use root::norm::Norm;

@@ -283,3 +283,25 @@ impl PerRoutine for Norms {
 fn no_norm_raises_one_even_if_it_overflows() {
     Routine::ALL[..4].iter().for_each(|routine| routine.run(Norms));
 }
+
+/// The shorter step meets these only after it has taken its bias from ordinary parts.
+#[test]
+fn nor_do_huge_parts_among_ordinary_ones() {
+    let cpus = Isa::available().map(|isa| Cpu::with(isa).unwrap());
+    // The squares of the first kinds are finite, and overflow only as sums of them are added.
+    let kinds = [(1.3e154, 8), (1.3e154, 32), (3e153, 100), (-1e200, 1), (f64::MAX, 100)];
+    for (cpu, (huge, count)) in cpus.flat_map(|cpu| repeat(cpu).zip(kinds)) {
+        let mut x = vec![0.7; 64 * 40];
+        x[920..][..count].fill(huge);
+        for summed in [[true, true], [false, true], [true, false]] {
+            let norms = |x: &mut &Vec<f64>| {
+                rscl_norm::of_each_vector(
+                    cpu,
+                    Array::matrix::<f64>(Tile::column(x, 1), 40, summed),
+                    None,
+                );
+            };
+            assert!(!raises_a_flag(&x, norms), "{cpu:?}: {huge:e}, summed along {summed:?}");
+        }
+    }
+}

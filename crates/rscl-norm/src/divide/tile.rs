@@ -1,7 +1,7 @@
 //! The division of a tile by its vectors' norms.
 
 use rscl_scal::Real;
-use rscl_simd::{Buffer, Cpu, Lanes, Register, Task, Tile};
+use rscl_simd::{Buffer, Cpu, Lanes, Task, Tile, spread};
 
 use crate::divide::row::{Divisors, divisor};
 use crate::layout::cuts::BATCH_BYTES;
@@ -59,16 +59,26 @@ pub(crate) fn divide_block<R: Real, X: Rows<Part = R>>(
     room: &mut Spread,
 ) {
     let (count, tile) = (x.count(), x.tile());
-    let len = tile.rows() * tile.width();
-    if len == 0 || !tile.has_target() {
+    if tile.rows() * tile.width() == 0 || !tile.has_target() {
         return;
     }
     if count == 1 || (X::ARE_EQUAL && !are_spread(&tile)) {
         return each_row(cpu, tile, norms, 1);
     }
-    let divisors = room.first(len + 2 * spare::<R>());
+    let divisors = spread_norms(cpu, x, norms, room);
+    cpu.run(By::Columns, x.tile().into_row(), divisors);
+}
+
+/// A divisor for each part of a block of rows.
+pub(crate) fn spread_norms<'a, R: Real>(
+    cpu: Cpu,
+    x: &mut impl Rows<Part = R>,
+    norms: &[R],
+    room: &'a mut Spread,
+) -> &'a [R] {
+    let divisors = room.first(x.tile().into_row().width() + 2 * spare::<R>());
     cpu.run(SpreadRows(norms), &*x, &mut *divisors);
-    cpu.run(By::Columns, x.tile().into_row(), &*divisors);
+    divisors
 }
 
 /// Divides row `k` by `norms[k·step]`.
@@ -77,9 +87,14 @@ fn each_row<R: Real>(cpu: Cpu, mut x: Tile<'_, R>, norms: &[R], step: usize) {
         return cpu.run(By::Rows(step), x, norms);
     }
     for row in 0..x.rows() {
-        x.only_row(row)
-            .for_each_vector(|x| rscl_nearest::divide(cpu, divisor(norms[row * step]), x));
+        by_reciprocal(cpu, &mut x.only_row(row), divisor(norms[row * step]));
     }
+}
+
+/// Divides one vector, which has just been summed, with the nearest algorithm.
+#[cfg_attr(optimised, inline(always))]
+pub(crate) fn by_reciprocal<R: Real>(cpu: Cpu, x: &mut Tile<'_, R>, norm: R) {
+    x.for_each_vector(|x| x.from_the_end(move |block| rscl_nearest::divide(cpu, norm, block)));
 }
 
 /// The task of repeating each norm as often as its row has parts, into a slice with twice the [`spare`] places.
@@ -89,21 +104,10 @@ impl<R: Real, X: Rows<Part = R>> Task<&X, &mut [R]> for SpreadRows<'_, R> {
     type Output = ();
 
     #[cfg_attr(optimised, inline(always))]
-    fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, _: N, rows: &X, mut divisors: &mut [R]) {
-        // Ragged rows of up to 16 parts all take the same stores, and so cost no wrong branch.
-        let spare = if X::ARE_EQUAL { spare::<R>() } else { 16 };
-        let each = size_of::<W::Bits>() / size_of::<R>();
-        for (index, &norm) in self.0[..rows.count()].iter().enumerate() {
-            let (len, copies) = (rows.get(index).len(), Register::splat(wide, divisor(norm)));
-            // Whole registers are written, and the next row's overwrite those that reach beyond this row.
-            let (places, mut at) = (&mut divisors[..len + spare], spare);
-            places[..at].chunks_mut(each).for_each(|it| it.copy_from_slice(copies.as_slice()));
-            while at < len {
-                places[at..at + each].copy_from_slice(copies.as_slice());
-                at += each;
-            }
-            divisors = &mut divisors[len..];
-        }
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, _: W, _: N, rows: &X, divisors: &mut [R]) {
+        let norms = self.0[..rows.count()].iter().enumerate();
+        let runs = norms.map(|(index, &norm)| (divisor(norm), rows.get(index).len()));
+        spread(runs, if X::ARE_EQUAL { spare::<R>() } else { 16 }, divisors);
     }
 }
 

@@ -3,13 +3,13 @@
 use rscl_scal::Real;
 use rscl_simd::{Buffer, Cpu, Tile};
 
-use crate::divide::tile::divide_block;
-use crate::drive::overlap::WhileDividing;
+use crate::divide::tile::{divide_block, spread_norms};
+use crate::drive::overlap::{ShortWhileDividing, WhileDividing};
 use crate::drive::passes::Passes;
 use crate::drive::short;
 use crate::layout::array::Array;
 use crate::layout::cuts::BATCH_BYTES;
-use crate::layout::rows::{Rows, are_few, is_long};
+use crate::layout::rows::{GROUP, Rows, are_few, are_spread, is_long};
 use crate::layout::tiling::{Layout, Tiling};
 use crate::root::rounded::Roots;
 use crate::sum::rows::EachRow;
@@ -82,18 +82,23 @@ pub(crate) fn of_rows<R: Real, X: Rows<Part = R>>(
 ) {
     let (cpu, mut behind) = (passes.cpu, x.take(0));
     while x.count() + behind.count() > 0 {
-        let (mut block, mut divisors);
-        (block, (divisors, norms)) = (x.take_block(), norms.split_at_mut(behind.count()));
+        let mut block = x.take_block();
+        let mut divisors = &*norms.split_off_mut(..behind.count()).unwrap_or_default();
         let (count, len) = (block.count(), block.longest());
         let is_settled = count > 0 && len <= CHUNK && {
             let mut slots = Slots::new::<R, _>(&mut passes.room, count);
             let tile = block.tile();
-            if X::ARE_EQUAL && tile.has_target() && is_long::<R>(len) && behind.count() >= count {
-                let own;
-                (own, divisors) = divisors.split_at_mut(count);
-                cpu.run(WhileDividing(behind.take(count).tile(), own), tile, slots.open(0, count));
+            let (open, overlaps) = (slots.open(0, count), X::ARE_EQUAL && behind.count() >= count);
+            if overlaps && tile.has_target() && is_long::<R>(len) {
+                let own = divisors.split_off(..count).unwrap_or_default();
+                cpu.run(WhileDividing(behind.take(count).tile(), own), tile, open);
+            } else if overlaps && are_spread(&tile) && count.is_multiple_of(GROUP) {
+                let (mut rows, own) =
+                    (behind.take(count), divisors.split_off(..count).unwrap_or_default());
+                let spread = spread_norms(cpu, &mut rows, own, &mut passes.spread);
+                cpu.run(ShortWhileDividing(rows.tile(), spread), tile, open);
             } else {
-                cpu.run(EachRow(AHEAD), &block, slots.open(0, count));
+                cpu.run(EachRow(AHEAD), &block, open);
             }
             cpu.run(Roots { count, len, norms }, slots.open(0, 0), ())
         };

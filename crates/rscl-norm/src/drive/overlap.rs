@@ -1,19 +1,20 @@
-//! The kernel that sums some long rows while it divides others.
+//! The kernels that sum some rows while they divide others.
 //!
-//! The divide instruction runs beside the additions, so `f32` embeddings are 1.2 to 1.4 times as fast as
-//! with one pass after the other. That also keeps them ahead of faiss.
+//! The divide instruction runs beside the additions, so rows are up to 1.4 times as fast as with one
+//! pass after the other. That also keeps `f32` embeddings ahead of faiss.
 
 use rscl_scal::Real;
 use rscl_simd::{Cpu, Lanes, Task, Tile, walk};
 
 use crate::divide::row::{Divide, Divisors, divisor};
 use crate::layout::rows::GROUP;
+use crate::sum::rows::in_turns;
 use crate::sum::slots::Open;
 use crate::sum::squares::{CHUNK, Doubles, Sums};
 use crate::sum::vector::{AHEAD, Accumulate};
 
-/// The task of adding the squares of each row to its own slot. It holds as many other rows, which are
-/// as long, and the norms to divide those by.
+/// The task of adding the squares of each long row to its own slot. It holds as many other rows, which
+/// are as long, and the norms to divide those by.
 pub(crate) struct WhileDividing<'a, R>(pub(crate) Tile<'a, R>, pub(crate) &'a [R]);
 
 impl<R: Real> Task<Tile<'_, R>, Open<'_>> for WhileDividing<'_, R> {
@@ -47,7 +48,7 @@ fn while_dividing<R: Real, W: Lanes, N: Lanes>(
     mut row: Tile<'_, R>,
     norm: R,
 ) -> Sums<W, R> {
-    let (kernel, divisor) = (Accumulate::<R, W, 4>::new(lanes.0, parts, AHEAD), [divisor(norm)]);
+    let (kernel, divisor) = (Accumulate::<R, W, _, 4>::new(lanes.0, parts, AHEAD), [divisor(norm)]);
     let len = kernel.body.len();
     let mut both = (kernel, Divide::new(row.take_columns(len), divisor, None));
     walk::<R, _, _, _>(&mut both, lanes, 0, len);
@@ -55,4 +56,28 @@ fn while_dividing<R: Real, W: Lanes, N: Lanes>(
     let rest = row.width() % (size_of::<W::Bits>() / size_of::<R>());
     divisor.divide(lanes, row.take_columns(rest), None);
     both.0.sums()
+}
+
+/// The same for whole groups of short rows. The others have no gaps, and a divisor for each part.
+pub(crate) struct ShortWhileDividing<'a, R>(pub(crate) Tile<'a, R>, pub(crate) &'a [R]);
+
+impl<R: Real> Task<Tile<'_, R>, Open<'_>> for ShortWhileDividing<'_, R> {
+    type Output = ();
+
+    #[cfg_attr(optimised, inline(always))]
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, narrow: N, x: Tile<R>, mut slots: Open) {
+        let (mut behind, mut divisors, x) = (self.0.into_row(), self.1, x.read_only());
+        let (each, register) = (Doubles::<W>::LEN, size_of::<W::Bits>() / size_of::<R>());
+        for first in (0..x.rows()).step_by(each) {
+            let rows =
+                in_turns(&x, first, Sums::<W, R>::zero(wide), wide).expect("the group is whole");
+            slots.add(wide, first, Sums::totals(rows));
+            let parts = behind.take_columns((each * x.width()).next_multiple_of(register));
+            divisors.split_off(..parts.width()).unwrap_or_default().divide(
+                (wide, narrow),
+                parts,
+                None,
+            );
+        }
+    }
 }

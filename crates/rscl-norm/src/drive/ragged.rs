@@ -63,7 +63,7 @@ fn on_this_thread<R: Real>(
 ) {
     let (norms, ends) =
         (&mut Buffer::<NORMS_BYTES>::new(), &mut Buffer::<{ 8 * (ROWS + 1) }>::new());
-    let passes = &mut Passes::new(cpu, &[]);
+    let (passes, stage) = (&mut Passes::new(cpu, &[]), &mut Buffer::new());
     for first in rows.clone().step_by(ROWS) {
         let count = ROWS.min(rows.end - first);
         let (ends, norms) = (ends.first(count + 1), norms.first(count + spare::<R>()));
@@ -71,7 +71,7 @@ fn on_this_thread<R: Real>(
         let mut batch = take_parts(&mut x, ends[count] - ends[0]);
         match batch.as_row() {
             Some(parts) => of_rows(passes, Ragged { parts, ends }, norms),
-            None => staged(passes, batch, ends, norms),
+            None => staged(passes, stage, batch, ends, norms),
         }
         if let Some(places) = places.as_mut().and_then(|it| it.split_off_mut(..count)) {
             places.copy_from_slice(&norms[..count]);
@@ -80,14 +80,13 @@ fn on_this_thread<R: Real>(
 }
 
 /// For rows with gaps or of another type: as many as fit go through a stage together.
-#[inline(never)]
 fn staged<R: Real>(
     passes: &mut Passes<R>,
+    stage: &mut Buffer<PIECE_BYTES>,
     mut x: Array<R>,
     mut ends: &[usize],
     mut norms: &mut [R],
 ) {
-    let stage = &mut Buffer::<PIECE_BYTES>::new();
     while ends.len() > 1 {
         let fit = ends.partition_point(|end| end - ends[0] <= PIECE_BYTES / size_of::<R>()) - 1;
         let own = &ends[..=fit.max(1)];

@@ -4,7 +4,7 @@ use rscl_scal::Real;
 use rscl_simd::{Cpu, Lanes, Register, Task, Tile};
 
 use crate::divide::row::Divisors;
-use crate::divide::tile::MOST_DIVIDED_BYTES;
+use crate::divide::tile::{MOST_DIVIDED_BYTES, by_reciprocal};
 use crate::root::rounded::first_norm;
 use crate::sum::squares::{CHUNK, Sums};
 use crate::sum::vector::{AHEAD, of_slice, of_spaced};
@@ -16,7 +16,7 @@ pub(crate) fn normalize<R: Real>(cpu: Cpu, x: &mut Tile<'_, R>) -> Option<R> {
     let at_once = x.is_dense() && x.rows() * x.width() * size_of::<R>() <= MOST_DIVIDED_BYTES;
     let norm = norm(cpu, [R::zero(); 2], x, at_once)?;
     if !at_once {
-        x.for_each_vector(|x| rscl_nearest::divide(cpu, norm, x));
+        by_reciprocal(cpu, x, norm);
     }
     Some(norm)
 }

@@ -101,7 +101,7 @@ impl Task<f64> for Bias {
     type Output = Option<f64>;
 
     fn run<W: Lanes, N: Lanes>(self, _: Cpu, wide: W, _: N, sample: f64, (): ()) -> Option<f64> {
-        Biased::start(Register::splat(wide, sample), self.0).map(|sum| sum.high.as_slice()[0])
+        Biased::start(Register::splat(wide, sample), self.0).map(|sum| sum.high().as_slice()[0])
     }
 }
 

@@ -21,7 +21,7 @@ pub(crate) type Offsets<'a> = &'a (dyn Fn(usize, &mut [usize]) + Sync);
 
 /// `offset` as an index. A negative one is beyond every slice.
 #[inline]
-pub(crate) fn index_of(offset: impl Offset) -> usize {
+pub fn index_of(offset: impl Offset) -> usize {
     offset.try_into().unwrap_or(usize::MAX)
 }
 

@@ -141,12 +141,13 @@ impl<R: Real, W: Lanes, const PARTS: usize> Columns<'_, R, W, PARTS> {
         }
         let mut empty = self.plus_rows([Biased::zero(self.wide); COUNT], start, [0, rows - 1]);
         for sample in &mut empty {
-            *sample = Biased::start(sample.high, COLUMN_ROOM)?;
+            *sample = Biased::start(sample.high(), COLUMN_ROOM)?;
         }
         let (runs, mut group) =
             (self.plus_rows(empty, start, 0..rows), [Sums::zero(self.wide); COUNT]);
         for (unit, sums) in group.iter_mut().enumerate() {
-            *sums = empty[unit].total(&[runs[unit]])?;
+            *sums = empty[unit].total(&[runs[unit]]);
+            empty[unit].holds(*sums).then_some(())?;
         }
         Some(group)
     }

@@ -57,9 +57,8 @@ fn with_bias<R: Real, W: Lanes>(
     wide: W,
     slots: &mut Open<'_>,
 ) -> usize {
-    let sample = Register::splat(wide, earlier.high.as_slice().iter().sum());
     // A third of the room is for larger rows, and the rest for smaller ones.
-    let Some(start) = Biased::start(sample, ROW_ROOM / 3) else { return first };
+    let Some(start) = Biased::start_from_total(earlier.high, ROW_ROOM / 3) else { return first };
     while let Some(rows) = in_turns(x, first, start, wide)
         && let Some(sums) = start.totals::<R>(rows)
     {
@@ -72,7 +71,7 @@ fn with_bias<R: Real, W: Lanes>(
 /// The sums of the group of rows from `first` on, if it is whole and all are short. One loop adds a
 /// register of each row in turn, so that all their sums stay in registers.
 #[cfg_attr(optimised, inline(always))]
-fn in_turns<R: Real, W: Lanes, X: Rows<Part = R>, S: Squares<W>>(
+pub(crate) fn in_turns<R: Real, W: Lanes, X: Rows<Part = R>, S: Squares<W>>(
     x: &X,
     first: usize,
     empty: S,

@@ -25,6 +25,9 @@ fn clamped<L: Lanes>(x: Doubles<L>) -> Doubles<L> {
 
 /// A sum of squares in each lane.
 pub(crate) trait Squares<L: Lanes>: Copy {
+    /// How many such sums keep the CPU busy. The longer a step is, the fewer.
+    const USEFUL_RUNS: usize;
+
     fn plus_squares(self, x: Doubles<L>) -> Self;
 
     /// The same, for a sum that is still empty.
@@ -141,6 +144,8 @@ impl<L: Lanes, R: Real> Sums<L, R> {
 }
 
 impl<L: Lanes, R: Real> Squares<L> for Sums<L, R> {
+    const USEFUL_RUNS: usize = if R::IS_SINGLE { 8 } else { 2 };
+
     #[cfg_attr(optimised, inline(always))]
     fn first_squares(self, x: Doubles<L>) -> Self {
         Self::of_squares(x)

@@ -79,98 +79,77 @@ pub(crate) fn of_slice<R: Real, W: Lanes, N: Lanes>(
     lanes: (W, N),
     parts: &[R],
     ahead: isize,
-    sums: Sums<W, R>,
+    mut sums: Sums<W, R>,
 ) -> Sums<W, R> {
     // Only a long slice gains from aligned loads.
     let to_alignment = parts.as_ptr().addr().wrapping_neg() % (Doubles::<W>::LEN * size_of::<R>());
-    let (head, parts) =
+    let (mut head, mut parts) =
         parts.split_at(if size_of_val(parts) > 4096 { to_alignment / size_of::<R>() } else { 0 });
-    let (mut parts, mut sums) = (parts, sums);
-    while const { !R::IS_SINGLE && W::FUSED } && parts.len() >= 2 * BETWEEN_TESTS {
-        let stretch = &parts[..parts.len().min(STRETCH) / BETWEEN_TESTS * BETWEEN_TESTS];
-        let Some((found, count)) = of_stretch(lanes, stretch, ahead) else { break };
-        (parts, sums) = (&parts[count..], sums.join(found));
-        if count < stretch.len() {
-            break;
+    loop {
+        let mut stretch = parts;
+        if const { !R::IS_SINGLE && W::FUSED } && parts.len() >= 2 * BETWEEN_TESTS {
+            (stretch, parts) = parts.split_at(parts.len().min(STRETCH));
+            stretch = with_bias(lanes, stretch, ahead, &mut sums);
+        } else {
+            parts = &[];
+        }
+        let mut kernel = Accumulate::<R, W, _, 8>::new(lanes.0, stretch, ahead);
+        kernel.runs[1] = sums;
+        kernel.add_few(1, std::mem::take(&mut head));
+        kernel.add_body(lanes);
+        sums = kernel.sums();
+        if parts.is_empty() {
+            return sums;
         }
     }
-    let mut kernel = Accumulate::<R, W, 8>::new(lanes.0, parts, ahead);
-    kernel.runs[1] = sums;
-    kernel.add_few(1, head);
-    let len = kernel.body.len();
-    walk::<R, _, _, _>(&mut kernel, lanes, 0, len);
-    kernel.sums()
 }
 
-/// The squares of the first parts of a stretch, as many as one bias serves, and their number.
+/// Adds the squares of a stretch to `sums` by the shorter step, and returns the parts that it leaves.
 #[cfg_attr(optimised, inline(always))]
-fn of_stretch<R: Real, W: Lanes, N: Lanes>(
+fn with_bias<'a, R: Real, W: Lanes, N: Lanes>(
     lanes @ (wide, _): (W, N),
-    parts: &[R],
+    mut parts: &'a [R],
     ahead: isize,
-) -> Option<(Sums<W, R>, usize)> {
+    sums: &mut Sums<W, R>,
+) -> &'a [R] {
     // The sample reaches from end to end, so it also stands for data that grows or decays.
-    let (last, mut sample) = (parts.len() - Doubles::<W>::LEN, Biased::zero(wide));
-    for at in [0, last / 3, last / 3 * 2, last] {
+    let (each, mut sample) = (Doubles::<W>::LEN, Biased::zero(wide));
+    for at in (0..4).map(|step| (parts.len() - each) / 3 * step) {
         sample = sample.plus_squares(Register::widened(wide, &parts[at..]));
         // The next stretch cannot start until its own sample has arrived.
         prefetch(parts.as_ptr().wrapping_add(parts.len() + at), 1);
     }
-    let start =
-        Biased::start(Register::splat(wide, sample.high.as_slice().iter().sum()), STRETCH_ROOM)?;
-    let (mut runs, mut found) = ([start; 4], None);
-    // With a constant length, the compiler would unroll the loop whole, and spill its registers.
-    for (index, parts) in parts.chunks(BETWEEN_TESTS).enumerate() {
-        walk::<R, _, _, _>(
-            &mut AddBiased { wide, parts, ahead, runs: &mut runs },
-            lanes,
-            0,
-            parts.len(),
-        );
-        let Some(total) = start.total(&runs) else { break };
-        found = Some((total, (index + 1) * BETWEEN_TESTS));
-    }
-    found
-}
-
-/// Adds whole registers of `f64`s to four biased sums in turn, so that their steps overlap.
-struct AddBiased<'a, R, W: Lanes> {
-    wide: W,
-    parts: &'a [R],
-    ahead: isize,
-    runs: &'a mut [Biased<W>; 4],
-}
-
-impl<R: Real, W: Lanes> Kernel for AddBiased<'_, R, W> {
-    const UNROLL: usize = 8;
-    const IS_WHOLE: bool = true;
-
-    #[cfg_attr(optimised, inline(always))]
-    fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
-        // SAFETY: this kernel is walked only over as many parts as it has.
-        let parts = unsafe { self.parts.get_unchecked(at.range()) };
-        prefetch(parts.as_ptr().wrapping_byte_offset(self.ahead), size_of_val(parts));
-        for index in 0..COUNT {
-            let run = &mut self.runs[index % 4];
-            *run =
-                run.plus_squares(Register::widened(self.wide, &parts[index * Doubles::<W>::LEN..]));
+    let mut sample = sample.high();
+    while parts.len() >= each
+        && let Some(start) = Biased::start_from_total(sample, STRETCH_ROOM)
+    {
+        let (mut runs, mut proven) = ([start; 4], Sums::zero(wide));
+        while parts.len() >= each {
+            let (body, rest) = parts.split_at(parts.len().min(BETWEEN_TESTS) / each * each);
+            let mut kernel = Accumulate { wide, body, ahead, runs };
+            kernel.add_body(lanes);
+            let total = start.total(&kernel.runs);
+            if !start.holds(total) {
+                // What outgrew this bias, as a spike does, is the sample for the next.
+                sample = total.high;
+                break;
+            }
+            (runs, proven, parts) = (kernel.runs, total, rest);
         }
-        at.end()
+        *sums = sums.join(proven);
     }
+    parts
 }
 
-/// Sums whole registers of parts in several runs, so that the additions overlap: `RUNS` for `f32`.
-/// An `f64` takes so many steps that two keep the CPU busy.
-pub(crate) struct Accumulate<'a, R, W: Lanes, const RUNS: usize> {
+/// Adds whole registers of parts to several runs in turn, so that their steps overlap.
+pub(crate) struct Accumulate<'a, R, W, S, const RUNS: usize> {
     wide: W,
     pub(crate) body: &'a [R],
     ahead: isize,
-    runs: [Sums<W, R>; RUNS],
+    runs: [S; RUNS],
 }
 
-impl<'a, R: Real, W: Lanes, const RUNS: usize> Accumulate<'a, R, W, RUNS> {
-    const USED: usize = if R::IS_SINGLE { RUNS } else { 2 };
-
+impl<'a, R: Real, W: Lanes, const RUNS: usize> Accumulate<'a, R, W, Sums<W, R>, RUNS> {
     /// The last parts, which do not fill a register, are added at once. The kernel is for the `body`.
     #[cfg_attr(optimised, inline(always))]
     pub(crate) fn new(wide: W, parts: &'a [R], ahead: isize) -> Self {
@@ -202,7 +181,16 @@ impl<'a, R: Real, W: Lanes, const RUNS: usize> Accumulate<'a, R, W, RUNS> {
     }
 }
 
-impl<R: Real, W: Lanes, const RUNS: usize> Kernel for Accumulate<'_, R, W, RUNS> {
+impl<R: Real, W: Lanes, S: Squares<W>, const RUNS: usize> Accumulate<'_, R, W, S, RUNS> {
+    const USED: usize = if RUNS < S::USEFUL_RUNS { RUNS } else { S::USEFUL_RUNS };
+
+    #[cfg_attr(optimised, inline(always))]
+    fn add_body<N: Lanes>(&mut self, lanes: (W, N)) {
+        walk::<R, _, _, _>(self, lanes, 0, self.body.len());
+    }
+}
+
+impl<R: Real, W: Lanes, S: Squares<W>, const RUNS: usize> Kernel for Accumulate<'_, R, W, S, RUNS> {
     const UNROLL: usize = 4;
     const IS_WHOLE: bool = true;
 
