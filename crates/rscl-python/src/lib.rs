@@ -88,5 +88,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(spread::spread, module)?)?;
     module.add_function(wrap_pyfunction!(repeats::may_repeat, module)?)?;
     module.add_function(wrap_pyfunction!(repeats::indices_rise, module)?)?;
-    module.add_function(wrap_pyfunction!(norm::arrays::normalize, module)?)
+    module.add_function(wrap_pyfunction!(norm::arrays::normalize, module)?)?;
+    module.add("SPARE", spread::SPARE)?;
+    // The module is private, and its stubs would have to repeat this list of all its names.
+    module.delattr("__all__")
 }

@@ -138,6 +138,24 @@ def test_few_elements_and_gaps_get_the_bits_of_many(dtype: str) -> None:
             np.testing.assert_array_equal(rscl.divide(left, right).real, expected)
 
 
+@pytest.mark.parametrize("algorithm", ["default", "nearest", "published"])
+@pytest.mark.parametrize("dtype", ["F", "D"])
+def test_a_mask_changes_no_complex_quotient(dtype, algorithm):
+    random, limits = np.random.default_rng(3), np.finfo(dtype)
+    specials = [0, np.inf, np.nan, limits.max, limits.smallest_subnormal, 9e5, 2e-6]
+    pool = np.array([*specials, *random.uniform(-9, 9, 60)], limits.dtype)
+    x, a = random.choice(pool, (2, 6000)).view(dtype)
+    mask = random.random(3000) < 0.6
+    scalars = [0.1 + 0.7j, x.dtype.type(3 - 1.1j), 1e-300 + 1e-301j, 0j]
+    pairs = [(x, it) for it in scalars] + [(x, a), (0.1 - 3j, a)] * (algorithm != "published")
+    for left, right in pairs:
+        with np.errstate(all="raise"):
+            whole = rscl.divide(left, right, algorithm=algorithm)
+            masked = rscl.divide(left, right, np.zeros_like(x), algorithm=algorithm, where=mask)
+        expected = np.where(mask, whole, 0)
+        np.testing.assert_array_equal(masked.view(limits.dtype), expected.view(limits.dtype))
+
+
 @pytest.mark.parametrize("dtype", "?bBhHiIlLqQ")
 def test_the_norm_of_integers_is_that_of_their_doubles_with_no_copy(dtype: str) -> None:
     raw = np.random.default_rng(3).integers(0, 1 << 64, (300, 800), np.uint64)

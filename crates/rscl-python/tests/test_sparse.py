@@ -189,15 +189,17 @@ def test_no_flag_is_trusted_or_left_behind(form: str) -> None:
 
 @pytest.mark.parametrize("index", ["i4", "i8"])
 def test_one_duplicate_is_found_wherever_it_lies(index: str) -> None:
-    lengths = np.random.default_rng(1).choice([0, 0, 1, 2, 5], 600)
-    offsets = np.cumsum([0, *lengths]).astype(index)
-    rising = np.concatenate([np.arange(it, dtype=index) for it in lengths])
-    assert _native.indices_rise(offsets, rising)
-    for at in np.flatnonzero(rising):
-        indices = rising.copy()
-        indices[at] -= 1
-        x = sparse.csr_array((np.ones(len(indices)), indices, offsets), (600, 5))
-        assert rscl.norm(x) == np.sqrt(len(indices) + 2)
+    # The check goes by blocks of 4096 indices, so the rows are moved across the end of one.
+    for first in range(4085, 4100):
+        lengths = [0, first, *np.random.default_rng(1).choice([0, 0, 1, 2, 5], 20), 0]
+        offsets = np.cumsum([0, *lengths]).astype(index)
+        rising = np.concatenate([np.arange(it, dtype=index) for it in lengths])
+        assert _native.indices_rise(offsets, rising)
+        for at in [1, *np.flatnonzero(rising)[4080:]]:
+            indices = rising.copy()
+            indices[at] -= 1
+            x = sparse.csr_array((np.ones(len(indices)), indices, offsets), (len(lengths), first))
+            assert rscl.norm(x) == np.sqrt(len(indices) + 2)
 
 
 def test_blocks_of_any_shape() -> None:

@@ -3,30 +3,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rscl import divide, get_num_threads
-
-__all__ = [
-    "UFUNCS",
-    "__version__",
-    "divide",
-    "get_mode",
-    "get_num_threads",
-    "indices_rise",
-    "may_repeat",
-    "move_entries",
-    "normalize",
-    "prepare",
-    "set_mode",
-    "set_threads",
-    "spread",
-    "sum_squares",
-    "take_roots",
-    "work_alone",
-]
+from rscl import divide as divide
+from rscl import get_num_threads as get_num_threads
 
 __version__: str
 # By the algorithm, and by whether the numerator and the divisor are Python numbers.
 UFUNCS: dict[tuple[str, bool, bool], np.ufunc]
+SPARE: int
 
 def normalize(
     x: NDArray[Any],

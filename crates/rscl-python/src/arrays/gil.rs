@@ -14,12 +14,15 @@ unsafe extern "C" {
     fn PyEval_RestoreThread(state: *mut PyThreadState);
 }
 
-/// Lets other threads run Python meanwhile.
+/// Work on fewer elements keeps the GIL: taking it back from a busy thread would cost far more.
+const LEAST_LEN: usize = 4096;
+
+/// Does `work` on `len` elements, and lets other threads run Python meanwhile if those are many.
 ///
 /// # Safety
 ///
 /// `work` uses no Python object.
-pub(crate) unsafe fn without_gil<T>(_: Python<'_>, work: impl FnOnce() -> T) -> T {
+pub(crate) unsafe fn without_gil<T>(_: Python<'_>, len: usize, work: impl FnOnce() -> T) -> T {
     struct Released(*mut PyThreadState);
 
     impl Drop for Released {
@@ -30,7 +33,7 @@ pub(crate) unsafe fn without_gil<T>(_: Python<'_>, work: impl FnOnce() -> T) -> 
         }
     }
     // SAFETY: we hold the GIL, and take it back even after a panic.
-    let _released = Released(unsafe { PyEval_SaveThread() });
+    let _released = (len >= LEAST_LEN).then(|| Released(unsafe { PyEval_SaveThread() }));
     work()
 }
 

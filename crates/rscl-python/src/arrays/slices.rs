@@ -18,6 +18,19 @@ pub(crate) fn read<'a, T: Element>(array: &'a Array<'_>) -> PyResult<&'a [T]> {
     Ok(unsafe { array.cast::<PyArray1<T>>()?.as_slice() }?)
 }
 
+/// Evaluates a block in which the named arrays are slices, all of `i32` or else all of `i64`.
+macro_rules! with_integers {
+    ($($array:ident),+ => $body:expr) => {
+        if let ($(Ok($array),)+) = ($(read::<i32>($array),)+) {
+            $body
+        } else {
+            $(let $array = read::<i64>($array)?;)+
+            $body
+        }
+    };
+}
+pub(crate) use with_integers;
+
 /// The elements to write, unless they are read-only or overlap one of the `others`.
 ///
 /// # Safety

@@ -5,8 +5,9 @@
 
 use std::ffi::{c_char, c_void};
 
-use rscl::{Algorithm, Native, Real, Scalar, Scales};
+use rscl::{Algorithm, Complex64, Native, Scalar, Scales};
 use rscl_factor::Method;
+use rscl_scal::FloatBits;
 use rscl_simd::{Buffer, Cast, Cpu, Vectors, convert};
 
 use crate::arrays::dtype::Dtype;
@@ -70,15 +71,17 @@ pub(crate) unsafe extern "C" fn divide<T: Dtype, A: Divides<T>>(
                 clear_flags()
             };
         }
-        if len <= FEW && *numbers == [false; 2] && matches!(method, Method::Nearest) {
-            return if few_complex(x, a.cast::<A>(), y) {
-                clear_flags()
-            };
+        let mut start = 0;
+        if len <= FEW && A::Computed::IS_COMPLEX {
+            start = few_complex(method, *numbers, (x, a.cast::<A>(), y));
+            if start == len {
+                return;
+            }
         }
         let (a, is_planned) = (a.cast::<A>(), matches!(method, Method::Planned(..)));
         // A Python number or a planned divisor is one value, though NumPy may pass a buffer of copies.
         // A direct call of the ufunc can pass several, so each run of equal values is divided by itself.
-        let (mut start, takes_turns) = (0, len > 1 && (y.feeds(x) || y.feeds(a)));
+        let takes_turns = len > 1 && (y.feeds(x) || y.feeds(a));
         while start < len {
             let end = if takes_turns { start + 1 } else { len };
             let end = if numbers[0] { x.cast::<T::Double>().end_of_run(start..end) } else { end };
@@ -101,30 +104,40 @@ pub(crate) unsafe extern "C" fn divide<T: Dtype, A: Divides<T>>(
     }
 }
 
-/// As [`real::few`], for complex divisors.
+/// As [`real::few`], for complex divisors. It stops at the first element that could raise a flag, and
+/// returns how many it has divided.
 ///
 /// # Safety
 ///
 /// The streams are valid.
 #[inline(always)]
-unsafe fn few_complex<T: Dtype, A: Divides<T>>(x: Stream<T>, a: Stream<A>, y: Stream<T>) -> bool {
-    // Between these magnitudes, nothing on the way to a quotient overflows or underflows.
-    fn is_everyday<U: Scalar>(z: U) -> bool {
-        let z = z.to_complex();
-        [z.re, z.im].iter().all(|part| (1e-6..1e6).contains(&part.widen().abs()))
-    }
-    let mut may_have_flags = false;
+unsafe fn few_complex<T: Dtype, A: Divides<T>>(
+    method: &Method<'_, Native>,
+    numbers: [bool; 2],
+    (x, a, y): (Stream<T>, Stream<A>, Stream<T>),
+) -> usize {
+    let is_everyday = |z: Complex64| {
+        (-20..20).contains(&z.re.field_exponent()) & (-20..20).contains(&z.im.field_exponent())
+    };
+    let mut plan = None;
     for at in 0..y.len {
         // SAFETY: the caller's promise.
-        unsafe {
-            let (mut x, a): ([T::Computed; 1], [A::Computed; 1]) =
-                ([x.at(at).read().cast()], [a.at(at).read().cast()]);
-            may_have_flags |= !(is_everyday(x[0]) & is_everyday(a[0]));
-            rscl_nearest::rscl_each(&a, &mut x).unwrap_or(());
-            y.at(at).write(x[0].cast());
+        let (x, divisor) = unsafe { (x.double(at, numbers[0]), a.double(at, numbers[1])) };
+        if !(is_everyday(x.to_complex()) & is_everyday(divisor.to_complex())) {
+            return at;
         }
+        let (mut x, divisor): ([T::Computed; 1], A::Computed) =
+            ([Cast::<T>::cast(x).cast()], Cast::<A>::cast(divisor).cast());
+        if let &Method::Planned(algorithm, native) = method {
+            plan = plan.filter(|_| a.step == 0);
+            plan.get_or_insert_with(|| algorithm.plan(divisor)).apply(native, &mut x);
+        } else {
+            rscl_nearest::rscl_each(&[divisor], &mut x).unwrap_or(());
+        }
+        // SAFETY: likewise.
+        unsafe { y.at(at).write(x[0].cast()) };
     }
-    may_have_flags
+    y.len
 }
 
 /// Whether a division by this type is one IEEE division for each part.

@@ -14,11 +14,8 @@ use crate::arrays::casts::{Brain, Half, Stored, Truth};
 use crate::arrays::dtype::Part;
 use crate::arrays::gil::without_gil;
 use crate::arrays::memory::check_room;
-use crate::arrays::slices::{check_writeable, new_array, read};
+use crate::arrays::slices::{check_writeable, new_array, read, with_integers};
 use crate::arrays::spans::{Array, addresses, are_apart, are_distinct, first, long_axes};
-
-/// Shorter arrays keep the GIL: taking it back from a busy thread costs far more than their work.
-const LEAST_LEN_WITHOUT_GIL: usize = 4096;
 
 /// Finds the norms along the axes that have a bit in `summed`, and writes the unit vectors to `out`
 /// if there is one. It returns the norms unless `keepdims` is `None`. With `offsets`, `x` has one
@@ -43,36 +40,23 @@ pub(crate) fn normalize<'py>(
     if is_complex != is_also_complex || x.shape() != y.shape() || !call.is_sound(is_complex) {
         return Ok(x.py().NotImplemented());
     }
-    match (single_source(from, first(x)), double_source(from, first(x))) {
-        (Some(source), _) => call.run(source, to, is_complex),
-        (_, Some(source)) => call.run(source, to, is_complex),
-        _ => Ok(x.py().NotImplemented()),
+    let single = |source| call.run::<f32>(source, to, is_complex);
+    let (double, first) = (|source| call.run::<f64>(source, to, is_complex), first(x));
+    match from {
+        Part::Single => single(Elements::at::<f32>(first.cast())),
+        Part::Half => single(Elements::read_as::<Half>(first.cast())),
+        Part::Brain => single(Elements::read_as::<Brain>(first.cast())),
+        Part::Double => double(Elements::at::<f64>(first.cast())),
+        Part::Truth => double(Elements::read_as::<Truth>(first.cast())),
+        Part::Signed(1) => double(Elements::read_as::<Stored<i8>>(first.cast())),
+        Part::Signed(2) => double(Elements::read_as::<Stored<i16>>(first.cast())),
+        Part::Signed(4) => double(Elements::read_as::<Stored<i32>>(first.cast())),
+        Part::Signed(_) => double(Elements::read_as::<Stored<i64>>(first.cast())),
+        Part::Unsigned(1) => double(Elements::read_as::<Stored<u8>>(first.cast())),
+        Part::Unsigned(2) => double(Elements::read_as::<Stored<u16>>(first.cast())),
+        Part::Unsigned(4) => double(Elements::read_as::<Stored<u32>>(first.cast())),
+        Part::Unsigned(_) => double(Elements::read_as::<Stored<u64>>(first.cast())),
     }
-}
-
-fn single_source(part: Part, first: *mut u8) -> Option<Elements<f32>> {
-    Some(match part {
-        Part::Single => Elements::at::<f32>(first.cast()),
-        Part::Half => Elements::read_as::<Half>(first.cast()),
-        Part::Brain => Elements::read_as::<Brain>(first.cast()),
-        _ => return None,
-    })
-}
-
-fn double_source(part: Part, first: *mut u8) -> Option<Elements<f64>> {
-    Some(match part {
-        Part::Double => Elements::at::<f64>(first.cast()),
-        Part::Truth => Elements::read_as::<Truth>(first.cast()),
-        Part::Signed(1) => Elements::read_as::<Stored<i8>>(first.cast()),
-        Part::Signed(2) => Elements::read_as::<Stored<i16>>(first.cast()),
-        Part::Signed(4) => Elements::read_as::<Stored<i32>>(first.cast()),
-        Part::Signed(8) => Elements::read_as::<Stored<i64>>(first.cast()),
-        Part::Unsigned(1) => Elements::read_as::<Stored<u8>>(first.cast()),
-        Part::Unsigned(2) => Elements::read_as::<Stored<u16>>(first.cast()),
-        Part::Unsigned(4) => Elements::read_as::<Stored<u32>>(first.cast()),
-        Part::Unsigned(8) => Elements::read_as::<Stored<u64>>(first.cast()),
-        _ => return None,
-    })
 }
 
 fn target<R: Real + Cast<Half> + Cast<Brain>>(part: Part, first: *mut u8) -> Option<Elements<R>> {
@@ -137,21 +121,17 @@ impl Call<'_, '_> {
             .transpose()?;
         // SAFETY: the array of norms is new.
         let places = norms.as_ref().and_then(|norms| unsafe { norms.as_slice_mut() }.ok());
-        let offsets = self
-            .offsets
-            .map(|it| read::<i32>(it).map(Ok).or_else(|_| read::<i64>(it).map(Err)))
-            .transpose()?;
-        let work = || match offsets {
-            Some(Ok(narrow)) => rscl_norm::ragged(Cpu::best(), array, narrow, places),
-            Some(Err(wide)) => rscl_norm::ragged(Cpu::best(), array, wide, places),
-            None => {
-                rscl_norm::of_each_vector(Cpu::best(), array, places);
-                Ok(())
+        let (cpu, len) = (Cpu::best(), x.len());
+        // SAFETY: neither work uses a Python object.
+        unsafe {
+            match self.offsets {
+                Some(offsets) => with_integers!(offsets => {
+                    without_gil(py, len, || rscl_norm::ragged(cpu, array, offsets, places))
+                        .map_err(|error| PyValueError::new_err(format!("bad offsets: {error}")))?
+                }),
+                None => without_gil(py, len, || rscl_norm::of_each_vector(cpu, array, places)),
             }
-        };
-        // SAFETY: the work uses no Python object.
-        if x.len() < LEAST_LEN_WITHOUT_GIL { work() } else { unsafe { without_gil(py, work) } }
-            .map_err(|error| PyValueError::new_err(format!("bad offsets: {error}")))?;
+        }
         Ok(norms.map_or_else(|| py.None(), |norms| norms.into_any().unbind()))
     }
 

@@ -29,11 +29,11 @@ pub(crate) fn sum_squares<'py>(
     ) -> PyResult<(usize, Bound<'py, PyAny>)> {
         // SAFETY: the work uses only slices, and the array of digits is new.
         unsafe {
-            let pieces = without_gil(py, || Pieces::new(parts, marks.len(), run));
+            let pieces = without_gil(py, parts.len(), || Pieces::new(parts, marks.len(), run));
             let digits = new_array::<u64>(py, &[marks.len(), pieces.places().len()])?;
             check_room_for(py, BINS_BYTES)?;
             let places = digits.as_slice_mut()?;
-            without_gil(py, || pieces.sum(places, marks));
+            without_gil(py, parts.len(), || pieces.sum(places, marks));
             Ok((pieces.places().start, digits.into_any()))
         }
     }
@@ -60,8 +60,9 @@ pub(crate) fn take_roots(
         let root = |(at, (root, &mark)): (usize, (&mut [R; 3], &R))| {
             *root = partial::roots(first, &digits[at * width..][..width], mark);
         };
+        let work = roots.iter_mut().zip(marks).enumerate();
         // SAFETY: it uses only slices.
-        unsafe { without_gil(py, || roots.iter_mut().zip(marks).enumerate().for_each(root)) }
+        unsafe { without_gil(py, digits.len(), || work.for_each(root)) }
     }
     let (py, others, digits) = (marks.py(), [digits, marks], read(digits)?);
     check_room(py)?;

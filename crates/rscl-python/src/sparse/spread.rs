@@ -2,13 +2,16 @@
 
 #![allow(unsafe_code)]
 
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use rscl::Offset;
+use rscl_norm::{Offset, index_of};
+use rscl_simd::{Cpu, Lanes, Task};
 
 use crate::arrays::memory::check_room;
-use crate::arrays::slices::{read, written};
+use crate::arrays::slices::{read, with_integers, written};
 use crate::arrays::spans::Array;
+
+/// The places that [`spread`] needs beyond those that it fills.
+pub(crate) const SPARE: usize = 16;
 
 /// Fills `places` with the number of each entry's row, from the entry `start` on. `numbers` has one for
 /// each row, and both are the bytes of elements of this `size`.
@@ -20,44 +23,45 @@ pub(crate) fn spread(
     start: usize,
     places: &Array<'_>,
 ) -> PyResult<()> {
-    fn of_size<I: Offset>(size: usize) -> Option<Fill<I>> {
-        let fills = [fill::<1, I>, fill::<2, I>, fill::<4, I>, fill::<8, I>, fill::<16, I>];
-        (0..).zip(fills).find(|&(power, _)| size == 1 << power).map(|(_, fill)| fill)
-    }
     check_room(numbers.py())?;
     // SAFETY: these three are the only arrays in use.
     let (places, numbers) = (unsafe { written(places, &[numbers, offsets]) }?, read(numbers)?);
-    match read::<i32>(offsets) {
-        Ok(narrow) => of_size(size).and_then(|fill| fill(numbers, narrow, start, places)),
-        Err(_) => of_size(size)
-            .zip(read::<i64>(offsets).ok())
-            .and_then(|(fill, wide)| fill(numbers, wide, start, places)),
-    }
-    .ok_or_else(|| PyValueError::new_err("the offsets of x changed during the call"))
+    with_integers!(offsets => Cpu::best().run(Spread { numbers, size, start }, offsets, places));
+    Ok(())
 }
 
-type Fill<I> = fn(&[u8], &[I], usize, &mut [u8]) -> Option<()>;
-
-fn fill<const SIZE: usize, I: Offset>(
-    numbers: &[u8],
-    offsets: &[I],
+struct Spread<'a> {
+    numbers: &'a [u8],
+    size: usize,
     start: usize,
-    places: &mut [u8],
-) -> Option<()> {
-    let (numbers, places) = (numbers.as_chunks::<SIZE>().0, places.as_chunks_mut::<SIZE>().0);
-    let index = |offset: I| offset.try_into().unwrap_or(usize::MAX);
-    let (mut row, mut at) = (offsets.partition_point(|&it| index(it) <= start), 0);
-    while at < places.len() {
-        let number = *numbers.get(row.checked_sub(1)?)?;
-        let end = index(*offsets.get(row)?).checked_sub(start)?.min(places.len());
-        // Whole groups are written, which the next rows overwrite. So a short row costs no wrong branch.
-        while let Some(group) = places[at..].first_chunk_mut::<16>()
-            && at < end
-        {
-            (*group, at) = ([number; 16], at + 16);
+}
+
+impl<I: Offset> Task<&[I], &mut [u8]> for Spread<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<W: Lanes, N: Lanes>(self, _: Cpu, _: W, _: N, offsets: &[I], places: &mut [u8]) {
+        match self.size {
+            1 => self.fill::<1>(offsets, places),
+            2 => self.fill::<2>(offsets, places),
+            4 => self.fill::<4>(offsets, places),
+            8 => self.fill::<8>(offsets, places),
+            _ => self.fill::<16>(offsets, places),
         }
-        places[at.min(end)..end].fill(number);
-        (row, at) = (row + 1, end);
     }
-    Some(())
+}
+
+impl Spread<'_> {
+    #[inline(always)]
+    fn fill<const SIZE: usize>(self, offsets: &[impl Offset], places: &mut [u8]) {
+        let (numbers, places) = (self.numbers.as_chunks::<SIZE>().0, places.as_chunks_mut().0);
+        let (ends, mut at, stop) = (&offsets[1..], self.start, self.start + places.len() - SPARE);
+        let row = ends.partition_point(|&end| index_of(end) <= at);
+        let runs = numbers[row..].iter().zip(&ends[row..]).map_while(|(&number, &end)| {
+            let len = index_of(end).min(stop).saturating_sub(at);
+            at += len;
+            (at - len < stop).then_some((number, len))
+        });
+        rscl_simd::spread(runs, SPARE, places);
+    }
 }

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rscl import _native
 from rscl._arrays.operands import PYTHON_NUMBERS, SERVED, operand
 from rscl._divide.frames import divide_pandas
 from rscl._divide.lazy import LazyUfunc, is_lazy
@@ -59,7 +60,8 @@ def divide(
         if where is not True:
             raise TypeError("x is sparse, so where cannot be served")
         options.pop("out", None)
-        return sparse.divide(functools.partial(divide, algorithm=algorithm, **options), x, a, out)
+        dense = functools.partial(_native.divide, algorithm=algorithm, **options)
+        return sparse.divide(dense, x, a, out)
     has_container = type(x) not in _PLAIN or type(a) not in _PLAIN
     if has_container and "out" not in options:
         quotient = divide_pandas(functools.partial(divide, algorithm=algorithm, **options), x, a)

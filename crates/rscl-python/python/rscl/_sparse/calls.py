@@ -71,11 +71,12 @@ def _divide_lines(divide_dense: Callable[..., Any], entries: Entries, a: _Array,
         divide_dense(values[:0], a[:0], places[:0])  # It refuses a cast even with no entries.
         # The divisors are read while `places` is written.
         numbers = (a.copy() if np.may_share_memory(a, places) else a).view(np.uint8)
-        room = np.empty(min(len(values), _BLOCK), a.dtype)
+        room = np.empty(min(len(values), _BLOCK) + _native.SPARE, a.dtype)
+        room_bytes, offsets = room.view(np.uint8), entries.offsets
         for start in range(0, len(values), _BLOCK):
-            block, divisors = slice(start, start + _BLOCK), room[: len(values) - start]
-            _native.spread(numbers, a.itemsize, entries.offsets, start, divisors.view(np.uint8))
-            divide_dense(values[block], divisors, places[block])
+            _native.spread(numbers, a.itemsize, offsets, start, room_bytes)
+            block = values[start : start + _BLOCK]
+            divide_dense(block, room[: len(block)], places[start : start + _BLOCK])
         return places
 
     if out is None:
