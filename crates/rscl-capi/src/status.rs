@@ -44,6 +44,7 @@ pub extern "C" fn rscl_status_message(status: c_int) -> *const c_char {
 }
 
 /// Runs `work`, and turns its error or its panic into a status.
+#[inline(always)]
 pub(crate) fn status_of(work: impl FnOnce() -> Result<(), c_int>) -> c_int {
     catch_unwind(AssertUnwindSafe(work))
         .map_or(RSCL_INTERNAL_ERROR, |result| result.err().unwrap_or(RSCL_OK))

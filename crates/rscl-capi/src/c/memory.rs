@@ -151,6 +151,7 @@ impl<T: Scalar> Vector<T> {
     /// # Safety
     ///
     /// As for [`strided`](Self::strided), of `y`.
+    #[inline(always)]
     pub(crate) unsafe fn towards<'a>(self, y: Self) -> Result<Vectors<'a, T>, c_int> {
         // SAFETY: the caller's promise, and this vector is read only if it is apart from `y`.
         unsafe {

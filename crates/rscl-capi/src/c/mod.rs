@@ -23,7 +23,7 @@ use crate::status::status_of;
 /// it runs in the default floating-point mode, which correct rounding needs. Otherwise it has the caller's.
 macro_rules! export {
     (exact $arguments:tt $body:block as $($symbols:tt)+) => {
-        export! { $arguments { Mode::DEFAULT.run(|| $body) } as $($symbols)+ }
+        export! { $arguments { Mode::DEFAULT.run(#[inline(always)] move || $body) } as $($symbols)+ }
     };
     ($arguments:tt $body:block as $($symbol:ident<$($types:ty),+>),+) => {
         $(export!(@one $symbol $arguments $body $($types),+);)+
@@ -46,7 +46,7 @@ macro_rules! export {
             #[unsafe(no_mangle)]
             pub unsafe extern "C" fn $symbol($($argument: $type),+) -> c_int {
                 // SAFETY: the caller keeps the rule for pointers in this crate's documentation.
-                status_of(|| unsafe { $body })
+                status_of(#[inline(always)] move || unsafe { $body })
             }
 
             #[test]

@@ -49,8 +49,13 @@ impl Mode {
     /// Does `work` in this mode, and then gives the thread its own back.
     #[inline(always)]
     pub fn run<T>(self, work: impl FnOnce() -> T) -> T {
-        let before = self.set();
-        let _restored = (before != self).then(|| Restore(before));
+        if Self::current() == self { work() } else { self.run_switched(work) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn run_switched<T>(self, work: impl FnOnce() -> T) -> T {
+        let _restored = Restore(self.set());
         // Hiding the inputs and the result keeps the arithmetic between the two changes of mode.
         black_box(black_box(work)())
     }
