@@ -472,7 +472,7 @@ fn a_sample_that_misleads_changes_no_bit() {
     let mut random = Random::new(57);
     for (index, jump) in [-600, -30, -20, 3, 4, 5, 6, 7, 8, 9, 12, 30, 440].into_iter().enumerate()
     {
-        let len = [600, 2100, 9000][index % 3];
+        let len = [800, 2100, 9000][index % 3];
         let [usual, other] = [0, jump].map(|at| random.real(at..=at));
         let cases = [1, 1, 200, 200].map(|count| {
             let (before, is_above) = (20 + random.below(100) as usize, random.below(2) == 0);

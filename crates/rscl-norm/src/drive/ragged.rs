@@ -56,23 +56,34 @@ fn take_parts<'a, R: Real>(x: &mut Array<'a, R>, count: usize) -> Array<'a, R> {
     x.take(0, count / x.axes[1..].iter().map(|axis| axis.len).product::<usize>())
 }
 
-fn on_this_thread<R: Real>(
-    cpu: Cpu,
-    Piece(mut x, rows, mut places): Piece<'_, R>,
+fn on_this_thread<R: Real>(cpu: Cpu, Piece(mut x, rows, places): Piece<R>, offsets: Offsets<'_>) {
+    let passes = &mut Passes::new(cpu, &[]);
+    if let Some(mut all) = x.as_row() {
+        return for_each_batch(rows, offsets, places, &mut |ends, norms| {
+            let parts = all.take_columns(ends[ends.len() - 1] - ends[0]);
+            of_rows(passes, Ragged { parts, ends }, norms);
+        });
+    }
+    let stage = &mut Buffer::new();
+    for_each_batch(rows, offsets, places, &mut |ends, norms| {
+        staged(passes, stage, &mut x, ends, norms)
+    });
+}
+
+/// Gives `work` the offsets of each batch of `rows`, and copies the norms that it finds to `places`.
+fn for_each_batch<R: Real>(
+    rows: Range<usize>,
     offsets: Offsets<'_>,
+    mut places: Option<&mut [R]>,
+    work: &mut dyn FnMut(&[usize], &mut [R]),
 ) {
     let (norms, ends) =
         (&mut Buffer::<NORMS_BYTES>::new(), &mut Buffer::<{ 8 * (ROWS + 1) }>::new());
-    let (passes, stage) = (&mut Passes::new(cpu, &[]), &mut Buffer::new());
     for first in rows.clone().step_by(ROWS) {
         let count = ROWS.min(rows.end - first);
         let (ends, norms) = (ends.first(count + 1), norms.first(count + spare::<R>()));
         offsets(first, ends);
-        let mut batch = take_parts(&mut x, ends[count] - ends[0]);
-        match batch.as_row() {
-            Some(parts) => of_rows(passes, Ragged { parts, ends }, norms),
-            None => staged(passes, stage, batch, ends, norms),
-        }
+        work(ends, norms);
         if let Some(places) = places.as_mut().and_then(|it| it.split_off_mut(..count)) {
             places.copy_from_slice(&norms[..count]);
         }
@@ -83,14 +94,14 @@ fn on_this_thread<R: Real>(
 fn staged<R: Real>(
     passes: &mut Passes<R>,
     stage: &mut Buffer<PIECE_BYTES>,
-    mut x: Array<R>,
+    x: &mut Array<R>,
     mut ends: &[usize],
     mut norms: &mut [R],
 ) {
     while ends.len() > 1 {
         let fit = ends.partition_point(|end| end - ends[0] <= PIECE_BYTES / size_of::<R>()) - 1;
         let own = &ends[..=fit.max(1)];
-        let mut rows = take_parts(&mut x, own[own.len() - 1] - own[0]);
+        let mut rows = take_parts(x, own[own.len() - 1] - own[0]);
         if fit > 0 {
             let visit =
                 &mut |parts: Tile<'_, R>, _| of_rows(passes, Ragged { parts, ends: own }, norms);

@@ -67,8 +67,10 @@ impl<'a, R: Real> Array<'a, R> {
         axes: impl Iterator<Item = Axis>,
     ) -> Self {
         let parts = [source, target.unwrap_or(source)].map(|array| array.part_bytes);
-        let axes = axes.chain(is_complex.then(|| Axis::new(2, true, parts))).collect();
-        Self { source, target, norms: None, axes, borrow: PhantomData }
+        let mut x =
+            Self { source, target, norms: None, axes: SmallVec::new(), borrow: PhantomData };
+        axes.chain(is_complex.then(|| Axis::new(2, true, parts))).for_each(|it| x.axes.push(it));
+        x
     }
 
     /// The array of `T`s whose axes each have a length, whether it is summed, and its strides in the

@@ -87,7 +87,7 @@ pub(crate) fn of_slice<R: Real, W: Lanes, N: Lanes>(
         parts.split_at(if size_of_val(parts) > 4096 { to_alignment / size_of::<R>() } else { 0 });
     loop {
         let mut stretch = parts;
-        if const { !R::IS_SINGLE && W::FUSED } && parts.len() >= 2 * BETWEEN_TESTS {
+        if const { !R::IS_SINGLE && W::FUSED } && parts.len() >= 3 * BETWEEN_TESTS {
             (stretch, parts) = parts.split_at(parts.len().min(STRETCH));
             stretch = with_bias(lanes, stretch, ahead, &mut sums);
         } else {
