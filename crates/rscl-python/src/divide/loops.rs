@@ -116,6 +116,7 @@ unsafe fn few_complex<T: Dtype, A: Divides<T>>(
     numbers: [bool; 2],
     (x, a, y): (Stream<T>, Stream<A>, Stream<T>),
 ) -> usize {
+    // With every part between 2^-20 and 2^20, nothing overflows or underflows.
     let is_everyday = |z: Complex64| {
         (-20..20).contains(&z.re.field_exponent()) & (-20..20).contains(&z.im.field_exponent())
     };

@@ -10,7 +10,6 @@ from rscl import _native
 from rscl._arrays.operands import PYTHON_NUMBERS, SERVED, operand
 from rscl._divide.frames import divide_pandas
 from rscl._divide.lazy import LazyUfunc, is_lazy
-from rscl._native import UFUNCS, prepare
 from rscl._sparse import calls as sparse
 
 _PLAIN = frozenset([np.ndarray, *SERVED, *PYTHON_NUMBERS, type(None)])
@@ -18,7 +17,7 @@ _PLAIN = frozenset([np.ndarray, *SERVED, *PYTHON_NUMBERS, type(None)])
 # A masked array then masks a division by zero, as it does for NumPy's.
 for _table in ("ufunc_domain", "ufunc_fills"):
     _rules = getattr(np.ma.core, _table)
-    _rules.update(dict.fromkeys(UFUNCS.values(), _rules[np.divide]))
+    _rules.update(dict.fromkeys(_native.UFUNCS.values(), _rules[np.divide]))
 
 
 def divide(
@@ -81,12 +80,12 @@ def divide(
     key = (algorithm, x_is_number, a_is_number)
     if any(map(is_lazy, (x, a, out))):
         return LazyUfunc(_divide_chunk, key)(x, a, **options)
-    return UFUNCS[key](x, a, **options)
+    return _native.UFUNCS[key](x, a, **options)
 
 
 def _divide_chunk(key: tuple[str, bool, bool], x: Any, a: Any, **options: Any) -> Any:
     if type(x) in _PLAIN and type(a) in _PLAIN:
-        return UFUNCS[key](x, a, **options)
+        return _native.UFUNCS[key](x, a, **options)
     return divide(x, a, algorithm=key[0], **options)
 
 
@@ -113,8 +112,8 @@ def _refuse_if_lost(number: Any, dtype: Any) -> None:
             raise TypeError(f"cannot cast {number!r} to {limits.dtype} under the rule 'equiv'")
 
 
-prepare(
-    [[UFUNCS[name, False, it] for it in (False, True)] for name in ("nearest", "default")],
+_native.prepare(
+    [[_native.UFUNCS[name, False, it] for it in (False, True)] for name in ("nearest", "default")],
     [(kind, issubclass(kind, np.complexfloating)) for kind in SERVED],
     divide,
 )
