@@ -4,11 +4,15 @@ A ratio above 1 means that rscl is faster. It prints the worst cells; `all` prin
 other argument keeps only the cells whose title contains it.
 """
 
+import os
 import statistics
 import sys
 import timeit
 from collections.abc import Iterator
 from typing import Any
+
+# NumPy's norm of one vector runs in OpenBLAS, which reads this as it loads.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 from numpy.typing import NDArray
