@@ -90,6 +90,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(repeats::indices_rise, module)?)?;
     module.add_function(wrap_pyfunction!(norm::arrays::normalize, module)?)?;
     module.add("SPARE", spread::SPARE)?;
-    // The module is private, and its stubs would have to repeat this list of all its names.
-    module.delattr("__all__")
+    // pyo3 would list every name, but the package shows its users only these.
+    module.setattr("__all__", ["__version__", "divide", "get_num_threads"])
 }

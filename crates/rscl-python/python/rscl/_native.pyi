@@ -3,8 +3,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rscl import divide as divide
-from rscl import get_num_threads as get_num_threads
+from rscl import divide, get_num_threads
+
+__all__ = ["__version__", "divide", "get_num_threads"]
 
 __version__: str
 # By the algorithm, and by whether the numerator and the divisor are Python numbers.

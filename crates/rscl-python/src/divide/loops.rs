@@ -17,7 +17,8 @@ use crate::divide::stream::Stream;
 /// The elements that are gathered at a time from a stream that rscl cannot take as it lies.
 const CHUNK: usize = 512;
 
-/// A run of up to this many elements is divided one by one, with no set-up. That makes a random `where` twice as fast.
+/// A run of up to this many elements is divided one by one, with no set-up. That makes a random
+/// `where` twice as fast.
 const FEW: usize = 8;
 
 /// What every loop of a ufunc is told.

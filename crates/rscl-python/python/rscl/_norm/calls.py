@@ -150,9 +150,8 @@ def normalize(
         out, norms = _dense(plain_array("x", x), out, axis, return_norm, offsets)
     if norms is None:
         return out
-    return out, norms.item() if offsets is None and (axis is None or axis is _OMITTED) else norms[
-        ()
-    ]
+    is_one_vector = offsets is None and (axis is None or axis is _OMITTED)
+    return out, norms.item() if is_one_vector else norms[()]
 
 
 def _dense(
