@@ -147,7 +147,9 @@ impl<R: Real, W: Lanes, const PARTS: usize> Columns<'_, R, W, PARTS> {
             (self.plus_rows(empty, start, 0..rows), [Sums::zero(self.wide); COUNT]);
         for (unit, sums) in group.iter_mut().enumerate() {
             *sums = empty[unit].total(&[runs[unit]]);
-            empty[unit].holds(*sums).then_some(())?;
+            if !empty[unit].holds(*sums) {
+                return None;
+            }
         }
         Some(group)
     }

@@ -30,6 +30,7 @@ pub(crate) fn spread(
     Ok(())
 }
 
+/// The task of [`spread`].
 struct Spread<'a> {
     numbers: &'a [u8],
     size: usize,

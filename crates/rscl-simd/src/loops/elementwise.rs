@@ -114,7 +114,7 @@ impl<T: Scalar, O: Operation<T>> Kernel for Contiguous<T, O> {
 
     #[cfg_attr(optimised, inline(always))]
     fn step<L: Lanes, const COUNT: usize>(&mut self, at: Position<L, COUNT>) -> usize {
-        if const { COUNT > 1 && size_of::<L::Bits>() == 64 && O::FALLBACK_BYTES == 0 } {
+        if const { COUNT > 1 && L::IS_AVX512 && O::FALLBACK_BYTES == 0 } {
             // Registers of 64 bytes are 5% faster if each is stored before the next is loaded. That is
             // about our lead over the best vendor's SCAL.
             for index in 0..COUNT {
